@@ -1,0 +1,1 @@
+"""Reading shops from files, and writing shops and schedules."""

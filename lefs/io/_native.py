@@ -1,0 +1,66 @@
+"""Our own JSON, which holds a shop under any built-in law."""
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from lefs import learning
+from lefs.model._law import Law
+from lefs.model.instance import Instance
+
+FORMAT_VERSION = 1
+
+
+def law_from_json(settings: Any) -> Law | None:
+    """Build a law from {"law": name, parameter: value, ...}."""
+    if settings is None:
+        return None
+    if not isinstance(settings, dict) or "law" not in settings:
+        raise ValueError('a law is written {"law": name, parameter: value, ...}')
+    return learning.named(**settings)
+
+
+def from_json(record: dict[str, Any]) -> Instance:
+    """Build the shop of one record."""
+    if record["format_version"] != FORMAT_VERSION:
+        raise ValueError(
+            f"format version {record['format_version']!r} is not one this release of lefs knows"
+        )
+    for labels in ("jobs", "machines"):
+        if not isinstance(record.get(labels, []), list):
+            raise ValueError(f'"{labels}" must be a list of labels')
+    return Instance(
+        record.get("times"),
+        law_from_json(record.get("learning")),
+        jobs=record.get("jobs"),
+        machines=record.get("machines"),
+        name=record.get("name", ""),
+    )
+
+
+def is_storable(shop: Instance) -> bool:
+    """Whether the shop's law is data, and not a Python function."""
+    return not hasattr(shop.learning, "function")
+
+
+def to_json(shop: Instance) -> str:
+    """Return the shop as one line of JSON."""
+    if not is_storable(shop):
+        raise ValueError("a law that is a Python function cannot be written to a file")
+    law = shop.learning
+    record = {
+        "format_version": FORMAT_VERSION,
+        "name": shop.name,
+        "jobs": shop.jobs,
+        "machines": shop.machines,
+        "times": shop.times,
+        "learning": None if law is None else {"law": law._name, **law._parameters()},
+    }
+    return json.dumps(record, default=np.ndarray.tolist, ensure_ascii=False)
+
+
+def list_to_json(shops: Iterable[Instance]) -> str:
+    """Return several shops as a JSON list, one a line."""
+    return "[\n" + ",\n".join(map(to_json, shops)) + "\n]\n"

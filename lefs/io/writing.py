@@ -1,0 +1,35 @@
+"""Write a shop so that `lefs.read` gives it back."""
+
+from pathlib import Path
+
+import numpy as np
+
+from lefs.io._files import PathLike, csv_text, write_whole
+from lefs.io._native import to_json
+from lefs.model.instance import Instance
+from lefs.model.position_laws import Power
+
+LONG_COLUMNS = ["job", "machine", "time", "learning_index"]
+
+
+def _long_rows(shop: Instance) -> list[list[str | float]]:
+    law = shop.learning or Power(0.0)
+    if not isinstance(law, Power) or np.any(law.floor):
+        raise ValueError(f"a table holds only the plain power law; write {law!r} to a .json file")
+    indices = np.broadcast_to(law.index, shop.times.shape)
+    return [
+        [job, machine, int(time) if time.is_integer() and time < 2**53 else time, index]
+        for job, times, row in zip(shop.jobs, shop.times.tolist(), indices.tolist(), strict=True)
+        for machine, time, index in zip(shop.machines, times, row, strict=True)
+    ]
+
+
+def write(shop: Instance, path: PathLike) -> None:
+    """Save a shop as a long .csv (the power law only) or as .json (any built-in law)."""
+    suffix = Path(path).suffix.lower()
+    if suffix == ".json":
+        write_whole(path, to_json(shop) + "\n")
+    elif suffix == ".csv":
+        write_whole(path, csv_text([LONG_COLUMNS, *_long_rows(shop)]))
+    else:
+        raise ValueError(f"cannot write a shop to {path}: the name must end in .csv or .json")

@@ -1,0 +1,1 @@
+"""The shop, its learning laws, and the makespan. Import these names from `lefs`."""

@@ -1,0 +1,199 @@
+"""A flow shop: normal times, labels and a learning law."""
+
+from __future__ import annotations
+
+import hashlib
+import html
+import json
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lefs.model._arrays import Floats, Labels, finite_table, frozen
+from lefs.model._law import Law
+from lefs.model._timing import Timing
+from lefs.model.position_laws import Power
+
+MAX_JOBS = 5_000
+MAX_MACHINES = 1_000
+MAX_TABLE = 500_000_000  # jobs² × machines: a table by position of 4 GB
+
+
+def check_size(jobs: int, machines: int, *, learning: bool = False) -> None:
+    """Refuse a shop past the limits, before anything of its size is allocated."""
+    if jobs < 1 or machines < 1:
+        raise ValueError("a shop needs at least one job and one machine")
+    if jobs > MAX_JOBS or machines > MAX_MACHINES:
+        raise ValueError(
+            f"{jobs:,} jobs × {machines:,} machines is past the limit of "
+            f"{MAX_JOBS:,} jobs and {MAX_MACHINES:,} machines"
+        )
+    if learning and jobs * jobs * machines > MAX_TABLE:
+        raise ValueError(
+            f"{jobs:,} jobs × {machines:,} machines is past the limit for a shop with learning: "
+            f"jobs² × machines may be at most {MAX_TABLE:,}"
+        )
+
+
+def _labels(given: Iterable[Any] | None, count: int, axis: str, prefix: str) -> Labels:
+    if given is None:
+        return tuple(f"{prefix}{number}" for number in range(1, count + 1))
+    labels = tuple(str(label) for label in given)
+    if len(labels) != count:
+        raise ValueError(f"there are {len(labels)} {axis} labels for {count} {axis}s")
+    for number, label in enumerate(labels, 1):
+        if not label.strip():
+            raise ValueError(f"{axis} number {number} has an empty label")
+    label, uses = Counter(labels).most_common(1)[0]
+    if uses > 1:
+        raise ValueError(f"{axis} {label} is repeated: every {axis} needs its own label")
+    return labels
+
+
+def _own_labels(axis: pd.Index[Any]) -> pd.Index[Any] | None:
+    """Return a frame's labels, unless they are only pandas' count from 0."""
+    unlabelled = isinstance(axis, pd.RangeIndex) and axis.equals(pd.RangeIndex(len(axis)))
+    return None if unlabelled and axis.name is None else axis
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Instance:
+    """An immutable permutation flow shop.
+
+    Parameters
+    ----------
+    times
+        Normal processing times, jobs × machines. A DataFrame brings its labels.
+    learning
+        None, one index, a jobs × machines array of indices, or a law from `lefs.learning`.
+    jobs, machines
+        Labels, kept as text. They default to 1..n and M1..Mm.
+    name
+        What results and files call this shop. It plays no part in equality.
+    """
+
+    times: Floats
+    learning: Law | None
+    jobs: Labels
+    machines: Labels
+    name: str
+
+    def __init__(
+        self,
+        times: Any,
+        learning: Any = None,
+        *,
+        jobs: Iterable[Any] | None = None,
+        machines: Iterable[Any] | None = None,
+        name: str = "",
+    ) -> None:
+        if isinstance(times, pd.DataFrame):
+            jobs = _own_labels(times.index) if jobs is None else jobs
+            machines = _own_labels(times.columns) if machines is None else machines
+            times = times.to_numpy()
+        try:
+            shape = len(times), len(times[0]) if len(times) else 0
+        except (TypeError, KeyError):
+            raise ValueError("times must be a table: a row a job, a column a machine") from None
+        check_size(*shape, learning=learning is not None)
+        job_labels = _labels(jobs, shape[0], "job", "")
+        machine_labels = _labels(machines, shape[1], "machine", "M")
+        table = frozen(finite_table(times, "time", job_labels, machine_labels))
+        for job, machine in np.argwhere(table < 0)[:1]:
+            raise ValueError(
+                f"the time of job {job_labels[job]} on machine {machine_labels[machine]} "
+                f"is negative: {table[job, machine]:g}"
+            )
+        law = _as_law(learning)._bound_to(table, job_labels, machine_labels)
+        vars(self).update(
+            times=table,
+            learning=None if learning is None else law,
+            jobs=job_labels,
+            machines=machine_labels,
+            name=str(name),
+        )
+
+    def with_learning(self, learning: Any, *, name: str | None = None) -> Instance:
+        """Return the same shop under another law."""
+        return _rebuild(self.times, learning, self.jobs, self.machines, name or self.name)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the normal times, with their labels."""
+        index = pd.Index(self.jobs, name="job")
+        return pd.DataFrame(self.times.copy(), index=index, columns=list(self.machines))
+
+    @cached_property
+    def _timing(self) -> Timing:
+        return _as_law(self.learning)._timing(self.times)
+
+    @cached_property
+    def _digest(self) -> str:
+        """Identify the shop by content. Stored manifests hold this: it must never change."""
+        law = _as_law(self.learning)
+        digest = hashlib.sha256(json.dumps([self.jobs, self.machines, law._name]).encode())
+        for value in (self.times, *law._parameters().values()):
+            if callable(value):
+                value = _probe(self._timing)
+            if np.ndim(value) == 0:
+                value = np.full(self.times.shape, np.nan if value is None else value)
+            digest.update(np.ascontiguousarray(value, dtype="<f8").tobytes())
+        return digest.hexdigest()[:16]
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Instance):
+            return NotImplemented
+        functions = (getattr(shop.learning, "function", None) for shop in (self, other))
+        return self._digest == other._digest and next(functions) is next(functions)
+
+    def __hash__(self) -> int:
+        return hash(self._digest)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Leaves the table by position behind, and keeps the copy read-only.
+        return _rebuild, (self.times, self.learning, self.jobs, self.machines, self.name)
+
+    def _summary(self) -> str:
+        learning = "no learning" if self.learning is None else repr(self.learning)
+        size = f"{len(self.jobs)} jobs × {len(self.machines)} machines, {learning}"
+        return f"{self.name}: {size}" if self.name else size
+
+    def __repr__(self) -> str:
+        return f"<Instance {self._summary()}>"
+
+    def _repr_html_(self) -> str:
+        return captioned(self._summary(), self.to_frame())
+
+
+def captioned(caption: str, frame: pd.DataFrame, *, index: bool = True) -> str:
+    """Render a caption and a table for Jupyter, with labels safe from HTML and from MathJax."""
+    table = frame.to_html(max_rows=20, max_cols=15, float_format="{:.6g}".format, index=index)
+    classes = "tex2jax_ignore mathjax_ignore"
+    return f'<div class="{classes}"><p>{html.escape(caption)}</p>{table}</div>'
+
+
+def _probe(law: Timing) -> list[float]:
+    """Sample a Python law, which has no parameters to tell it from another."""
+    jobs, machines = law.times.shape
+    states = np.tile(np.cumsum(law.times, axis=0) - law.times, 2)
+    return [
+        float(f"{law.duration(job, job, machine, states[job], states[job, machine]):.9g}")
+        for job in range(jobs)
+        for machine in range(machines)
+    ]
+
+
+def _as_law(learning: Any) -> Law:
+    if isinstance(learning, Law):
+        return learning
+    if callable(learning):
+        raise ValueError("to use a function as a law, wrap it: lefs.learning.Custom(function)")
+    return Power(0.0 if learning is None else learning)
+
+
+def _rebuild(times: Floats, learning: Any, jobs: Labels, machines: Labels, name: str) -> Instance:
+    return Instance(times, learning, jobs=jobs, machines=machines, name=name)

@@ -1,0 +1,1 @@
+"""What every method shares: settings, budget, history and result."""

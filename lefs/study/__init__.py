@@ -1,0 +1,25 @@
+"""Experiments: their protocol, the runner, stored results, tables and statistics."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from lefs.study._folder import load
+from lefs.study._records import Results
+from lefs.study.archive import Archive
+from lefs.study.protocol import PAPER_METHODS, PAPER_SIZES, Study, instances, paper
+from lefs.study.runner import run
+
+if TYPE_CHECKING:
+    from lefs.study import statistics, tables, tuning
+
+__all__ = [
+    "PAPER_METHODS", "PAPER_SIZES", "Archive", "Results", "Study",
+    "instances", "load", "paper", "run", "statistics", "tables", "tuning",
+]  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    """Spare every worker the import of scipy's statistics and pandas' styling."""
+    if name in ("statistics", "tables", "tuning"):
+        return importlib.import_module(f"lefs.study.{name}")
+    raise AttributeError(f"module 'lefs.study' has no attribute {name!r}")

@@ -1,0 +1,98 @@
+"""A study folder, which takes each run as it finishes and survives being stopped at any point."""
+
+import os
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from lefs.io._files import PathLike, csv_text, write_whole
+from lefs.io._native import is_storable, list_to_json
+from lefs.study._manifest import differences, read_settings, write_manifest
+from lefs.study._records import (
+    Record,
+    Results,
+    as_results,
+    histories_text,
+    is_honest,
+    read_records,
+    runs_text,
+)
+from lefs.study.protocol import Key, Study
+
+MANIFEST, RUNS, HISTORIES, SHOPS = "manifest.json", "runs.csv", "histories.csv", "instances.json"
+
+
+def _claim(folder: Path, study: Study) -> None:
+    """Write the manifest of a new folder, or check that of an old one."""
+    if (folder / MANIFEST).exists():
+        if found := differences(read_settings(folder / MANIFEST), study._settings()):
+            more = f"; and {len(found) - 3} more" if len(found) > 3 else ""
+            raise ValueError(
+                f"{folder} holds a study with other settings: {'; '.join(found[:3])}{more}. "
+                "Use its settings, or another folder."
+            )
+    else:
+        for name in (RUNS, HISTORIES, SHOPS):
+            if (folder / name).exists():
+                raise ValueError(f"{folder} has a {name} but no {MANIFEST}; use another folder")
+        write_manifest(folder / MANIFEST, study._settings())
+    if not (folder / SHOPS).exists():
+        write_whole(folder / SHOPS, list_to_json(filter(is_storable, study.instances)))
+
+
+def _store(folder: Path, records: list[Record], bounds: bool) -> None:
+    write_whole(folder / HISTORIES, histories_text(records))
+    write_whole(folder / RUNS, runs_text(records, bounds))
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    """Hold a lock of the operating system, which ends with its process however that ends."""
+    if folder.exists() and not folder.is_dir():
+        raise ValueError(f"{folder} is a file, and a study needs a folder")
+    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        held = FileLock(folder / ".lock").acquire(blocking=False)
+    except Timeout:
+        raise ValueError(f"{folder} is in use by another study that is running") from None
+    with held:
+        yield
+
+
+@contextmanager
+def opened(
+    folder: Path, study: Study
+) -> Iterator[tuple[dict[Key, Record], Callable[[Record], None]]]:
+    """Yield the finished runs, and a function that saves one more and adds it to them."""
+    plan, bounds = study._plan(), any(method._gives_bound for method in study.methods.values())
+    with _locked(folder):
+        _claim(folder, study)
+        found = read_records(folder / RUNS, folder / HISTORIES)
+        done = {r.key: found[r.key] for r in plan if r.key in found and is_honest(found[r.key], r)}
+        _store(folder, list(done.values()), bounds)  # drops what was torn
+        with (folder / HISTORIES).open("ab") as histories, (folder / RUNS).open("ab") as runs:
+            synced = time.monotonic()
+
+            def save(record: Record) -> None:
+                nonlocal synced
+                due = time.monotonic() - synced > 1  # a sync for each tiny run would dwarf it
+                for file, rows in ((histories, record.history_rows()), (runs, [record.row(bounds)])):
+                    file.write(csv_text(rows).encode())
+                    file.flush()
+                    if due:
+                        os.fsync(file.fileno())
+                        synced = time.monotonic()
+                done[record.key] = record
+
+            yield done, save
+        _store(folder, [done[run.key] for run in plan if run.key in done], bounds)
+
+
+def load(folder: PathLike) -> Results:
+    """Read a study folder, whether its study has finished, was stopped or is still running."""
+    path = Path(folder)
+    settings = read_settings(path / MANIFEST)
+    return as_results(list(read_records(path / RUNS, path / HISTORIES).values()), settings)

@@ -1,0 +1,166 @@
+"""A finished run, as rows of `runs.csv` and `histories.csv`."""
+
+import csv
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from lefs.io._files import csv_text, unguarded
+from lefs.model.evaluation import makespan
+from lefs.search.result import HISTORY_COLUMNS, Point
+from lefs.solve import solve
+from lefs.study.protocol import Key, Run
+
+KEY_COLUMNS = ["instance", "method", "run"]
+RUN_COLUMNS = [*KEY_COLUMNS, "seed", "makespan", "evaluations", "seconds", "sequence"]
+BOUND_COLUMNS = ["lower_bound", "optimal"]
+_POINTS_KEPT = 30
+
+
+class Record(NamedTuple):
+    """What is kept of a run."""
+
+    key: Key
+    seed: int
+    makespan: float
+    evaluations: int
+    seconds: float
+    sequence: str
+    lower_bound: float | None = None
+    optimal: bool = False
+    history: tuple[Point, ...] = ()
+
+    def row(self, bounds: bool) -> list[Any]:
+        return [*self.key, *self[1 : 8 if bounds else 6]]
+
+    def history_rows(self) -> list[list[Any]]:
+        return [[*self.key, *point] for point in self.history]
+
+
+def join_labels(labels: Iterable[str]) -> str:
+    """Put spaces between labels, quoting those that hold one."""
+    quoted = (
+        '"' + label.replace('"', '""') + '"' if label.split() != [label] or '"' in label else label
+        for label in labels
+    )
+    return " ".join(quoted)
+
+
+def _thinned(points: list[Point]) -> tuple[Point, ...]:
+    """Keep the first and last points, and the gains at even steps in log evaluations."""
+    if len(points) > _POINTS_KEPT:
+        evaluations = np.array([max(point[1], 1) for point in points])
+        marks = np.geomspace(evaluations[0], evaluations[-2], _POINTS_KEPT - 2).round()
+        reached = np.searchsorted(evaluations, marks, side="right") - 1
+        points = [points[place] for place in sorted({0, *reached, len(points) - 1})]
+    return tuple((step, spent, round(seconds, 5), best) for step, spent, seconds, best in points)
+
+
+def perform(run: Run) -> Record:
+    """Compute one run. An interrupted run is no run."""
+    result = solve(run.shop, run.method, seed=run.seed)
+    if result.interrupted:
+        raise KeyboardInterrupt
+    return Record(
+        run.key,
+        run.seed,
+        result.makespan,
+        result.evaluations,
+        round(result.seconds, 5),
+        join_labels(result.labels),
+        result.lower_bound,
+        result.optimal,
+        _thinned(result._points),
+    )
+
+
+def is_honest(record: Record, run: Run) -> bool:
+    """Whether the record has the run's seed, and its sequence has the makespan it claims."""
+    rows = {label: row for row, label in enumerate(run.shop.jobs)}
+    try:
+        sequence = [rows[label] for label in next(csv.reader([record.sequence], delimiter=" "))]
+        value = makespan(run.shop, sequence)
+    except (KeyError, ValueError, csv.Error):
+        return False
+    return record.seed == run.seed and math.isclose(value, record.makespan, rel_tol=1e-12)
+
+
+def _whole_rows(path: Path) -> Iterator[tuple[Key, list[str]]]:
+    """Yield each row's key and other cells. A last line without its end was torn, and is left."""
+    if not path.exists():
+        return
+    with path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
+        for cells in csv.reader(line.replace("\0", "") for line in file if line.endswith("\n")):
+            if len(cells) > 3 and cells[2].isdecimal():
+                yield (unguarded(cells[0]), unguarded(cells[1]), int(cells[2])), cells[3:]
+
+
+def read_records(runs: Path, histories: Path | None = None) -> dict[Key, Record]:
+    """Read the rows that are whole. With `histories`, a run also needs the end of its history."""
+    points: dict[Key, list[Point]] = defaultdict(list)
+    for key, cells in _whole_rows(histories) if histories else ():
+        try:
+            points[key].append((int(cells[0]), int(cells[1]), float(cells[2]), float(cells[3])))
+        except (ValueError, IndexError):
+            continue
+    records = {}
+    for key, cells in _whole_rows(runs):
+        try:
+            seed, value, evaluations, seconds, sequence, bound, optimal = [*cells, "", ""][:7]
+            record = Record(
+                key,
+                int(seed),
+                float(value),
+                int(evaluations),
+                float(seconds),
+                unguarded(sequence),
+                float(bound) if bound else None,
+                optimal == "True",
+                tuple(points[key]),
+            )
+        except ValueError:
+            continue
+        end = record.evaluations, record.seconds, record.makespan
+        if histories is None or (record.history and record.history[-1][1:] == end):
+            records[key] = record
+    return records
+
+
+def runs_text(records: Iterable[Record], bounds: bool) -> str:
+    """Return the whole of a `runs.csv`."""
+    header = RUN_COLUMNS + BOUND_COLUMNS * bounds
+    return csv_text([header, *(record.row(bounds) for record in records)])
+
+
+def histories_text(records: Iterable[Record]) -> str:
+    """Return the whole of a `histories.csv`."""
+    rows = (row for record in records for row in record.history_rows())
+    return csv_text([KEY_COLUMNS + HISTORY_COLUMNS, *rows])
+
+
+class Results(NamedTuple):
+    """A study's `runs` and `histories`, as stored, with each instance's `jobs` and `machines`."""
+
+    runs: pd.DataFrame
+    histories: pd.DataFrame
+
+
+def as_results(records: list[Record], settings: Mapping[str, Any]) -> Results:
+    """Tabulate records, given the settings of their manifest."""
+    bounds = any(record.lower_bound is not None for record in records)
+    runs = [record.row(bounds) for record in records]
+    points = [row for record in records for row in record.history_rows()]
+    frames = (
+        pd.DataFrame(runs, columns=RUN_COLUMNS + BOUND_COLUMNS * bounds),
+        pd.DataFrame(points, columns=KEY_COLUMNS + HISTORY_COLUMNS),
+    )
+    for frame in frames:
+        for size in ("jobs", "machines"):
+            sizes = {name: shop[size] for name, shop in settings["instances"].items()}
+            frame[size] = frame["instance"].map(sizes)
+    return Results(*frames)

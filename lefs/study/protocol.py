@@ -1,0 +1,155 @@
+"""What a study is: instances × methods × repeated runs, each with its own seed."""
+
+import hashlib
+import json
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from lefs.model._arrays import check_choice, check_whole
+from lefs.model._law import Law
+from lefs.model.generators import generate
+from lefs.model.instance import Instance
+from lefs.search.method import Method
+from lefs.solve import _as_method
+
+PAPER_METHODS = ("aco", "ga", "pso", "sa")
+PAPER_SIZES = (20, 50, 100)
+SEED = 2013
+
+Key = tuple[str, str, int]
+
+
+def derive_seed(*parts: str | int) -> int:
+    """Hash names and numbers to a seed, short enough to survive a spreadsheet."""
+    return int.from_bytes(hashlib.sha256(json.dumps(parts).encode()).digest()[:6], "big")
+
+
+class Run(NamedTuple):
+    """One method, once, on one instance."""
+
+    shop: Instance
+    label: str
+    method: Method
+    number: int
+    seed: int
+
+    @property
+    def key(self) -> Key:
+        return self.shop.name, self.label, self.number
+
+
+def _check_distinct(kind: str, names: list[str]) -> None:
+    if not names:
+        raise ValueError(f"a study needs at least one {kind}")
+    name, uses = Counter(names).most_common(1)[0]
+    if uses > 1:
+        raise ValueError(f"two {kind}s of the study are called {name!r}; give each its own name")
+
+
+@dataclass(frozen=True, init=False)
+class Study:
+    """Every method, `runs` times, on every instance.
+
+    Parameters
+    ----------
+    instances
+        Shops. One without a name is named by its place in the list.
+    methods
+        Anything `lefs.solve` takes as a method, in a list or as a mapping from labels.
+    seed
+        A run's seed derives from this, its instance's name, its method's label and its number.
+    """
+
+    instances: tuple[Instance, ...]
+    methods: dict[str, Method]
+    runs: int
+    seed: int
+
+    def __init__(
+        self,
+        instances: Iterable[Instance],
+        methods: Iterable[Any] | Mapping[str, Any] = PAPER_METHODS,
+        runs: int = 5,
+        seed: int = SEED,
+    ) -> None:
+        check_whole("runs", runs)
+        check_whole("seed", seed, least=0)
+        shops = tuple(
+            shop if shop.name else shop.with_learning(shop.learning, name=f"shop-{number}")
+            for number, shop in enumerate(instances, 1)
+        )
+        if isinstance(methods, Mapping):
+            pairs = [(str(label), _as_method(method)) for label, method in methods.items()]
+        else:
+            listed = [methods] if isinstance(methods, str) else methods
+            pairs = [(method._label(), method) for method in map(_as_method, listed)]
+        _check_distinct("instance", [shop.name for shop in shops])
+        _check_distinct("method", [label for label, _ in pairs])
+        vars(self).update(instances=shops, methods=dict(pairs), runs=int(runs), seed=int(seed))
+
+    def __len__(self) -> int:
+        return len(self.instances) * len(self.methods) * self.runs
+
+    def __repr__(self) -> str:
+        counts = len(self.instances), len(self.methods), self.runs
+        return "<Study: {} instances × {} methods × {} runs>".format(*counts)
+
+    def _plan(self) -> list[Run]:
+        return [
+            Run(shop, label, method, number, derive_seed(self.seed, shop.name, label, number))
+            for shop in self.instances
+            for label, method in self.methods.items()
+            for number in range(1, self.runs + 1)
+        ]
+
+    def _settings(self) -> dict[str, Any]:
+        """Return all that decides the rows, as a manifest holds it."""
+        return {
+            "seed": self.seed,
+            "runs": self.runs,
+            "methods": {label: repr(method) for label, method in self.methods.items()},
+            "instances": {
+                shop.name: {
+                    "jobs": len(shop.jobs),
+                    "machines": len(shop.machines),
+                    "digest": shop._digest,
+                }
+                for shop in self.instances
+            },
+        }
+
+
+def instances(
+    sizes: Iterable[int] = PAPER_SIZES,
+    machines: int = 3,
+    count: int = 20,
+    learning: str | Law = "cell",
+    *,
+    seed: int = SEED,
+    strength: float = 0.2,
+    prefix: str = "",
+) -> list[Instance]:
+    """Draw `count` shops of each size with `lefs.generate`. The defaults give the study's 60.
+
+    Times depend only on the seed, the size and the shop's number, so that one can change the
+    learning alone. `prefix` changes nothing but the names.
+    """
+    check_whole("count", count)
+    check_whole("seed", seed, least=0)
+    check_whole("machines", machines)
+    shops = []
+    for jobs in sizes:
+        check_whole("a size", jobs)
+        for number in range(1, count + 1):
+            own = derive_seed(int(seed), int(jobs), int(machines), number)
+            name = f"{prefix}{jobs}x{machines}-{number:02}"
+            shops.append(generate(jobs, machines, learning, seed=own, strength=strength, name=name))
+    return shops
+
+
+def paper(profile: str = "paper") -> Study:
+    """Return Lai and Wu's 1,200 runs or, for "quick", 12 of them: each method at each size."""
+    check_choice("profile", profile, ("paper", "quick"))
+    return Study(instances()) if profile == "paper" else Study(instances(count=1), runs=1)

@@ -1,0 +1,71 @@
+"""The one runner, through which every experiment goes."""
+
+import sys
+from collections.abc import Callable
+from contextlib import closing
+from pathlib import Path
+
+from tqdm import tqdm
+
+from lefs.io._files import PathLike
+from lefs.model._arrays import check_whole
+from lefs.study._folder import opened
+from lefs.study._records import Record, Results, as_results
+from lefs.study._workers import locally, on_cluster
+from lefs.study.protocol import Key, Run, Study
+
+
+def _compute(
+    study: Study,
+    wanted: list[Run],
+    out: PathLike | None,
+    workers: int | None,
+    scheduler: str | None = None,
+    progress: bool = False,
+) -> dict[Key, Record]:
+    """Compute those of the `wanted` runs that the folder does not hold yet."""
+    if workers is not None:
+        check_whole("workers", workers)
+
+    def finish(done: dict[Key, Record], save: Callable[[Record], None]) -> dict[Key, Record]:
+        left = [each for each in wanted if each.key not in done]
+        kept = len(wanted) - len(left)
+        if progress and kept:
+            print(f"Carrying on: {kept:,} of {len(wanted):,} runs are done.", file=sys.stderr)
+        records = on_cluster(left, scheduler) if scheduler and left else locally(left, workers)
+        bar = tqdm(total=len(wanted), initial=kept, unit="run", disable=not progress, mininterval=1)
+        with closing(records), bar:
+            for record in records:
+                save(record)
+                bar.update()
+        return done
+
+    if out is None:
+        in_memory: dict[Key, Record] = {}
+        return finish(in_memory, lambda record: in_memory.update({record.key: record}))
+    with opened(Path(out), study) as (done, save):
+        return finish(done, save)
+
+
+def run(
+    study: Study,
+    out: PathLike | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+) -> Results:
+    """Compute a study. Its rows, times aside, do not depend on where or in what order.
+
+    Parameters
+    ----------
+    out
+        A folder that takes each run as it finishes. Called again, the study carries on from it.
+    workers
+        Processes on this machine; by default, one a core.
+    scheduler
+        The address of a Dask scheduler, to use in place of this machine.
+    """
+    plan = study._plan()
+    done = _compute(study, plan, out, workers, scheduler, progress)
+    return as_results([done[each.key] for each in plan], study._settings())

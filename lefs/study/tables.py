@@ -1,0 +1,134 @@
+"""From runs to the tables that compare methods."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from pandas.io.formats.style import Styler
+
+from lefs.io._files import PathLike, csv_text, write_whole
+from lefs.model._arrays import check_choice
+from lefs.study._records import KEY_COLUMNS
+
+
+def summary(runs: pd.DataFrame) -> pd.DataFrame:
+    """Return each method's `mean` and `min` makespan and mean `seconds` on each instance."""
+    groups = runs.groupby(["jobs", "instance", "method"], sort=False, as_index=False)
+    return groups.agg(mean=("makespan", "mean"), min=("makespan", "min"), seconds=("seconds", "mean"))
+
+
+def printed_summary(folder: PathLike) -> pd.DataFrame:
+    """Return the paper's own tables, from `data/paper`, in the form of `summary`."""
+    cells = pd.read_csv(Path(folder) / "tables.csv")
+    rows = cells.pivot(index=["jobs", "experiment", "method"], columns="statistic", values="value")
+    table = rows.reset_index().rename_axis(columns=None)
+    table.insert(1, "instance", [f"Exp.{number}" for number in table.pop("experiment")])
+    return table.merge(pd.read_csv(Path(folder) / "cpu_times.csv").drop(columns="printed"))
+
+
+def percent_above(values: pd.Series, reference: pd.Series) -> pd.Series:
+    """Return 100 · (values / reference − 1), with rounding noise, and 0 against 0, as 0."""
+    return (100 * (values / reference - 1)).mask(values == reference, 0.0).round(9) + 0.0
+
+
+def gaps(
+    table: pd.DataFrame, statistic: str = "mean", reference: pd.Series | None = None
+) -> pd.DataFrame:
+    """Return % above a reference: a row for each (jobs, instance), a column for each method.
+
+    Parameters
+    ----------
+    table
+        From `summary` or `printed_summary`.
+    statistic
+        Compare each method's "mean" or its "min".
+    reference
+        A makespan for each instance name. By default, the row's best Min.
+    """
+    check_choice("statistic", statistic, ("mean", "min"))
+    if reference is None:
+        best = table.groupby(["jobs", "instance"])["min"].transform("min")
+    else:
+        best = table["instance"].map(reference)
+    long = table.assign(gap=percent_above(table[statistic], best))
+    wide = long.pivot(index=["jobs", "instance"], columns="method", values="gap")
+    rows = pd.MultiIndex.from_frame(table[["jobs", "instance"]].drop_duplicates())
+    return wide.reindex(index=rows, columns=table["method"].unique())
+
+
+def curves(histories: pd.DataFrame, by: str = "evaluations", points: int = 60) -> pd.DataFrame:
+    """Return the spread over runs of the % above each instance's best, as the budget is spent.
+
+    One row for each (jobs, method, x), with the `median` and the deciles `low` and `high`.
+    `by` is "iteration", "evaluations" or "seconds".
+    """
+    check_choice("axis", by, ("iteration", "evaluations", "seconds"))
+    best = histories.groupby("instance")["makespan"].transform("min")
+    table = histories.assign(x=histories[by], gap=percent_above(histories["makespan"], best))
+    parts = []
+    for (jobs, method), rows in table.groupby(["jobs", "method"], sort=False):
+        runs = [run for _, run in rows.groupby(KEY_COLUMNS)]
+        last = max(rows["x"].max(), 1e-5)
+        first = max(*(run["x"].iloc[0] for run in runs), 1e-5 if by == "seconds" else 1)
+        x = np.geomspace(first, max(first, last), points)
+        steps = [run["gap"].to_numpy()[run["x"].searchsorted(x, "right") - 1] for run in runs]
+        low, median, high = np.quantile(steps, [0.1, 0.5, 0.9], axis=0)
+        columns = {"jobs": jobs, "method": method, "x": x, "low": low, "median": median}
+        parts.append(pd.DataFrame(columns | {"high": high}))
+    return pd.concat(parts, ignore_index=True)
+
+
+@dataclass(frozen=True, repr=False)
+class PaperTable:
+    """One size's results in the paper's layout: Mean and Min by method, then the CPU time.
+
+    The best Mean and the best Min of each row, as shown, are in bold.
+    """
+
+    table: pd.DataFrame
+    jobs: int
+    decimals: int = 1
+
+    def _cells(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        rows = self.table[self.table["jobs"] == self.jobs].rename(columns=str.capitalize)
+        if rows.empty:
+            raise ValueError(f"there are no runs with {self.jobs} jobs")
+        wide = rows.pivot(index="Instance", columns="Method", values=["Mean", "Min"])
+        order = pd.MultiIndex.from_product([rows["Method"].unique(), ["Mean", "Min"]])
+        values = wide.swaplevel(axis=1).reindex(index=rows["Instance"].unique(), columns=order)
+        values = values.round(self.decimals).rename_axis(index=None)
+        bold = values == values.T.groupby(level=1).transform("min").T
+        text = values.map(lambda value: "" if pd.isna(value) else f"{value:.{self.decimals}f}")
+        seconds = rows.groupby("Method")["Seconds"].mean()
+        times = [f"{seconds[method]:.3g}" if part == "Mean" else "" for method, part in order]
+        text.loc["Average CPU time (s)"] = times
+        return text, bold.reindex(text.index, fill_value=False)
+
+    def _styled(self, escape: str) -> Styler:
+        text, bold = self._cells()
+        styler = Styler(text, uuid=f"jobs{self.jobs}", cell_ids=False)
+        styler.apply(lambda _: np.where(bold, "font-weight: bold", ""), axis=None)
+        return styler.format_index(escape=escape).format_index(escape=escape, axis=1)  # type: ignore[call-overload, arg-type, unused-ignore]
+
+    def to_csv(self, path: PathLike) -> None:
+        """Write the table with one header row."""
+        text, _ = self._cells()
+        header = ["instance", *(f"{method} {part}" for method, part in text.columns)]
+        write_whole(path, csv_text([header, *text.itertuples()]))
+
+    def to_latex(self, path: PathLike) -> None:
+        """Write a `tabular` for the booktabs package."""
+        layout = "l" + "r" * self._cells()[0].shape[1]
+        styler = self._styled("latex")
+        write_whole(
+            path,
+            styler.to_latex(convert_css=True, hrules=True, multicol_align="c", column_format=layout),
+        )
+
+    def __repr__(self) -> str:
+        return self._cells()[0].to_string()
+
+    def _repr_html_(self) -> str:
+        centred = [{"selector": "th.col_heading.level0", "props": "text-align: center"}]
+        return self._styled("html").set_table_styles(centred).to_html()  # type: ignore[arg-type]

@@ -4,24 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from lefs.model._arrays import Floats, Ints
+from lefs.model._arrays import Floats, Ints, quick_argsort
 from lefs.search.search import Search
 
 
 def decode(keys: Any) -> Ints:
-    """Return the jobs in ascending order of their keys, for one row of keys or many.
-
-    Each job's number rides in the last bits of its key. No two keys then tie, so every processor
-    gives the same order, and a plain sort, much quicker than a stable argsort, does the work.
-    """
-    keys = np.asarray(keys, dtype=np.float64)
-    jobs = keys.shape[-1]
-    last_bits = (1 << (jobs - 1).bit_length()) - 1
-    tagged: Ints = keys.view(np.int64) & ~last_bits
-    tagged |= np.arange(jobs)
-    tagged.view(np.float64).sort(axis=-1)
-    tagged &= last_bits
-    return np.ascontiguousarray(tagged)
+    """Return the jobs in ascending order of their keys, for one row of keys or many."""
+    return quick_argsort(np.asarray(keys, dtype=np.float64))
 
 
 def first_keys(search: Search, population: int) -> Floats:

@@ -1,0 +1,49 @@
+# Needs Python 3.11 or later. Each target builds .venv from requirements.txt if it is missing.
+PYTHON ?= python3
+PROFILE ?= paper
+RUN := .venv/bin/python
+READY := .venv/ready
+
+# Values reach the recipes as they were typed, through the environment: quotes and $ are safe.
+SETTINGS := PYTHON PROFILE NOTEBOOKS PARAMS RUNS FILE ONLY
+$(foreach name,NOTEBOOKS PARAMS FILE ONLY,$(eval export LEFS_$(name) := $$(value $(name))))
+unexport NOTEBOOKS PARAMS FILE ONLY MPLBACKEND
+GIVEN := $(foreach name,$(.VARIABLES),$(if $(findstring command line,$(origin $(name))),$(name)))
+ifneq ($(filter-out $(SETTINGS),$(GIVEN)),)
+$(error unknown setting $(filter-out $(SETTINGS),$(GIVEN)); make knows $(SETTINGS). Notebook parameters go in PARAMS='{name: value}')
+endif
+
+.DELETE_ON_ERROR:
+.PHONY: help install reproduce publish test lint lab clean
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "make %-11s%s\n", $$1, $$2}' Makefile
+
+install: $(READY) ## Build .venv, with the lefs command in .venv/bin
+
+$(READY): requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "lefs needs Python 3.11 or later: set PYTHON=...")'
+	$(PYTHON) -m venv .venv
+	$(RUN) -m pip install --quiet --disable-pip-version-check -r requirements.txt -e .
+	@touch $@
+
+reproduce: $(READY) ## Run the notebooks into build/ and compare [PROFILE=quick|paper|full NOTEBOOKS=... PARAMS=...]
+	@$(RUN) scripts/reproduce.py --profile "$(PROFILE)" --notebooks "$$LEFS_NOTEBOOKS" --params "$$LEFS_PARAMS"
+
+publish: $(READY) ## Replace the stored results and the notebooks' outputs [RUNS=all|missing NOTEBOOKS=...]
+	@$(RUN) scripts/reproduce.py --profile quick --publish "$(or $(RUNS),all)" --notebooks "$$LEFS_NOTEBOOKS" --params "$$LEFS_PARAMS"
+
+test: $(READY) ## Run pytest, and nbval in strict mode over every notebook
+	$(RUN) -m pytest -q --nbval --nbval-current-env tests notebooks
+
+lint: $(READY) ## Run ruff on all code, and mypy on the library
+	$(RUN) -m ruff check .
+	$(RUN) -m ruff format --check .
+	$(RUN) -m mypy
+
+lab: $(READY) ## Open the notebooks in JupyterLab
+	$(RUN) -m jupyterlab notebooks/00_start.ipynb --ServerApp.root_dir=.
+
+clean: ## Remove build/ and the caches; .venv stays
+	rm -rf build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
+	find lefs scripts tests benchmarks -name __pycache__ -prune -exec rm -rf {} +

@@ -1,0 +1,78 @@
+"""Figures that compare methods."""
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import FormatStrFormatter
+
+from lefs.plots.style import axes, colours, legend_beside, literal
+
+GAP = "% above the best"
+
+
+def _gap_scale(ax: Axes, linear_below: float = 0.1) -> None:
+    """Gaps span powers of ten, and are often zero."""
+    ax.set_yscale("symlog", linthresh=linear_below, linscale=0.5)
+    ax.yaxis.set_major_formatter(FormatStrFormatter("%g"))
+
+
+def convergence(
+    curves: pd.DataFrame, ax: Axes | None = None, *, xlabel: str = "", legend: bool = True
+) -> Axes:
+    """Draw each method's median and its band between deciles, from one size of `tables.curves`."""
+    ax = axes(ax)
+    for method, colour in colours(curves["method"]).items():
+        rows = curves[curves["method"] == method]
+        ax.fill_between(rows["x"], rows["low"], rows["high"], color=colour, alpha=0.18, lw=0)
+        ax.plot(rows["x"], rows["median"], color=colour, label=literal(method))
+    _gap_scale(ax)
+    ax.set(xscale="log", xlabel=xlabel, ylabel=GAP, ylim=(0, 1.5 * max(curves["high"].max(), 1)))
+    if legend:
+        legend_beside(ax)
+    return ax
+
+
+def distribution(gaps: pd.DataFrame, ax: Axes | None = None, *, ylabel: str = GAP) -> Axes:
+    """Draw a box for each size and method, and a dot for each instance, from `tables.gaps`."""
+    import seaborn as sns
+
+    ax = axes(ax)
+    long = gaps.rename(columns=literal).melt(var_name="method", value_name="gap", ignore_index=False)
+    long = long.reset_index()
+    shared = {"data": long, "x": "jobs", "y": "gap", "hue": "method", "ax": ax}
+    palette = colours(long["method"])
+    _gap_scale(ax)
+    sns.boxplot(**shared, palette=palette, fill=False, showfliers=False, gap=0.15, linewidth=1)
+    dodge = len(palette) > 1
+    sns.stripplot(**shared, palette=palette, dodge=dodge, jitter=False, size=3, alpha=0.5, legend=False)
+    ax.set(ylabel=ylabel, ylim=(min(long["gap"].min(), 0) - 0.01, None))
+    legend_beside(ax)
+    return ax
+
+
+def profile(shares: pd.DataFrame, ax: Axes | None = None, *, legend: bool = True) -> Axes:
+    """Draw `statistics.performance_profile`: higher and further left is better."""
+    ax = axes(ax)
+    end = 1.3 * max(shares["score"].max(), 0.1)
+    for method, colour in colours(sorted(shares["method"])).items():
+        rows = shares[shares["method"] == method]
+        x, y = [0, *rows["score"], end], [0, *rows["share"], 1]
+        ax.step(x, y, where="post", color=colour, label=literal(method))
+    ax.set_xscale("symlog", linthresh=0.1, linscale=0.5)
+    ax.xaxis.set_major_formatter(FormatStrFormatter("%g"))
+    ax.set(xlabel=GAP, ylabel="share of instances within", xlim=(0, end), ylim=(0, 1.02))
+    if legend:
+        legend_beside(ax)
+    return ax
+
+
+def intervals(table: pd.DataFrame, ax: Axes | None = None, *, xlabel: str = "") -> Axes:
+    """Draw each row's `difference` and its interval, from `statistics.pairs`, against zero."""
+    ax = axes(ax)
+    rows = range(len(table))
+    names = [" − ".join(name) if isinstance(name, tuple) else name for name in table.index]
+    ax.axvline(0, color="grey", linewidth=1)
+    ax.hlines(rows, table["low"], table["high"], color="black")
+    ax.plot(table["difference"], rows, "o", color="black", markersize=4)
+    ax.set_yticks(rows, map(literal, names))
+    ax.set(xlabel=xlabel, ylim=(len(table) - 0.5, -0.5))
+    return ax

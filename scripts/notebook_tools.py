@@ -1,0 +1,74 @@
+"""Execute, export and clean notebooks."""
+
+import logging
+import re
+import tempfile
+from pathlib import Path
+
+import nbformat
+import papermill
+from nbconvert import HTMLExporter
+
+from lefs.io._files import write_whole
+
+ROOT = Path(__file__).resolve().parent.parent
+NOTEBOOKS = ROOT / "notebooks"
+KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
+
+
+def parameters_of(notebook):
+    """Return the names set in a notebook's `parameters` cell."""
+    cells = nbformat.read(notebook, 4).cells
+    source = next(cell.source for cell in cells if "parameters" in cell.metadata.get("tags", []))
+    return set(re.findall(r"^(\w+) = ", source, flags=re.MULTILINE))
+
+
+def execute(notebook, target, parameters):
+    """Run a notebook into `target`. A failure raises ValueError, and leaves a `.failed` copy."""
+    logging.getLogger("papermill").setLevel(logging.ERROR)
+    failed = target.with_suffix(".failed.ipynb")
+    for stale in (target, target.with_suffix(".html")):
+        stale.unlink(missing_ok=True)
+    try:
+        executed = papermill.execute_notebook(
+            notebook,
+            failed,
+            parameters,
+            kernel_name="python3",
+            cwd=NOTEBOOKS,
+            progress_bar=False,
+            request_save_on_cell_execute=False,
+            extra_arguments=["--IPKernelApp.log_level=ERROR"],
+        )
+    except papermill.PapermillExecutionError as error:
+        if error.ename == "KeyboardInterrupt":
+            raise KeyboardInterrupt from None
+        cause = error.evalue or f"{error.ename} in cell {error.exec_count}"
+        raise ValueError(f"{notebook.stem}: {cause} (see {failed.name})") from None
+    # papermill swallows Ctrl-C, and returns the notebook as far as it got.
+    if any(cell.metadata.papermill.status != "completed" for cell in executed.cells):
+        raise KeyboardInterrupt
+    failed.replace(target)
+
+
+def export_html(notebook, **options):
+    """Write an HTML copy beside an executed notebook, with links to the other copies."""
+    content = nbformat.read(notebook, 4)
+    for cell in content.cells:
+        if cell.cell_type == "markdown":
+            cell.source = re.sub(r"\((\w+)\.ipynb\)", r"(\1.html)", cell.source)
+    logging.getLogger("traitlets").setLevel(logging.ERROR)
+    resources = {"metadata": {"name": notebook.stem}}
+    page, _ = HTMLExporter(**options).from_notebook_node(content, resources)
+    write_whole(notebook.with_suffix(".html"), page)
+
+
+def store_clean(notebook):
+    """Run a notebook in place at its defaults, and keep no timestamp or path."""
+    with tempfile.TemporaryDirectory() as folder:
+        execute(notebook, Path(folder) / notebook.name, {})
+        content = nbformat.read(Path(folder) / notebook.name, 4)
+    content.metadata = {"kernelspec": KERNEL, "language_info": {"name": "python"}}
+    for cell in content.cells:
+        cell.metadata = {"tags": tags} if (tags := cell.metadata.get("tags")) else {}
+    write_whole(notebook, nbformat.writes(nbformat.from_dict(content)) + "\n")

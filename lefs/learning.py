@@ -1,17 +1,44 @@
-"""Learning laws: rules for an operation's actual time."""
+"""Learning laws: rules for an operation's actual time.
 
+Each parameter is one number, a jobs × machines array, `by_job(values)` or `by_machine(values)`.
+"""
+
+import inspect
 from typing import Any
 
 from lefs.model._arrays import check_choice
 from lefs.model._law import Law, by_job, by_machine
-from lefs.model.position_laws import Power, index_from_rate
+from lefs.model.history_laws import Custom, Deteriorating, Experience, Proportional, RemainingWork
+from lefs.model.position_laws import FixedGain, Linear, Power, Table, index_from_rate
 
-__all__ = ["Law", "Power", "by_job", "by_machine", "index_from_rate", "named"]
+__all__ = [
+    "Custom", "Deteriorating", "Experience", "FixedGain", "Law", "Linear", "Power", "Proportional",
+    "RemainingWork", "Table", "by_job", "by_machine", "index_from_rate", "named",
+]  # fmt: skip
 
-_LAWS: dict[str, type[Law]] = {law._name: law for law in (Power,)}
+_LAWS: dict[str, type[Law]] = {
+    law._name: law
+    for law in (
+        Power,
+        Linear,
+        FixedGain,
+        Table,
+        RemainingWork,
+        Experience,
+        Deteriorating,
+        Proportional,
+    )
+}
 
 
 def named(law: str, **parameters: Any) -> Law:
-    """Build a law from its name in files and on the command line, such as "power"."""
+    """Build a law from its name in files and on the command line, such as "remaining-work"."""
     check_choice("law", law, list(_LAWS))
+    signature = inspect.signature(_LAWS[law])
+    try:
+        signature.bind(**parameters)
+    except TypeError as error:
+        raise ValueError(
+            f"the law {law} takes {', '.join(signature.parameters)}: {error}"
+        ) from None
     return _LAWS[law](**parameters)

@@ -3,16 +3,18 @@
 from dataclasses import replace
 from typing import Any
 
-from lefs.heuristics import ACO, GA, PSO, SA, RandomSearch
+from lefs.heuristics import ACO, GA, PSO, SA, Heuristic, RandomSearch
 from lefs.model._arrays import check_choice, check_whole
 from lefs.model.evaluation import as_sequences
 from lefs.model.instance import Instance
 from lefs.search.method import Method
 from lefs.search.result import Result
 from lefs.search.search import Search
+from lefs.solver import IG, NEH, Auto, Exact
 
-_METHODS: dict[str, type[Method]] = {kind.name: kind for kind in (GA, SA, ACO, PSO, RandomSearch)}
-_METHODS["auto"] = GA
+_METHODS: dict[str, type[Method]] = {
+    kind.name: kind for kind in (Auto, Exact, IG, NEH, GA, SA, ACO, PSO, RandomSearch)
+}
 
 
 def _as_method(method: Any) -> Method:
@@ -20,6 +22,8 @@ def _as_method(method: Any) -> Method:
         return method
     if isinstance(method, type) and issubclass(method, Method):
         return method()
+    if callable(method):
+        return Heuristic(method)
     name = method.lower() if isinstance(method, str) else method
     check_choice("method", name, list(_METHODS))
     return _METHODS[name]()

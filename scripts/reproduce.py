@@ -46,7 +46,9 @@ def parsed_parameters(text, notebooks):
     except yaml.YAMLError:
         parameters = None
     if not isinstance(parameters, dict):
-        raise ValueError(f"PARAMS must be YAML such as '{{sizes: [10, 20], runs: 2}}', not {text!r}")
+        raise ValueError(
+            f"PARAMS must be YAML such as '{{sizes: [10, 20], runs: 2}}', not {text!r}"
+        )
     known = sorted({name for notebook in notebooks for name in parameters_of(notebook)})
     for name in parameters:
         if name not in known:
@@ -103,9 +105,14 @@ def run_notebooks(notebooks, parameters):
     for notebook in notebooks:
         began, own = time.monotonic(), parameters_of(notebook)
         with progress(notebook.stem):
-            execute(notebook, BUILD / notebook.name, {k: parameters[k] for k in own & set(parameters)})
+            execute(
+                notebook, BUILD / notebook.name, {k: parameters[k] for k in own & set(parameters)}
+            )
         export_html(BUILD / notebook.name)
-        print(f"{notebook.stem:16}{time.monotonic() - began:6.0f} s  build/{notebook.stem}.html", flush=True)
+        print(
+            f"{notebook.stem:16}{time.monotonic() - began:6.0f} s  build/{notebook.stem}.html",
+            flush=True,
+        )
 
 
 def faults(tally, whole, own_parameters):
@@ -163,7 +170,9 @@ def reproduce(arguments):
         sys.exit("Not reproduced. " + "; ".join(found) + ".")
     compared = sum(counts["agreed"] for counts in tally.values())
     seconds = time.monotonic() - began
-    return f"Done in {seconds:.0f} s: {compared:,} runs agree with the stored ones, and none differs."
+    return (
+        f"Done in {seconds:.0f} s: {compared:,} runs agree with the stored ones, and none differs."
+    )
 
 
 def main():

@@ -140,7 +140,9 @@ class ACO(Method):
         for _ in search.iterations():
             groups = []
             for sent in range(0, self.population, at_once):
-                groups.append(self.tours(pheromone, min(at_once, self.population - sent), search.rng))
+                groups.append(
+                    self.tours(pheromone, min(at_once, self.population - sent), search.rng)
+                )
                 search._evaluate(groups[-1])
                 if search._exhausted():
                     return

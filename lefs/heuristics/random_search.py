@@ -1,17 +1,9 @@
 """Random search, the baseline that a heuristic must beat."""
 
-import hashlib
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from types import CodeType
-from typing import Any
-
-import numpy as np
+from dataclasses import dataclass
 
 from lefs.heuristics.keys import decode
 from lefs.model._arrays import check_whole
-from lefs.model.evaluation import as_sequences, evaluate
-from lefs.model.instance import Instance
 from lefs.search.method import Method
 from lefs.search.search import Search
 

@@ -37,7 +37,11 @@ def check_range(name: str, value: Any, least: float = 0, most: float = math.inf)
 
 def check_positive(name: str, value: Any) -> None:
     """Refuse anything but a finite number above zero."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not 0 < float(value) < math.inf:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, numbers.Real)
+        or not 0 < float(value) < math.inf
+    ):
         raise ValueError(f"{name} must be a finite number above 0, not {value!r}")
 
 

@@ -96,7 +96,9 @@ def check_times(
     largest = np.finfo(float).max / (4 * len(jobs) * len(machines))
     for row, job, machine in np.argwhere(~((table >= 0) & (table <= largest)))[:1]:
         time = table[row, job, machine]
-        fault = f"a negative time ({time:g})" if time < 0 else "a time that overflows"
+        fault = (
+            f"a negative time ({time:g})" if time < 0 else "a time that overflows or is not finite"
+        )
         raise ValueError(
             f"job {jobs[job]} on machine {machines[machine]} in position "
             f"{row + first_position} {verb} get {fault}"
@@ -135,7 +137,11 @@ class Law:
             if isinstance(value, np.ndarray):
                 size = " × ".join(map(str, value.shape))
                 return f"<{size} values, {value.min():.3g} to {value.max():.3g}>"
-            return f"{value:g}" if isinstance(value, float) else getattr(value, "__name__", repr(value))
+            return (
+                f"{value:g}"
+                if isinstance(value, float)
+                else getattr(value, "__name__", repr(value))
+            )
 
         shown = (f"{name}={brief(value)}" for name, value in self._parameters().items())
         return f"{type(self).__name__}({', '.join(shown)})"

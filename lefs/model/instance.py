@@ -16,7 +16,7 @@ import pandas as pd
 
 from lefs.model._arrays import Floats, Labels, finite_table, frozen
 from lefs.model._law import Law
-from lefs.model._timing import Timing
+from lefs.model._timing import Timing, new_states, run_through
 from lefs.model.position_laws import Power
 
 MAX_JOBS = 5_000
@@ -118,9 +118,15 @@ class Instance:
             name=str(name),
         )
 
-    def with_learning(self, learning: Any, *, name: str | None = None) -> Instance:
+    def with_learning(self, learning: Any) -> Instance:
         """Return the same shop under another law."""
-        return _rebuild(self.times, learning, self.jobs, self.machines, name or self.name)
+        return _rebuild(self.times, learning, self.jobs, self.machines, self.name)
+
+    def with_name(self, name: str) -> Instance:
+        """Return the same shop under another name."""
+        shop = object.__new__(Instance)
+        vars(shop).update(vars(self), name=str(name))
+        return shop
 
     def to_frame(self) -> pd.DataFrame:
         """Return the normal times, with their labels."""
@@ -178,13 +184,10 @@ def captioned(caption: str, frame: pd.DataFrame, *, index: bool = True) -> str:
 
 def _probe(law: Timing) -> list[float]:
     """Sample a Python law, which has no parameters to tell it from another."""
-    jobs, machines = law.times.shape
-    states = np.tile(np.cumsum(law.times, axis=0) - law.times, 2)
-    return [
-        float(f"{law.duration(job, job, machine, states[job], states[job, machine]):.9g}")
-        for job in range(jobs)
-        for machine in range(machines)
-    ]
+    order, states = np.arange(len(law.times)), new_states(law, 2)
+    run_through(law, order, states[0])
+    run_through(law, order[::-1], states[1])
+    return [float(f"{value:.9g}") for value in states.flat]
 
 
 def _as_law(learning: Any) -> Law:

@@ -2,17 +2,19 @@
 
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import FormatStrFormatter
+from matplotlib.ticker import FixedLocator, FormatStrFormatter
 
 from lefs.plots.style import axes, colours, legend_beside, literal
 
 GAP = "% above the best"
 
 
-def _gap_scale(ax: Axes, linear_below: float = 0.1) -> None:
+def _gap_scale(ax: Axes, along: str = "y") -> None:
     """Gaps span powers of ten, and are often zero."""
-    ax.set_yscale("symlog", linthresh=linear_below, linscale=0.5)
-    ax.yaxis.set_major_formatter(FormatStrFormatter("%g"))
+    getattr(ax, f"set_{along}scale")("symlog", linthresh=0.1, linscale=0.5)
+    axis = getattr(ax, f"{along}axis")
+    axis.set_major_locator(FixedLocator([-1, -0.1, 0, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100]))
+    axis.set_major_formatter(FormatStrFormatter("%g"))
 
 
 def convergence(
@@ -36,14 +38,18 @@ def distribution(gaps: pd.DataFrame, ax: Axes | None = None, *, ylabel: str = GA
     import seaborn as sns
 
     ax = axes(ax)
-    long = gaps.rename(columns=literal).melt(var_name="method", value_name="gap", ignore_index=False)
+    long = gaps.rename(columns=literal).melt(
+        var_name="method", value_name="gap", ignore_index=False
+    )
     long = long.reset_index()
     shared = {"data": long, "x": "jobs", "y": "gap", "hue": "method", "ax": ax}
     palette = colours(long["method"])
     _gap_scale(ax)
     sns.boxplot(**shared, palette=palette, fill=False, showfliers=False, gap=0.15, linewidth=1)
     dodge = len(palette) > 1
-    sns.stripplot(**shared, palette=palette, dodge=dodge, jitter=False, size=3, alpha=0.5, legend=False)
+    sns.stripplot(
+        **shared, palette=palette, dodge=dodge, jitter=False, size=3, alpha=0.5, legend=False
+    )
     ax.set(ylabel=ylabel, ylim=(min(long["gap"].min(), 0) - 0.01, None))
     legend_beside(ax)
     return ax
@@ -57,8 +63,7 @@ def profile(shares: pd.DataFrame, ax: Axes | None = None, *, legend: bool = True
         rows = shares[shares["method"] == method]
         x, y = [0, *rows["score"], end], [0, *rows["share"], 1]
         ax.step(x, y, where="post", color=colour, label=literal(method))
-    ax.set_xscale("symlog", linthresh=0.1, linscale=0.5)
-    ax.xaxis.set_major_formatter(FormatStrFormatter("%g"))
+    _gap_scale(ax, "x")
     ax.set(xlabel=GAP, ylabel="share of instances within", xlim=(0, end), ylim=(0, 1.02))
     if legend:
         legend_beside(ax)

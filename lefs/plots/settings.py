@@ -40,16 +40,18 @@ def sensitivity(
 def heat_map(
     table: pd.DataFrame, ax: Axes | None = None, *, marked: tuple[float, float] | None = None
 ) -> Axes:
-    """Draw gaps over two settings, the table's columns and rows, with a star at (x, y)."""
+    """Draw gaps over two settings, the table's columns and rows; star the cell nearest (x, y)."""
     import seaborn as sns
 
     ax = axes(ax)
     table = table.sort_index(ascending=False).sort_index(axis=1)
-    sns.heatmap(table, ax=ax, annot=True, fmt=".2f", cmap="cividis", cbar=False, annot_kws={"size": 8})
+    sns.heatmap(
+        table, ax=ax, annot=True, fmt=".2f", cmap="cividis", cbar=False, annot_kws={"size": 8}
+    )
     ax.tick_params(rotation=0, labelsize=8)
     ax.grid(visible=False)
-    if marked is not None:  # above the cell's number, not on it
-        x = np.interp(marked[0], table.columns, np.arange(table.shape[1]) + 0.5)
-        y = np.interp(marked[1], table.index[::-1], np.arange(len(table))[::-1] + 0.5)
-        ax.plot(x, y - 0.3, "*", color="white", markeredgecolor="black", markersize=13)
+    if marked is not None:  # in a corner, clear of the cell's number
+        x = np.abs(table.columns.to_numpy() - marked[0]).argmin() + 0.86
+        y = np.abs(table.index.to_numpy() - marked[1]).argmin() + 0.2
+        ax.plot(x, y, "*", color="white", markeredgecolor="black", markersize=12)
     return ax

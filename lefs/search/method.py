@@ -47,9 +47,12 @@ class Method:
     def _check(self) -> None:
         """Refuse bad values of the method's own settings."""
 
+    def _title(self) -> str:
+        return self.name
+
     def _label(self) -> str:
         """Name the method in a study: "ga" as it comes, and by its settings otherwise."""
-        return self.name if repr(self).endswith("()") else repr(self)
+        return repr(self) if self._changed() else self.name
 
     def _default_budget(self, shop: Instance) -> dict[str, Any]:
         return {"iterations": 1000}
@@ -57,11 +60,13 @@ class Method:
     def _run(self, search: Search) -> None:
         raise NotImplementedError
 
-    def __repr__(self) -> str:
-        """Show what differs from the defaults, so that a new setting leaves old manifests valid."""
-        changed = (
+    def _changed(self, *hidden: str) -> str:
+        """List what differs from the defaults, so that a new setting leaves old manifests valid."""
+        return ", ".join(
             f"{field.name}={getattr(self, field.name)!r}"
             for field in sorted(fields(self), key=lambda field: field.name)
-            if getattr(self, field.name) != field.default
+            if field.name not in hidden and getattr(self, field.name) != field.default
         )
-        return f"{type(self).__name__}({', '.join(changed)})"
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self._changed()})"

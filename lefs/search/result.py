@@ -4,10 +4,11 @@ import math
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from lefs.model._arrays import Ints
-from lefs.model.evaluation import schedule
+from lefs.model.evaluation import finish_times, schedule
 from lefs.model.instance import Instance, captioned
 
 Point = tuple[int, int, float, float]
@@ -81,10 +82,14 @@ class Result:
         """One row an operation, as from `lefs.schedule`."""
         return schedule(self.shop, self.sequence)
 
+    @property
+    def own_order_makespan(self) -> float:
+        """The makespan of the jobs in the order in which the shop lists them."""
+        return float(finish_times(self.shop, np.arange(len(self.sequence)))[-1, -1])
+
     def _summary(self) -> str:
         return (
-            f"{self.method}: makespan {self.makespan:.6g}, {self.quality} "
-            f"(stopped: {self.stopped})"
+            f"{self.method}: makespan {self.makespan:.6g}, {self.quality} (stopped: {self.stopped})"
         )
 
     def __repr__(self) -> str:

@@ -160,7 +160,7 @@ class Search:
                 from tqdm import tqdm
 
                 layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
-                bar = tqdm(total=100, desc=self._method.name, bar_format=layout, leave=False)
+                bar = tqdm(total=100, desc=self._method._title(), bar_format=layout, leave=False)
                 self._bar = stack.enter_context(bar)
             yield
 
@@ -190,7 +190,7 @@ class Search:
         stopped = self._stopped or "finished"
         return Result(
             self.shop,
-            self._method.name,
+            self._method._title(),
             sequence,
             makespan,
             lower_bound=makespan if optimal else self._bound,

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from lefs.study._folder import load
 from lefs.study._records import Results
 from lefs.study.archive import Archive
+from lefs.study.describing import describe, read_folder
 from lefs.study.protocol import PAPER_METHODS, PAPER_SIZES, Study, instances, paper
 from lefs.study.runner import run
 
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "PAPER_METHODS", "PAPER_SIZES", "Archive", "Results", "Study",
-    "instances", "load", "paper", "run", "statistics", "tables", "tuning",
+    "describe", "instances", "load", "paper", "read_folder", "run", "statistics", "tables", "tuning",
 ]  # fmt: skip
 
 

@@ -79,7 +79,10 @@ def opened(
             def save(record: Record) -> None:
                 nonlocal synced
                 due = time.monotonic() - synced > 1  # a sync for each tiny run would dwarf it
-                for file, rows in ((histories, record.history_rows()), (runs, [record.row(bounds)])):
+                for file, rows in (
+                    (histories, record.history_rows()),
+                    (runs, [record.row(bounds)]),
+                ):
                     file.write(csv_text(rows).encode())
                     file.flush()
                     if due:

@@ -77,7 +77,7 @@ class Study:
         check_whole("runs", runs)
         check_whole("seed", seed, least=0)
         shops = tuple(
-            shop if shop.name else shop.with_learning(shop.learning, name=f"shop-{number}")
+            shop if shop.name else shop.with_name(f"shop-{number}")
             for number, shop in enumerate(instances, 1)
         )
         if isinstance(methods, Mapping):

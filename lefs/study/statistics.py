@@ -30,7 +30,9 @@ def mean_interval(values: Any, seed: int = 0) -> tuple[float, float]:
     sample = np.asarray(values, dtype=float)
     if np.ptp(sample) == 0:
         return float(sample[0]), float(sample[0])
-    low, high = stats.bootstrap((sample,), np.mean, method="percentile", rng=seed).confidence_interval
+    low, high = stats.bootstrap(
+        (sample,), np.mean, method="percentile", rng=seed
+    ).confidence_interval
     return float(low), float(high)
 
 
@@ -44,7 +46,9 @@ def friedman(scores: pd.DataFrame) -> pd.Series:
         chi2, p = 0.0, 1.0
     else:
         chi2, p = stats.friedmanchisquare(*complete.to_numpy().T)
-    return pd.Series({"instances": instances, "chi2": chi2, "p": p, "w": chi2 / instances / (methods - 1)})
+    return pd.Series(
+        {"instances": instances, "chi2": chi2, "p": p, "w": chi2 / instances / (methods - 1)}
+    )
 
 
 def _pair(differences: Floats) -> dict[str, float]:
@@ -93,9 +97,7 @@ def verdict(scores: pd.DataFrame, better: Iterable[str], worse: Iterable[str]) -
         return "cannot be told"
     table, losers = pairs(scores), list(worse)
     signs = np.sign(table["effect"]) * (table["holm"] < LEVEL)
-    found = [
-        signs[a, b] if (a, b) in signs.index else -signs[b, a] for a in better for b in losers
-    ]
+    found = [signs[a, b] if (a, b) in signs.index else -signs[b, a] for a in better for b in losers]
     if max(found) > 0:
         return "does not hold"
     return "holds" if max(found) < 0 else "cannot be told"

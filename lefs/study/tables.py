@@ -15,7 +15,9 @@ from lefs.study._records import KEY_COLUMNS
 def summary(runs: pd.DataFrame) -> pd.DataFrame:
     """Return each method's `mean` and `min` makespan and mean `seconds` on each instance."""
     groups = runs.groupby(["jobs", "instance", "method"], sort=False, as_index=False)
-    return groups.agg(mean=("makespan", "mean"), min=("makespan", "min"), seconds=("seconds", "mean"))
+    return groups.agg(
+        mean=("makespan", "mean"), min=("makespan", "min"), seconds=("seconds", "mean")
+    )
 
 
 def printed_summary(folder: PathLike) -> pd.DataFrame:
@@ -123,7 +125,9 @@ class PaperTable:
         styler = self._styled("latex")
         write_whole(
             path,
-            styler.to_latex(convert_css=True, hrules=True, multicol_align="c", column_format=layout),
+            styler.to_latex(
+                convert_css=True, hrules=True, multicol_align="c", column_format=layout
+            ),
         )
 
     def __repr__(self) -> str:

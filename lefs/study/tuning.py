@@ -51,7 +51,9 @@ def _value(span: Sequence[Any], share: float, default: Any) -> Any:
     if _is_choice(span):
         return span[min(int(share * len(span)), len(span) - 1)]
     low, high = span
-    value = low * math.pow(high / low, share) if is_logarithmic(span) else low + share * (high - low)
+    value = (
+        low * math.pow(high / low, share) if is_logarithmic(span) else low + share * (high - low)
+    )
     return round(value) if isinstance(default, int) else float(f"{value:.3g}")
 
 

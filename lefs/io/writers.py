@@ -16,6 +16,9 @@ def _long_rows(shop: Instance) -> list[list[str | float]]:
     law = shop.learning or Power(0.0)
     if not isinstance(law, Power) or np.any(law.floor):
         raise ValueError(f"a table holds only the plain power law; write {law!r} to a .json file")
+    for label in shop.jobs + shop.machines:
+        if label != label.strip() or not label.replace("\n", "").replace("\xa0", "").isprintable():
+            raise ValueError(f"a table would not keep the label {label!r}; write a .json file")
     indices = np.broadcast_to(law.index, shop.times.shape)
     return [
         [job, machine, int(time) if time.is_integer() and time < 2**53 else time, index]

@@ -1,0 +1,1 @@
+"""Comparisons with other solvers and with baselines. `lefs` never imports this."""

@@ -1,0 +1,111 @@
+"""The peers: HiGHS and CP-SAT on the positional model, and pymoo's GA. Each gets one thread.
+
+x[r, i] is 1 if job i is in position r, and C[r, j] is at least C[r−1, j] and C[r, j−1], plus the
+time of that position on machine j. Every sequence returned is evaluated by lefs.
+"""
+
+import math
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+import lefs
+
+
+class Outcome(NamedTuple):
+    makespan: float
+    lower_bound: float
+    optimal: bool
+    seconds: float
+    evaluations: float = math.nan
+
+
+def _table(shop):
+    jobs, machines = shop.times.shape
+    return np.broadcast_to(shop._timing.table, (jobs, jobs, machines))
+
+
+def ours(shop, seconds, method="auto"):
+    result = lefs.solve(shop, method, time_limit=seconds)
+    if result.interrupted:
+        raise KeyboardInterrupt
+    bound = math.nan if result.lower_bound is None else result.lower_bound
+    return Outcome(result.makespan, bound, result.optimal, result.seconds, result.evaluations)
+
+
+def highs(shop, seconds):
+    import highspy
+
+    table, (jobs, machines) = _table(shop), shop.times.shape
+    highspy.Highs.resetGlobalScheduler(True)  # or the count of threads could not be set
+    model = highspy.Highs()
+    options = {"output_flag": False, "threads": 1, "mip_rel_gap": 1e-9, "mip_abs_gap": 0.0}
+    for option, value in (options | {"time_limit": float(seconds)}).items():
+        model.setOptionValue(option, value)
+    x, finish = model.addBinaries(jobs, jobs), model.addVariables(jobs, machines, lb=0)
+    for r in range(jobs):
+        model.addConstr(x[r].sum() == 1)
+        model.addConstr(x[:, r].sum() == 1)
+        for j in range(machines):
+            start = finish[r, j] - (table[r, :, j] * x[r]).sum()
+            for before in [finish[r - 1, j]] * (r > 0) + [finish[r, j - 1]] * (j > 0) or [0]:
+                model.addConstr(start >= before)
+    began = time.perf_counter()  # building the model is not charged
+    model.minimize(finish[-1, -1])
+    took, info = time.perf_counter() - began, model.getInfo()
+    found = info.primal_solution_status == highspy.kSolutionStatusFeasible
+    makespan = lefs.makespan(shop, model.vals(x).argmax(axis=1)) if found else math.nan
+    proved = model.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return Outcome(makespan, max(info.mip_dual_bound, 0), proved, took)
+
+
+def cp_sat(shop, seconds):
+    from ortools.sat.python import cp_model
+
+    jobs, machines = shop.times.shape
+    scale = 1 if shop.learning is None else 10**7  # whole numbers, exact to about 1e-9 in all
+    table = np.rint(_table(shop) * scale).astype(np.int64).tolist()
+    model, horizon = cp_model.CpModel(), int(np.sum(np.max(table, axis=0)))
+    x = np.array([[model.new_bool_var("") for _ in range(jobs)] for _ in range(jobs)])
+    finish = [[model.new_int_var(0, horizon, "") for _ in range(machines)] for _ in range(jobs)]
+    for r in range(jobs):
+        model.add_exactly_one(x[r].tolist())
+        model.add_exactly_one(x[:, r].tolist())
+        for j in range(machines):
+            took = cp_model.LinearExpr.weighted_sum(x[r].tolist(), [row[j] for row in table[r]])
+            for before in [finish[r - 1][j]] * (r > 0) + [finish[r][j - 1]] * (j > 0) or [0]:
+                model.add(finish[r][j] >= before + took)
+    model.minimize(finish[-1][-1])
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, 1
+    solver.parameters.linearization_level = 2  # this model lives by its LP
+    status, makespan = solver.solve(model), math.nan
+    if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        makespan = lefs.makespan(shop, [np.argmax([solver.value(v) for v in row]) for row in x])
+    return Outcome(
+        makespan, solver.best_objective_bound / scale, status == cp_model.OPTIMAL, solver.wall_time
+    )
+
+
+def pymoo_ga(shop, seconds):
+    """pymoo's GA on random keys, with our population size, decoder and batch evaluator."""
+    from pymoo.algorithms.soo.nonconvex.ga import GA
+    from pymoo.core.problem import Problem
+    from pymoo.optimize import minimize
+    from pymoo.termination.max_time import TimeBasedTermination
+
+    from lefs.heuristics import decode
+    from lefs.model.evaluation import evaluate
+
+    class Keys(Problem):
+        def _evaluate(self, keys, out, *_, **__):
+            out["F"] = evaluate(shop._timing, decode(keys))
+
+    problem = Keys(n_var=len(shop.jobs), n_obj=1, xl=0.0, xu=1.0)
+    algorithm = GA(pop_size=500, eliminate_duplicates=False)  # the check would slow pymoo down
+    lefs.makespan(shop, range(len(shop.jobs)))  # compiles
+    found = minimize(problem, algorithm, TimeBasedTermination(seconds), seed=0)
+    return Outcome(
+        float(found.F[0]), math.nan, False, found.exec_time, found.algorithm.evaluator.n_eval
+    )

@@ -1,0 +1,41 @@
+"""Time and memory of every method as shops grow, each in a fresh process."""
+
+import resource
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+import lefs
+from benchmarks.rows import Rows
+
+# A fixed number of iterations shows how the work grows; the certifying methods get a time limit.
+BUDGETS = {
+    "ga": {"iterations": 20},
+    "sa": {"iterations": 10_000},
+    "aco": {"iterations": 5},
+    "pso": {"iterations": 20},
+    "random": {"iterations": 20},
+    "neh": {},
+    "ig": {"iterations": 1},
+    "exact": {"time_limit": 3},
+    "auto": {"time_limit": 10},
+}
+
+
+def one(method, jobs, machines):
+    shop = lefs.generate(jobs, machines, seed=9000)
+    result = lefs.solve(shop, method, **BUDGETS[method])
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
+        1e6 if sys.platform == "darwin" else 1e3
+    )
+    return round(result.seconds, 3), round(peak), result.makespan, result.gap
+
+
+def run(folder):
+    columns = ["method", "jobs", "machines", "seconds", "peak_mb", "makespan", "gap"]
+    rows = Rows(folder, "scale", columns, key=3)
+    sizes = [(method, jobs, 20) for method in BUDGETS for jobs in (100, 300, 1000)]
+    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+        for size in [*sizes, ("neh", 1000, 3), ("auto", 1000, 3)]:
+            rows.measure(size, lambda *each: pool.submit(one, *each).result(), *size)
+    return rows.frame().to_string(index=False)

@@ -1,0 +1,92 @@
+"""Read the user's shop for the command line and the notebook, and say what was read."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from lefs._specs import law_from_text
+from lefs.io._choices import listed
+from lefs.io._files import PathLike
+from lefs.io.readers import reading
+from lefs.learning import Law, Power, index_from_rate
+from lefs.model.instance import Instance
+
+
+def _number(text: Any, name: str) -> float:
+    try:
+        return float(str(text).strip().removesuffix("%").replace(",", ".").replace("−", "-"))
+    except ValueError:
+        raise ValueError(f"the {name} must be a number, not {text!r}") from None
+
+
+def _chosen_law(index: Any, rate: Any, law: str | None, notes: list[str]) -> Law | None:
+    if sum(given is not None for given in (index, rate, law)) > 1:
+        raise ValueError("give only one of a learning index, a learning rate and a law")
+    if rate is not None:
+        value = _number(rate, "learning rate")
+        share = value / 100 if "%" in str(rate) or value > 2 else value
+        if share > 1:
+            notes.append(f"Warning: a rate of {share:.0%} means that jobs get slower.")
+        elif 0 < share < 0.5:
+            notes.append(
+                f"Warning: a rate of {share:.0%} is very steep; a gain of {share:.0%} is a rate of {1 - share:.0%}."
+            )
+        return Power(index_from_rate(share))
+    if index is not None:
+        if "%" in str(index):
+            raise ValueError(f"{index} is a rate, not an index: use --learning-rate")
+        if (value := _number(index, "learning index")) > 0:
+            notes.append(
+                f"Warning: a positive index means that jobs get slower. If {value:g} is a "
+                f"learning rate, use --learning-rate {value:g}."
+            )
+        return Power(value)
+    return None if law is None else law_from_text(law)
+
+
+def _in_words(law: Law | None) -> str:
+    if law is None:
+        return "none"
+    if not isinstance(law, Power) or np.any(law.floor):
+        return repr(law)
+    indices = np.atleast_2d(law.index)
+    low, high = indices.min(), indices.max()
+    rates = [f"{math.pow(2, min(index, 100)):.1%}".replace(".0%", "%") for index in (low, high)]
+    if low == high:
+        return f"rate {rates[0]} (index {low:.3g}) for the whole shop"
+    by = (
+        "job"
+        if np.ptp(indices, axis=1).max() == 0
+        else "machine"
+        if np.ptp(indices, axis=0).max() == 0
+        else "job and machine"
+    )
+    return f"by {by}, rates {rates[0]} to {rates[1]} (indices {low:.3g} to {high:.3g})"
+
+
+def intake(
+    path: PathLike,
+    *,
+    learning_index: Any = None,
+    learning_rate: Any = None,
+    law: str | None = None,
+    **choices: Any,
+) -> tuple[Instance, list[str]]:
+    """Read a shop as `lefs solve` does. Return it, with lines that say what was read.
+
+    A learning index, a rate such as "90%" or a law such as "experience:index=-0.1" overrides the
+    file's learning. The `choices` are those of `lefs.read`.
+    """
+    notes: list[str] = []
+    chosen, found = _chosen_law(learning_index, learning_rate, law, notes), reading(path, **choices)
+    shop = found.shop if chosen is None else found.shop.with_learning(chosen)
+    if chosen is not None and found.shop.learning is not None:
+        notes.append(f"This overrides the file's learning ({_in_words(found.shop.learning)}).")
+    return shop, [
+        f"Read {shop.name}: {len(shop.jobs)} jobs × {len(shop.machines)} machines, from {found.layout}.",
+        f"Machines: {listed(shop.machines, 25)}.",
+        *found.notes,
+        f"Learning: {_in_words(shop.learning)}.",
+        *notes,
+    ]

@@ -1,0 +1,155 @@
+"""JSON: our own, and other people's, in which we look for a matrix or a list of records."""
+
+import json
+from collections.abc import Callable
+from typing import Any
+
+from lefs.io import _words
+from lefs.io._choices import Choices, ReadError, Reading, listed
+from lefs.io._native import from_json
+from lefs.io._source import Cell
+from lefs.model.instance import Instance
+from lefs.model.position_laws import index_from_rate
+
+Table = Callable[[list[list[Cell]]], Reading]
+
+
+def _is_row(value: Any) -> bool:
+    flat = isinstance(value, list) and not any(isinstance(each, list | dict) for each in value)
+    return flat and any(type(each) in (int, float) for each in value)
+
+
+def _says(key: str) -> str | None:
+    found = _words.words(key)
+    return (
+        "machines"
+        if any(map(_words.names_machines, found))
+        else "jobs"
+        if any(map(_words.names_jobs, found))
+        else None
+    )
+
+
+def _is_timed(key: str) -> bool:
+    return any(map(_words.names_times, _words.words(key)))
+
+
+def _times_key(record: dict[str, Any], holds: Callable[[Any], Any]) -> str | None:
+    """Return the key of the times: one that says so, or else the only one that could be."""
+    keys = [key for key, value in record.items() if holds(value)]
+    keys = [key for key in keys if not (_words.learning_kind(key) or _words.is_not_work(key))]
+    timed = [key for key in keys if _is_timed(key)]
+    return timed[0] if timed else keys[0] if len(keys) == 1 else None
+
+
+def _rows(value: Any) -> tuple[list[Any], list[Any] | None] | None:
+    """Return rows and their labels, from lists, from a mapping of lists, or from records with one."""
+    if isinstance(value, dict) and value and all(map(_is_row, value.values())):
+        return list(value.values()), list(value)
+    if not (isinstance(value, list) and value):
+        return None
+    if all(map(_is_row, value)):
+        return value, None
+    if not all(isinstance(each, dict) for each in value):
+        return None
+    key = _times_key(value[0], _is_row)
+    if key is None or (not _is_timed(key) and (_says(key) or any(map(_rows, value[0].values())))):
+        return None  # a list of whole instances, or of routes
+    name = next((k for k in value[0] if _words.names_rows(k) or _words.corner_says(k)), None)
+    for each in value:
+        for route in (
+            k for k in each if k != key and _says(k) == "machines" and isinstance(each[k], list)
+        ):
+            if each[route] != value[0].get(route):
+                raise ReadError(
+                    "the jobs' routes differ: that is a job shop, and a flow shop has one route"
+                )
+    return [each.get(key) for each in value], (name and [each.get(name) for each in value]) or None
+
+
+def _cell(value: Any) -> Cell:
+    return float(value) if type(value) in (int, float) else "" if value is None else str(value)
+
+
+def _matrix(record: dict[str, Any], key: str, choices: Choices) -> Reading:
+    rows, labels = _rows(record[key]) or ([], None)
+    notes, counts, names = [], dict[str, int](), dict[str, Any]()
+    for other, value in record.items():
+        if other != key and (kind := _says(other) or {"n": "jobs"}.get(other)):
+            if isinstance(value, list) and all(isinstance(each, str | int) for each in value):
+                counts[kind], names[kind] = len(value), value
+            elif isinstance(value, int | list) and value:
+                counts[kind] = value if isinstance(value, int) else len(value)
+    shape = len(rows), len(rows[0])
+    fits = [
+        kind
+        for kind, sizes in (("jobs", shape), ("machines", shape[::-1]))
+        if (counts.get("jobs", sizes[0]), counts.get("machines", sizes[1])) == sizes
+    ]
+    if not fits:
+        raise ReadError(f"the times are {shape[0]} × {shape[1]}, but the file announces {counts}")
+    said = _says(key) or ("machines" if labels and all(map(_words.is_a_machine, labels)) else None)
+    if len(fits) == 2 and not (said or choices.transpose):
+        notes.append(
+            "Nothing says what the rows are: they were read as jobs; --transpose changes it."
+        )
+    by_job = ((said if said in fits else fits[0]) == "jobs") != choices.transpose
+    for number, row in enumerate(rows, 1):
+        if not isinstance(row, list) or len(row) != shape[1]:
+            raise ReadError(
+                f"row {number} of the times does not have {shape[1]} numbers, as row 1 has"
+            )
+
+    def turned(matrix: Any) -> Any:
+        return matrix if by_job or not _rows(matrix) else list(zip(*matrix, strict=False))
+
+    learning = None
+    for other, value in record.items():
+        if _words.learning_kind(other) == "rate":
+            learning = index_from_rate(
+                value / 100 if type(value) in (int, float) and value > 2 else value
+            )
+        elif _words.learning_kind(other):
+            learning = turned(value)
+    if left := [
+        k
+        for k, v in record.items()
+        if k != key and isinstance(v, list | dict) and not (_says(k) or _words.learning_kind(k))
+    ]:
+        notes.append(f"Left out, as not work: {listed(left)}.")
+    names = {} if choices.transpose else names
+    names |= {"jobs" if by_job else "machines": labels} if labels else {}
+    shop = Instance(turned(rows), learning, **names, name=str(record.get("name", "")))
+    return Reading(shop, f"JSON with a row for each {'job' if by_job else 'machine'}", notes)
+
+
+def _shops(value: Any, choices: Choices, table: Table) -> list[Reading]:
+    if isinstance(value, dict) and "format_version" in value:
+        return [Reading(from_json(value), "lefs JSON")]
+    if isinstance(value, dict) and (key := _times_key(value, _rows)):
+        return [_matrix(value, key, choices)]
+    if _rows(value):
+        return [_matrix({"times": value}, "times", choices)]
+    if isinstance(value, list) and value and all(isinstance(each, dict) for each in value):
+        if not any(isinstance(field, list | dict) for field in value[0].values()):
+            header = list(dict.fromkeys(key for each in value for key in each))
+            return [
+                table([list(header), *([_cell(each.get(key)) for key in header] for each in value)])
+            ]
+    parts = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    return [reading for part in parts for reading in _shops(part, choices, table)]
+
+
+def read_json(text: str, choices: Choices, table: Table) -> list[Reading]:
+    """Read every shop in the text. `table` reads the rows made from a list of flat records."""
+    try:
+        readings = _shops(json.loads(text), choices, table)
+    except json.JSONDecodeError as error:
+        raise ReadError(
+            f"row {error.lineno}, column {error.colno}: the JSON is broken or truncated ({error.msg})"
+        ) from None
+    except (RecursionError, OverflowError):
+        raise ReadError("the JSON is nested too deeply, or holds a number too large") from None
+    if not readings:
+        raise ReadError("the JSON holds no table of processing times")
+    return readings

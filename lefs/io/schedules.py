@@ -1,0 +1,93 @@
+"""A result's schedule as CSV, as a workbook, or as one self-contained page."""
+
+import io
+from collections.abc import Sequence
+from importlib import resources
+
+import pandas as pd
+
+from lefs.io._files import csv_text
+from lefs.search.result import Result
+
+
+def machine_use(result: Result) -> pd.DataFrame:
+    """Return each machine's `busy` and `idle` time up to the makespan, and its `busy_share`."""
+    table = result.schedule
+    busy = (table["finish"] - table["start"]).groupby(table["machine"], sort=False).sum()
+    idle = (result.makespan - busy).clip(lower=0)
+    return pd.DataFrame({"busy": busy, "idle": idle, "busy_share": busy / (result.makespan or 1)})
+
+
+def amount(value: float) -> str:
+    """Show a time with enough digits, and no exponent at ordinary sizes."""
+    return f"{value:.2f}".rstrip("0").rstrip(".") if 10 <= value < 1e15 else f"{value:.4g}"
+
+
+def findings(result: Result) -> list[str]:
+    """Say how long the schedule is, how good, and what it saves against the shop's own order."""
+    own = result.own_order_makespan
+    change = abs(own - result.makespan)
+    if change <= 1e-9 * own:
+        saving = "The file's own order is just as good."
+    else:
+        verb = "Saves" if own > result.makespan else "Loses"
+        saving = f"{verb} {amount(change)} ({change / own:.1%}) against the file's own order, which takes {amount(own)}."
+    stopped = ["Interrupted: this is the best schedule so far."] * result.interrupted
+    return [f"Makespan: {amount(result.makespan)}, {result.quality}.", saving, *stopped]
+
+
+def as_csv(result: Result) -> bytes:
+    table = result.schedule
+    text = csv_text([list(table.columns), *table.itertuples(index=False)])
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")  # Excel needs the mark
+
+
+def as_xlsx(result: Result, notes: Sequence[str]) -> bytes:
+    import xlsxwriter
+
+    sheets = {
+        "schedule": result.schedule,
+        "machines": machine_use(result).reset_index(),
+        "summary": pd.DataFrame({"summary": [*findings(result), *notes]}),
+    }
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+        bold, decimals = book.add_format({"bold": True}), book.add_format({"num_format": "0.00"})
+        for name, table in sheets.items():
+            sheet = book.add_worksheet(name)
+            sheet.write_row(0, 0, table.columns, bold)
+            for row, cells in enumerate(table.itertuples(index=False), 1):
+                for column, cell in enumerate(cells):
+                    if isinstance(cell, str):  # never a formula or a link
+                        sheet.write_string(row, column, cell)
+                    else:
+                        sheet.write_number(
+                            row, column, cell, decimals if isinstance(cell, float) else None
+                        )
+            sheet.freeze_panes(1, 0)
+            sheet.autofit()
+    return buffer.getvalue()
+
+
+def as_html(result: Result, notes: Sequence[str]) -> str:
+    import jinja2
+    from matplotlib.ticker import MaxNLocator
+
+    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment.filters["amount"] = amount
+    template = resources.files(__package__).joinpath("report.html").read_text(encoding="utf-8")
+    operations, machines = list(result.schedule.itertuples()), len(result.shop.machines)
+    end = result.makespan or 1.0
+    ticks = MaxNLocator(max(8, len(result.sequence) // 4), steps=[1, 2, 5, 10]).tick_values(0, end)
+    return environment.from_string(template).render(
+        result=result,
+        findings=findings(result),
+        notes=notes,
+        lanes=[operations[machine::machines] for machine in range(machines)],
+        rows=[
+            operations[first : first + machines] for first in range(0, len(operations), machines)
+        ],
+        use=machine_use(result).itertuples(),
+        ticks=[tick for tick in ticks if tick < 0.98 * end],
+        end=end,
+    )

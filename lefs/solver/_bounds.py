@@ -1,0 +1,181 @@
+"""Lower bounds from flows through the grid of (position, machine) cells.
+
+The makespan is the longest path through that grid, so it is at least the mean length of any mix of
+paths: a flow. That mean is a sum of one cost for each (position, job), and an assignment problem
+finds its least value over all sequences.
+
+A flow is held as `flow[k, j]`, the share of its paths that enter position k on one of the first j
+machines. Any array that rises with j from 0 to 1 and falls with k is a flow, which makes it easy to
+turn an LP's inexact answer into an exact one.
+"""
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from lefs.model._arrays import Flags, Floats, Ints
+from lefs.model._jit import kernel
+from lefs.model._ranges import allows_dominance, extreme_times
+from lefs.model._timing import ByFunction, ByPosition, lookup
+from lefs.model.evaluation import evaluate
+from lefs.search.search import TOLERANCE, Search
+from lefs.solver._assignment import assign
+from lefs.solver._moves import critical_path, new_scratch
+from lefs.solver._steps import Steps, charge
+
+_MOST_PATHS = 10
+
+
+def as_flow(shares: Floats) -> Floats:
+    """Return a true flow near `shares`, which has shape (jobs + 1, machines + 1)."""
+    flow = np.nan_to_num(shares).clip(0, 1)
+    flow[0], flow[-1], flow[:, 0], flow[:, -1] = 1, 0, 0, 1
+    return np.minimum.accumulate(np.maximum.accumulate(flow, axis=1), axis=0)
+
+
+def path_flow(entries: Ints, machines: int) -> Floats:
+    """Return the flow of one path, which enters position k on machine `entries[k]`."""
+    return as_flow(1.0 * (np.arange(machines + 1) > entries[:, None]))
+
+
+@kernel
+def _fill_costs(table: Floats, flow: Floats, costs: Floats) -> None:
+    for position in range(len(costs)):
+        for machine in range(table.shape[2]):
+            through = flow[position, machine + 1] - flow[position + 1, machine]
+            if through > 0:
+                for job in range(len(costs)):
+                    costs[position, job] += through * lookup(table, position, job, machine)
+
+
+class Certificate(NamedTuple):
+    """A flow, and prices with `job_price[i] + position_price[r] <= cost[r, i]` on allowed pairs."""
+
+    flow: Floats
+    job_price: Floats
+    position_price: Floats
+    sequence: Ints | None = None  # the assignment, if it was solved
+
+    @property
+    def bound(self) -> float:
+        return float(self.job_price.sum() + self.position_price.sum())
+
+    def mirrored(self) -> "Certificate":
+        return Certificate(1 - self.flow[::-1, ::-1], self.job_price, self.position_price[::-1])
+
+
+class Relaxation:
+    """The shop under its optimistic times, and the link between bounds and the search."""
+
+    def __init__(self, search: Search) -> None:
+        self.search = search
+        self.jobs, self.machines = search.shop.times.shape
+        self.dominance = allows_dominance(search._law)
+        self.opaque = isinstance(search._law, ByFunction)
+        table = extreme_times(search._law)
+        # A time far above the makespan would only swamp the bounds' arithmetic.
+        ceiling = 2 * search.best_makespan
+        self.table = np.minimum(table, ceiling) if table.max() > ceiling else table
+        self.unit = 0.0  # every makespan is a multiple of this
+        if search._law.is_positional() and self.table is table and ceiling < 2**53:
+            self.unit = _common_divisor(table)
+
+    @cached_property
+    def mirror(self) -> ByPosition:
+        """The shop with positions and machines reversed: its schedules are ours, read backwards."""
+        law = self.search._law
+        assert isinstance(law, ByPosition)
+        return ByPosition(law.times, law.table[::-1, :, ::-1].copy())
+
+    @property
+    def cutoff(self) -> float:
+        """A bound this high shows that there is nothing better than the best schedule."""
+        best = self.search.best_makespan
+        return best - max(self.unit - best * TOLERANCE, best * TOLERANCE / 2)
+
+    def report(self, bound: float) -> None:
+        """Record that no schedule but the best is below `bound`."""
+        if bound >= self.cutoff:
+            bound = self.search.best_makespan
+        elif self.opaque:
+            return
+        elif self.unit and bound > 0:
+            bound = math.ceil(bound * (1 - TOLERANCE) / self.unit) * self.unit
+        self.search._raise_bound(bound)
+
+    def offer(self, sequence: Ints | None) -> None:
+        if sequence is not None:
+            self.search._offer(sequence, evaluate(self.search._law, sequence.copy()[None])[0])
+            charge(self.search, 5000 + 2 * self.search.shop.times.size)
+
+    def costs(self, flow: Floats, allowed: Flags | None = None) -> Floats:
+        """Return the flow's cost for each (position, job): infinite where that is not allowed."""
+        costs = (
+            np.zeros((self.jobs, self.jobs)) if allowed is None else np.where(allowed, 0, np.inf)
+        )
+        _fill_costs(self.table, flow, costs)
+        cells = np.count_nonzero(flow[:-1, 1:] > flow[1:, :-1])
+        charge(self.search, 20_000 + self.jobs * (cells + 4 * self.jobs))
+        return costs
+
+    def reduced(self, certificate: Certificate, allowed: Flags | None = None) -> Floats:
+        """Return by how much putting a job in a position raises the certificate's bound."""
+        costs = self.costs(certificate.flow, allowed)
+        costs -= certificate.job_price
+        costs -= certificate.position_price[:, None]
+        return costs
+
+    def certify(
+        self, flow: Floats, allowed: Flags | None = None, price: Floats | None = None
+    ) -> Steps[Certificate]:
+        """Find the flow's best prices, starting from `price`, and offer their assignment."""
+        costs = self.costs(flow, allowed)
+        price = costs[self.jobs // 2].copy() if price is None else price - price.mean()
+        job_at, position_of = np.full((2, self.jobs), -1)
+        while job_at.min() < 0:
+            steps = assign(costs, price, job_at, position_of, 5_000_000)
+            charge(self.search, 40_000 + 2 * steps)
+            if steps < 0:
+                return Certificate(flow, price, np.full(self.jobs, np.inf))
+            yield
+        self.offer(job_at)
+        # The bound rests on this line alone, whatever the prices are.
+        return Certificate(flow, price, (costs - price).min(axis=1), job_at)
+
+    def machine_flows(self) -> list[Floats]:
+        """Return one path a machine, the most promising first, and report the simplest bound."""
+        least = self.table.min(axis=0)  # each job at its quickest
+        first, last = self.table[0], self.table[-1]
+        before = (np.cumsum(first, axis=1) - first).min(axis=0)
+        after = (np.cumsum(last[:, ::-1], axis=1)[:, ::-1] - last).min(axis=0)
+        self.report(max((before + least.sum(axis=0) + after).max(), least.sum(axis=1).max()))
+        charge(self.search, self.table.size)
+        load = before + self.table[len(self.table) // 2].sum(axis=0) + after
+        busiest = np.argsort(-load, kind="stable")[: _MOST_PATHS if self.jobs <= 200 else 1]
+        return [path_flow(np.full(self.jobs + 1, machine), self.machines) for machine in busiest]
+
+    def ascend(self, certificate: Certificate, rounds: range) -> Steps[Certificate]:
+        """Raise a bound without an LP: mix in the longest path of each assignment in turn."""
+        best, law = certificate, ByPosition(self.search._law.times, self.table)
+        scratch = new_scratch(law)
+        for number in rounds:
+            assert certificate.sequence is not None
+            critical_path(law, certificate.sequence.copy(), scratch)
+            path, weight = path_flow(scratch.path, self.machines), 1 / (number + 3)
+            flow = as_flow((1 - weight) * certificate.flow + weight * path)
+            certificate = yield from self.certify(flow, price=certificate.job_price)
+            best = max(best, certificate, key=lambda each: each.bound)
+            self.report(best.bound)
+        return best
+
+
+def _common_divisor(table: Floats) -> float:
+    """Return the greatest common divisor of whole times, and 0 if one is not whole."""
+    divisor = 0
+    for row in table[::-1]:
+        if (row != np.floor(row)).any():
+            return 0.0
+        divisor = math.gcd(divisor, np.gcd.reduce(row.astype(np.int64), axis=None))
+    return float(divisor)

@@ -1,0 +1,151 @@
+"""The two loops of the label search. A label is a prefix; a move is `label · jobs + job`."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lefs.model._arrays import Flags, Floats, Ints
+from lefs.model._jit import kernel, step
+from lefs.model._timing import Timing, advance
+
+_MOST_PROBES = 48  # looking further for a dominating label costs more than it saves
+
+
+class Guide(NamedTuple):
+    """Certificates, laid out for the bound of a label. The first is the strongest."""
+
+    crossing: Floats  # [k, certificate, machine]: the flow that enters position k there
+    job_price: Floats  # [k, job, certificate]: its price once k jobs are placed
+    later_price: Floats  # [k, certificate]: the sum of the prices of positions from k on
+    candidates: Ints  # [k, rank]: jobs by what they add to the first certificate's bound
+    reduced: Floats  # [k, rank]: what they add
+    job_hash: Ints
+
+
+class Level(NamedTuple):
+    """The labels of one length."""
+
+    states: Floats
+    placed: Flags
+    set_hash: Ints
+
+
+@step
+def _bound(guide: Guide, length: int, which: int, state: Floats, free_price: float) -> float:
+    bound = free_price + guide.later_price[length, which]
+    for machine in range(guide.crossing.shape[2]):
+        bound += guide.crossing[length, which, machine] * state[machine]
+    return float(bound)
+
+
+@step
+def _sum_free_prices(prices: Floats, placed: Flags, sums: Floats) -> None:
+    for which in range(len(sums)):
+        sums[which] = 0.0
+    for job in range(len(placed)):
+        if not placed[job]:
+            for which in range(len(sums)):
+                sums[which] += prices[job, which]
+
+
+@kernel
+def extend(
+    law: Timing,
+    guide: Guide,
+    level: Level,
+    position: int,
+    labels: tuple[int, int],
+    cutoff: float,
+    bounds: Floats,
+    moves: Ints,
+) -> tuple[int, int, int]:
+    """List the moves of a range of labels whose bound stays below `cutoff`, while there is room.
+
+    Return the next label, the moves listed, and the moves tried.
+    """
+    prices = guide.job_price[position + 1]
+    jobs, certificates = prices.shape
+    state, free_prices = np.empty(level.states.shape[1]), np.empty(certificates)
+    listed = tried = 0
+    for label in range(labels[0], labels[1]):
+        if listed + jobs > len(moves):
+            return label, listed, tried
+        _sum_free_prices(prices, level.placed[label], free_prices)
+        slack = cutoff - _bound(guide, position, 0, level.states[label], free_prices[0])
+        for rank in range(jobs):
+            if guide.reduced[position, rank] >= slack:
+                break
+            job = guide.candidates[position, rank]
+            if level.placed[label, job]:
+                continue
+            advance(law, level.states[label], position, job, state)
+            bound, tried = -np.inf, tried + 1
+            for which in range(certificates):
+                free_price = free_prices[which] - prices[job, which]
+                bound = max(bound, _bound(guide, position + 1, which, state, free_price))
+                if bound >= cutoff:
+                    break
+            if bound < cutoff:
+                bounds[listed], moves[listed] = bound, label * jobs + job
+                listed += 1
+    return labels[1], listed, tried
+
+
+@step
+def _dominates(level: Level, one: int, other: int, machines: int) -> bool:
+    """Whether `one` has the same jobs as `other`, and is no later on any machine."""
+    if level.set_hash[one] != level.set_hash[other]:
+        return False
+    for machine in range(machines):
+        if level.states[one, machine] > level.states[other, machine]:
+            return False
+    differences = 0
+    for job in range(level.placed.shape[1]):
+        differences += level.placed[one, job] != level.placed[other, job]
+    return differences == 0
+
+
+@step
+def _is_new(level: Level, label: int, slots: Ints, machines: int) -> bool:
+    """Enter `label` in the hash table `slots`, unless a label there dominates it."""
+    slot, stride = level.set_hash[label], (level.set_hash[label] >> 32) | 1
+    for _ in range(_MOST_PROBES):
+        slot = (slot + stride) & (len(slots) - 1)
+        if slots[slot] < 0:
+            slots[slot] = label
+            break
+        if _dominates(level, slots[slot], label, machines):
+            return False
+    return True
+
+
+@kernel
+def admit(
+    law: Timing,
+    guide: Guide,
+    level: Level,
+    position: int,
+    moves: Ints,
+    following: Level,
+    origins: Ints,
+    kept: int,
+    slots: Ints,
+) -> tuple[int, int]:
+    """Make labels of `moves` until `origins` is full; with `slots`, leave out dominated ones.
+
+    Return the moves used, and the labels now kept.
+    """
+    jobs = len(law.times)
+    for used in range(len(moves)):
+        if kept == len(origins):
+            return used, kept
+        label, job = divmod(moves[used], jobs)
+        advance(law, level.states[label], position, job, following.states[kept])
+        for each in range(jobs):
+            following.placed[kept, each] = level.placed[label, each]
+        following.placed[kept, job] = True
+        following.set_hash[kept] = level.set_hash[label] ^ guide.job_hash[job]
+        if len(slots) == 0 or _is_new(following, kept, slots, law.times.shape[1]):
+            origins[kept] = moves[used]
+            kept += 1
+    return len(moves), kept

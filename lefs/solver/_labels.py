@@ -1,0 +1,158 @@
+"""The label search: exact while its labels fit the width, and a beam search when they do not."""
+
+import numpy as np
+
+from lefs.model._arrays import Flags, Floats, Ints, quick_argsort
+from lefs.model._timing import COST, new_states
+from lefs.solver._bounds import Certificate, Relaxation
+from lefs.solver._label_kernels import Guide, Level, admit, extend
+from lefs.solver._steps import Steps, charge
+
+_MOVES_A_LABEL = 4  # moves kept for each label of room, since many turn out dominated
+_MOST_WIDTH = 2_000_000  # a wider level could not be sorted between two looks at the clock
+
+
+def widest(relaxation: Relaxation, memory: float) -> int:
+    """Return the width at which the search fills `memory` bytes."""
+    level = 16 * relaxation.machines + relaxation.jobs + 8
+    lists, slots, origins = 2 * _MOVES_A_LABEL * 40, 64, 8 * relaxation.jobs
+    return int(min(_MOST_WIDTH, max(1, memory // (2 * level + lists + slots + origins))))
+
+
+def _guide(certificates: list[Certificate], reduced: list[Floats], ceiling: float) -> Guide:
+    # A job not yet placed must still pay its least reduced cost among the positions that remain.
+    to_come = np.minimum.accumulate(np.stack(reduced, axis=2)[::-1], axis=0)[::-1]
+    to_come = np.pad(np.minimum(to_come, ceiling), ((0, 1), (0, 0), (0, 0)))
+    added = reduced[0] - to_come[1:, :, 0]
+    candidates = quick_argsort(np.minimum(added, np.finfo(float).max))
+    # The sort is blind to the last bits; a running minimum keeps each entry a true lower limit.
+    ranked = np.minimum.accumulate(np.take_along_axis(added, candidates, 1)[:, ::-1], axis=1)
+    position_prices = np.column_stack([np.append(each.position_price, 0) for each in certificates])
+    return Guide(
+        np.stack([np.diff(each.flow, axis=1) for each in certificates], axis=1),
+        to_come + np.column_stack([each.job_price for each in certificates]),
+        np.cumsum(position_prices[::-1], axis=0)[::-1].copy(),
+        candidates,
+        ranked[:, ::-1].copy(),
+        np.random.default_rng(0).integers(2**62, size=len(added)),
+    )
+
+
+class LabelSearch:
+    """One pass, forwards or through the mirrored shop, over the sequences that are `allowed`."""
+
+    def __init__(
+        self,
+        relaxation: Relaxation,
+        certificates: list[Certificate],
+        allowed: Flags | None,
+        width: int,
+        backwards: bool,
+    ) -> None:
+        self.relaxation, self.search, self.width = relaxation, relaxation.search, width
+        self.direction = -1 if backwards else 1
+        self.law = relaxation.mirror if backwards else self.search._law
+        reduced = [relaxation.reduced(each, allowed)[:: self.direction] for each in certificates]
+        facing = [each.mirrored() if backwards else each for each in certificates]
+        self.guide = _guide(facing, reduced, self.search.best_makespan)
+        self.bounds = np.empty(2 * _MOVES_A_LABEL * width + relaxation.jobs)
+        self.moves = np.empty(len(self.bounds), dtype=np.int64)
+        self.floor = np.inf  # the least bound dropped for lack of room
+        self.move_cost = relaxation.machines * (COST[type(self.law)] + len(certificates)) + 30
+        charge(self.search, 200_000 + 15 * self.guide.job_price.size)
+
+    def _new_level(self) -> Level:
+        return Level(
+            new_states(self.law, self.width),
+            np.zeros((self.width, self.relaxation.jobs), dtype=bool),
+            np.zeros(self.width, dtype=np.int64),
+        )
+
+    def _keep_best(self, listed: int, room: int) -> int:
+        """Sort the listed moves by bound, and drop those past `room`."""
+        order = quick_argsort(self.bounds[:listed])
+        self.bounds[:listed], self.moves[:listed] = self.bounds[order], self.moves[order]
+        charge(self.search, 20_000 + 20 * listed)
+        self._drop(room, listed)
+        return min(listed, room)
+
+    def _drop(self, first: int, last: int) -> float:
+        least = float(self.bounds[first:last].min(initial=np.inf))
+        self.floor = min(self.floor, least)
+        return least
+
+    def _list_moves(self, level: Level, count: int, position: int) -> Steps[int]:
+        """Leave the best moves of `count` labels in order, and return how many there are."""
+        jobs, room = self.relaxation.jobs, _MOVES_A_LABEL * self.width
+        label, listed, cutoff = 0, 0, self.relaxation.cutoff
+        at_once = max(1, 20_000_000 // (jobs * self.move_cost))
+        while label < count:
+            span = label, min(count, label + at_once)
+            label, more, tried = extend(
+                self.law,
+                self.guide,
+                level,
+                position,
+                span,
+                cutoff,
+                self.bounds[listed:],
+                self.moves[listed:],
+            )
+            charge(
+                self.search, 15_000 + tried * self.move_cost + (label - span[0]) * (40 + 3 * jobs)
+            )
+            listed += more
+            if listed + jobs > len(self.moves):
+                full, listed = listed, self._keep_best(listed, room)
+                cutoff = min(cutoff, self._drop(listed, full))
+            yield
+        return self._keep_best(listed, listed)
+
+    def _admit_moves(
+        self, level: Level, position: int, listed: int, following: Level
+    ) -> Steps[Ints]:
+        """Fill `following`, and return the move that made each of its labels."""
+        origins = np.empty(min(self.width, listed), dtype=np.int64)
+        slots = np.full((1 << (3 * len(origins)).bit_length()) * self.relaxation.dominance, -1)
+        cost = self.move_cost + 60 + self.relaxation.jobs // 4
+        used = kept = 0
+        while used < listed and kept < len(origins):
+            moves = self.moves[used : min(listed, used + max(1, 10_000_000 // cost))]
+            more, kept = admit(
+                self.law, self.guide, level, position, moves, following, origins, kept, slots
+            )
+            charge(self.search, 15_000 + more * cost)
+            used += more
+            yield
+        self._drop(used, listed)
+        return origins[:kept]
+
+    def run(self, *, proof_only: bool = False) -> Steps[float]:
+        """Offer the best sequence met, and return a bound on any better one: infinity if none exists.
+
+        With `proof_only`, give up as soon as a label is dropped.
+        """
+        jobs, level, following = self.relaxation.jobs, self._new_level(), self._new_level()
+        origins: list[Ints] = []
+        for position in range(jobs):
+            listed = yield from self._list_moves(
+                level, len(origins[-1]) if origins else 1, position
+            )
+            if listed == 0:
+                return self.floor
+            least = float(self.bounds[:listed].min())
+            origins.append((yield from self._admit_moves(level, position, listed, following)))
+            level, following = following, level
+            if proof_only and self.floor < np.inf:
+                return min(self.floor, least)
+        label = int(level.states[: len(origins[-1]), self.relaxation.machines - 1].argmin())
+        self.relaxation.offer(trace_back(origins, label)[:: self.direction])
+        return self.floor
+
+
+def trace_back(origins: list[Ints], label: int) -> Ints:
+    """Return the choices that led to a label of the last level, from the first level on."""
+    choices = np.empty(len(origins), dtype=np.int64)
+    for length in reversed(range(len(origins))):
+        label, choices[length] = divmod(int(origins[length][label]), len(origins))
+    return choices

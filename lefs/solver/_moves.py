@@ -1,0 +1,197 @@
+"""Insertions and swaps, evaluated from heads and tails (Taillard's speed-up, under learning).
+
+`heads[k]` is the state after k jobs. `tails[k, j]` is the time from the start of position k on
+machine j to the end. Tails exist only for a law that depends on position alone; under any other,
+the rest of the sequence is run through.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lefs.model._arrays import Floats, Ints
+from lefs.model._jit import kernel, step
+from lefs.model._timing import Timing, advance, duration, is_positional, later, new_states
+
+_GAIN = 1 - 1e-12  # a move must gain more than rounding can
+
+
+class Scratch(NamedTuple):
+    heads: Floats
+    tails: Floats
+    rolling: Floats
+    trial: Floats
+    path: Ints
+
+
+def new_scratch(law: Timing) -> Scratch:
+    rows = len(law.times) + 1
+    heads, tails, spare = (new_states(law, count) for count in (rows, rows, 2))
+    return Scratch(heads, tails, spare[0], spare[1], np.zeros(rows, dtype=np.int64))
+
+
+@step
+def _retreat(law: Timing, after: Floats, position: int, job: int, before: Floats) -> None:
+    """The mirror of `advance`: put `job` in front of a suffix."""
+    tail = 0.0
+    for machine in range(law.times.shape[1] - 1, -1, -1):
+        column = np.uint64(machine)
+        tail = later(tail, after[column]) + duration(law, position, job, machine, after, 0.0)
+        before[column] = tail
+
+
+@step
+def _copy(source: Floats, target: Floats) -> None:
+    for column in range(len(source)):
+        target[column] = source[column]
+
+
+@step
+def _refresh(law: Timing, order: Ints, first: int, last: int, scratch: Scratch) -> float:
+    """Mend heads and tails after positions `first` to `last` changed. Return the makespan."""
+    heads, tails = scratch.heads, scratch.tails
+    for position in range(first, len(order)):
+        advance(law, heads[position], position, order[position], heads[position + 1])
+    _copy(heads[0], tails[len(order)])  # zeros
+    if is_positional(law):
+        for position in range(last, -1, -1):
+            _retreat(law, tails[position + 1], position, order[position], tails[position])
+    return float(heads[len(order), law.times.shape[1] - 1])
+
+
+@step
+def _joined(
+    law: Timing, head: Floats, position: int, job: int, tail: Floats, limit: float
+) -> float:
+    """Return the makespan of head, job and tail, or give up once it reaches `limit`."""
+    finish = longest = 0.0
+    for machine in range(law.times.shape[1]):
+        finish = later(finish, head[machine]) + duration(law, position, job, machine, head, 0.0)
+        longest = later(longest, finish + tail[machine])
+        if longest >= limit:
+            break
+    return longest
+
+
+@step
+def _completed(
+    law: Timing, head: Floats, position: int, job: int, order: Ints, scratch: Scratch, limit: float
+) -> float:
+    """Return the makespan of head, job, and the jobs of `order` after `position`."""
+    if is_positional(law):
+        return _joined(law, head, position, job, scratch.tails[position + 1], limit)
+    finish = advance(law, head, position, job, scratch.trial)
+    for rest in range(position + 1, len(order)):
+        finish = advance(law, scratch.trial, rest, order[rest], scratch.trial)
+    return finish
+
+
+@step
+def _best_place(law: Timing, order: Ints, origin: int, limit: float, scratch: Scratch) -> int:
+    """Return where the job at `origin` gives the least makespan below `limit`, or `origin`."""
+    job, place, rolling = order[origin], origin, scratch.rolling
+    _copy(scratch.heads[origin], rolling)
+    for target in range(origin + 1, len(order)):  # the jobs passed move up one position
+        advance(law, rolling, target - 1, order[target], rolling)
+        makespan = _completed(law, rolling, target, job, order, scratch, limit)
+        if makespan < limit:
+            place, limit = target, makespan
+    _copy(scratch.tails[origin + 1], rolling)
+    for target in range(origin - 1, -1, -1):  # the jobs passed move down one
+        if is_positional(law):
+            _retreat(law, rolling, target + 1, order[target], rolling)
+            makespan = _joined(law, scratch.heads[target], target, job, rolling, limit)
+        else:
+            advance(law, scratch.heads[target], target, job, rolling)
+            for passed in range(target, origin - 1):
+                advance(law, rolling, passed + 1, order[passed], rolling)
+            makespan = _completed(law, rolling, origin, order[origin - 1], order, scratch, limit)
+        if makespan < limit:
+            place, limit = target, makespan
+    return place
+
+
+@kernel
+def reinsert(law: Timing, order: Ints, jobs: Ints, scratch: Scratch) -> tuple[float, int]:
+    """Move each of `jobs` to its best place in `order`. Return the makespan and the moves made."""
+    makespan, moves = _refresh(law, order, 0, len(order) - 1, scratch), 0
+    for job in jobs:
+        origin = 0
+        while order[origin] != job:
+            origin += 1
+        target = _best_place(law, order, origin, makespan * _GAIN, scratch)
+        if target != origin:
+            direction = 1 if target > origin else -1
+            for position in range(origin, target, direction):
+                order[position] = order[position + direction]
+            order[target] = job
+            makespan = _refresh(law, order, min(origin, target), max(origin, target), scratch)
+            moves += 1
+    return makespan, moves
+
+
+@step
+def _trace_critical_path(jobs: int, machines: int, scratch: Scratch) -> None:
+    """In position k, the longest path then runs over machines `path[k]` to `path[k + 1]`."""
+    heads, machine = scratch.heads, machines - 1
+    scratch.path[jobs] = machine
+    for position in range(jobs - 1, -1, -1):
+        while machine > 0 and heads[position + 1, machine - 1] >= heads[position, machine]:
+            machine -= 1
+        scratch.path[position] = machine
+
+
+@kernel
+def critical_path(law: Timing, order: Ints, scratch: Scratch) -> None:
+    """Leave the longest path of `order` in `scratch.path`."""
+    _refresh(law, order, 0, len(order) - 1, scratch)
+    _trace_critical_path(len(order), law.times.shape[1], scratch)
+
+
+@step
+def _path_change(law: Timing, position: int, old: int, new: int, scratch: Scratch) -> float:
+    change = 0.0
+    for machine in range(scratch.path[position], scratch.path[position + 1] + 1):
+        change += duration(law, position, new, machine, scratch.trial, 0.0)
+        change -= duration(law, position, old, machine, scratch.trial, 0.0)
+    return change
+
+
+@step
+def _swapped(
+    law: Timing, order: Ints, first: int, second: int, limit: float, scratch: Scratch
+) -> float:
+    advance(law, scratch.heads[first], first, order[second], scratch.rolling)
+    for between in range(first + 1, second):
+        advance(law, scratch.rolling, between, order[between], scratch.rolling)
+    return _completed(law, scratch.rolling, second, order[first], order, scratch, limit)
+
+
+@kernel
+def swap(
+    law: Timing, order: Ints, start: int, budget: int, scratch: Scratch
+) -> tuple[float, int, int]:
+    """Make each swap that gains, for first positions from `start` on, for about `budget` steps.
+
+    Return the makespan, the next first position, and the steps taken.
+    """
+    jobs, machines = len(order), law.times.shape[1]
+    makespan, steps = _refresh(law, order, 0, jobs - 1, scratch), 2 * jobs
+    _trace_critical_path(jobs, machines, scratch)
+    for first in range(start, jobs):
+        for second in range(first + 1, jobs):
+            one, other = order[first], order[second]
+            if is_positional(law):  # a swap cannot gain unless it shortens the longest path
+                change = _path_change(law, first, one, other, scratch)
+                if change + _path_change(law, second, other, one, scratch) >= 0:
+                    continue
+            steps += second - first if is_positional(law) else jobs - first
+            if _swapped(law, order, first, second, makespan, scratch) < makespan * _GAIN:
+                order[first], order[second] = other, one
+                makespan = _refresh(law, order, first, second, scratch)
+                _trace_critical_path(jobs, machines, scratch)
+                steps += 2 * jobs
+        steps += 4 * (jobs - first) // machines
+        if steps >= budget:
+            return makespan, first + 1, steps
+    return makespan, jobs, steps

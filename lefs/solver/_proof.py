@@ -1,0 +1,56 @@
+"""The order in which bounds and exact searches are tried."""
+
+import numpy as np
+
+from lefs.model._arrays import Floats
+from lefs.solver._bounds import Certificate, Relaxation
+from lefs.solver._labels import LabelSearch, widest
+from lefs.solver._lp import Lp
+from lefs.solver._steps import Steps, interleave
+from lefs.solver._tree import Tree
+
+_LARGEST_LP = 4000  # operations; beyond this a simplex solve does not repay its time
+
+
+def _widen(
+    relaxation: Relaxation, certificates: list[Certificate], memory: float, most: float
+) -> Steps[None]:
+    """Search the whole shop ever wider, from each end in turn where the law allows."""
+    width, most = 8, int(min(most, widest(relaxation, memory)))
+    sides = (False, True) if relaxation.search._law.is_positional() else (False,)
+    while True:
+        for backwards in sides:
+            labels = LabelSearch(relaxation, list(certificates), None, min(width, most), backwards)
+            relaxation.report((yield from labels.run()))
+            del labels  # its arrays must go before the next ones come
+        if width >= most:
+            return
+        width *= 3
+
+
+def _keep_ascending(relaxation: Relaxation, certificates: list[Certificate]) -> Steps[None]:
+    for done in range(0, 300, 5):
+        certificates[0] = yield from relaxation.ascend(certificates[0], range(done, done + 5))
+
+
+def prove(relaxation: Relaxation, flows: list[Floats], memory: float, width: float) -> Steps[None]:
+    """Raise the bound, and offer the sequences met, until there is a proof or no more room."""
+    search, certificates = relaxation.search, []
+    for flow in flows:
+        certificates.append((yield from relaxation.certify(flow)))
+        relaxation.report(certificates[-1].bound)
+    certificates.sort(key=lambda each: -each.bound)
+    if relaxation.opaque:
+        yield from _widen(relaxation, certificates[:1], memory, width)
+        return
+    certificates.insert(0, (yield from relaxation.ascend(certificates[0], range(10))))
+    if search.shop.times.size > _LARGEST_LP:
+        deepen = _keep_ascending(relaxation, certificates)
+    else:
+        lp, everything = Lp(relaxation), np.ones((relaxation.jobs, relaxation.jobs), dtype=bool)
+        certificates[0] = yield from lp.certify(everything, certificates[0], report=True)
+        deepen = Tree(lp, certificates, memory / 4, width).run()
+    # Splitting pays with few machines. Under optimistic times it could never close the gap.
+    weight = (2.5 if relaxation.machines <= 5 else 0.5) * search._law.is_positional()
+    widen = _widen(relaxation, certificates, 3 * memory / 4, width)
+    yield from interleave(search, [(widen, 1), (deepen, weight)])

@@ -1,0 +1,99 @@
+"""The methods that certify their schedule: `Exact`, which goes for the proof, and `Auto`."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from lefs.model._arrays import check_positive, check_whole
+from lefs.model._jit import uncharged
+from lefs.model.instance import Instance
+from lefs.search.method import Method
+from lefs.search.search import Search
+from lefs.solver._bounds import Relaxation
+from lefs.solver._steps import Steps, complete, interleave, iterate
+from lefs.solver._two_sided import TwoSidedBeam
+from lefs.solver.ig import IG, is_classical, work_budget
+from lefs.solver.neh import construct, longest_first
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Exact(Method):
+    """Search until the optimum is proved; at a limit, return the best schedule and a valid bound.
+
+    The default budget is about a minute's work.
+
+    Parameters
+    ----------
+    memory_mb
+        What the search's labels and nodes may take. Filling it ends the run, without a proof.
+    width
+        The most labels kept at one position; by default, as many as fit the memory.
+    """
+
+    name = "exact"
+    _gives_bound = True
+    memory_mb: float = 2000
+    width: int | None = None
+
+    def _check(self) -> None:
+        check_positive("memory_mb", self.memory_mb)
+        if self.width is not None:
+            check_whole("width", self.width)
+
+    def _default_budget(self, shop: Instance) -> dict[str, Any]:
+        return work_budget(shop, 60)
+
+    def _weights(self, search: Search) -> tuple[float, float, float]:
+        """Share the work among the proof, the two-sided beam and iterated greedy."""
+        return 1, float(is_classical(search)), 0.05
+
+    def _goes_on(self) -> bool:
+        """Whether to keep improving the schedule once a proof is out of reach."""
+        return False
+
+    def _run(self, search: Search) -> None:
+        with uncharged():
+            from lefs.solver._proof import prove  # loads HiGHS
+
+        longest_first(search)
+        relaxation = Relaxation(search)
+        flows = relaxation.machine_flows()
+        complete(search, construct(search))
+        proof, beam, greedy = self._weights(search)
+        memory, width = self.memory_mb * 1e6 / (2 if beam else 1), self.width or math.inf
+        searches = [(prove(relaxation, flows, memory, width), proof)]
+        if beam:
+            searches.append((TwoSidedBeam(relaxation).widen(memory, width), beam))
+
+        def certify() -> Steps[None]:
+            yield from interleave(search, searches)
+            if not (search._exhausted() or self._goes_on()):
+                search._stopped = "memory"
+
+        improve = IG()._improve(search)
+        iterate(search, interleave(search, [(certify(), proof + beam), (improve, greedy)]))
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Auto(Exact):
+    """Combine every part of the solver by the shop's size, and stop at a proof.
+
+    The default budget is some seconds' work, and gives one result on any machine.
+    """
+
+    name = "auto"
+    memory_mb: float = 500
+
+    def _default_budget(self, shop: Instance) -> dict[str, Any]:
+        return work_budget(shop, 6)
+
+    def _weights(self, search: Search) -> tuple[float, float, float]:
+        jobs, machines = search.shop.times.shape
+        if is_classical(search):
+            if machines <= 5 or jobs <= 15:
+                return 1, 1, 0.5
+            return 0.05, 1, 1 if jobs <= 20 else 0.6 if jobs <= 50 else 0.08
+        return 1, 0, 0.05 if machines <= 4 and jobs <= 200 and search._law.is_positional() else 0.5
+
+    def _goes_on(self) -> bool:
+        return True

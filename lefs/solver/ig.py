@@ -1,0 +1,122 @@
+"""Iterated greedy: take a few jobs out, put them back where they fit best, and descend."""
+
+import itertools
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from lefs.model._arrays import Ints, check_range, check_whole
+from lefs.model._timing import COST, ByPosition
+from lefs.model.instance import Instance
+from lefs.search.method import Method
+from lefs.search.search import Search
+from lefs.solver._moves import Scratch, new_scratch, swap
+from lefs.solver._steps import Steps, charge, complete
+from lefs.solver.neh import construct, insert_from, insertion_cost, move_jobs
+
+LOOKUPS_A_SECOND = 1_000_000_000  # on the machine of docs/benchmarks.md; it sizes default budgets
+
+
+def work_budget(shop: Instance, seconds: float) -> dict[str, Any]:
+    """Return a limit on evaluations that takes about `seconds`, yet is the same on any machine."""
+    cost = shop.times.size * COST[type(shop._timing)]
+    return {"evaluations": max(10, int(seconds * LOOKUPS_A_SECOND / cost))}
+
+
+def is_classical(search: Search) -> bool:
+    """Whether times are the same in every position."""
+    return isinstance(search._law, ByPosition) and len(search._law.table) == 1
+
+
+def _insertion_pass(search: Search, order: Ints, scratch: Scratch) -> Steps[float]:
+    jobs, makespan = search.rng.permutation(order), math.inf
+    cost = insertion_cost(search, len(order))
+    done = 0
+    while done < len(jobs):
+        allowed = min(search._chunk, search._evaluations_left * search.shop.times.size)
+        batch = jobs[done : done + max(1, int(allowed // cost))]
+        makespan, done = move_jobs(search, order, batch, scratch), done + len(batch)
+        if len(order) == len(search.best):
+            search._offer(order, makespan)
+        yield
+    return makespan
+
+
+def _swap_pass(search: Search, order: Ints, scratch: Scratch) -> Steps[float]:
+    machines, first, makespan = len(search.shop.machines), 0, math.inf
+    while first < len(order):
+        budget = int(min(search._chunk // machines, search._evaluations_left * len(order)))
+        makespan, first, steps = swap(search._law, order, first, budget, scratch)
+        search._operations += steps * machines
+        charge(search, 5000 + 3 * steps)
+        search._offer(order, makespan)
+        yield
+    return makespan
+
+
+def descend(search: Search, order: Ints, makespan: float, scratch: Scratch) -> Steps[float]:
+    """Improve `order` in place until no insertion, and under learning no swap, gains."""
+    while True:
+        before, makespan = makespan, (yield from _insertion_pass(search, order, scratch))
+        if not is_classical(search):
+            makespan = yield from _swap_pass(search, order, scratch)
+        if not makespan < before:
+            return makespan
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class IG(Method):
+    """Iterated greedy, from NEH's sequence. By default: 5,000 iterations, or two seconds' work.
+
+    Parameters
+    ----------
+    removed
+        How many jobs an iteration takes out.
+    temperature
+        A worsening of this share of the mean operation is accepted with probability 1/e. The default
+        is 0.04 without learning and 0.01 with it, where makespans lie closer together.
+    """
+
+    name = "ig"
+    removed: int = 4
+    temperature: float | None = None
+
+    def _check(self) -> None:
+        check_whole("removed", self.removed)
+        if self.temperature is not None:
+            check_range("temperature", self.temperature)
+
+    def _default_budget(self, shop: Instance) -> dict[str, Any]:
+        return work_budget(shop, 2) | {"iterations": 5000}
+
+    def _round(self, search: Search, current: Ints, scratch: Scratch) -> Steps[tuple[Ints, float]]:
+        kept = max(0, len(current) - self.removed)
+        out = search.rng.permutation(len(current))[kept:]
+        order = np.concatenate([np.delete(current, out), current[out]])
+        charge(search, 30_000)
+        if is_classical(search) and kept:
+            yield from _insertion_pass(search, order[:kept], scratch)
+        makespan = yield from insert_from(search, order, kept, scratch)
+        return order, (yield from descend(search, order, makespan, scratch))
+
+    def _improve(self, search: Search, *, counted: bool = False) -> Steps[None]:
+        """Iterate for ever, moving to any better sequence that another part finds."""
+        scratch, record = new_scratch(search._law), math.inf
+        usual = 0.04 if is_classical(search) else 0.01
+        temperature = usual if self.temperature is None else self.temperature
+        temperature *= search.best_makespan / sum(search.shop.times.shape)
+        for _ in search.iterations() if counted else itertools.count():
+            if search.best_makespan < record:
+                current = search.best.copy()
+                makespan = yield from descend(search, current, search.best_makespan, scratch)
+            record = search.best_makespan
+            order, trial = yield from self._round(search, current, scratch)
+            if trial - makespan <= temperature * search.rng.exponential():
+                current, makespan = order, trial
+            record = min(record, trial)
+
+    def _run(self, search: Search) -> None:
+        complete(search, construct(search))
+        complete(search, self._improve(search, counted=True))

@@ -1,0 +1,70 @@
+"""Studies from plain values, as a command line or a notebook's parameters give them."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from lefs._specs import law_from_text, method_from_text
+from lefs.io._files import PathLike
+from lefs.io.readers import read_all
+from lefs.model.generators import KINDS
+from lefs.model.instance import Instance
+from lefs.study.protocol import PAPER_METHODS, PAPER_SIZES, SEED, Study, instances
+
+
+def read_folder(folder: PathLike) -> list[Instance]:
+    """Read every shop of every file in a folder, hidden ones apart; or those of one file."""
+    path = Path(folder)
+    found = sorted(path.iterdir()) if path.is_dir() else [path]
+    files = [file for file in found if not (file.name.startswith((".", "~$")) or file.is_dir())]
+    if not files:
+        raise ValueError(f"there are no files in {folder}")
+    pairs = [(file, shop) for file in files for shop in read_all(file)]
+    if len({shop.name for _, shop in pairs}) == len(pairs):
+        return [shop for _, shop in pairs]
+    return [shop.with_name(f"{file.name}/{shop.name}") for file, shop in pairs]
+
+
+def describe(
+    *,
+    sizes: int | Iterable[int] = PAPER_SIZES,
+    machines: int = 3,
+    count: int = 20,
+    learning: str = "cell",
+    folder: PathLike | None = None,
+    methods: str | Iterable[Any] | Mapping[str, Any] = PAPER_METHODS,
+    runs: int = 5,
+    seed: int = SEED,
+    relative_to: PathLike = ".",
+) -> Study:
+    """Build a study; the defaults give the paper's.
+
+    Parameters
+    ----------
+    learning
+        A kind that `lefs.generate` draws, or a law such as "experience:index=-0.1".
+        A law also replaces the learning of the shops in `folder`.
+    folder
+        The user's shops, in place of generated ones.
+    methods
+        Texts such as "ga", "ga:population=100", "ga:tuned" or "file.py:function", or settings
+        objects; in a list, or as a mapping from labels.
+    relative_to
+        Where relative paths count from.
+    """
+    base, law = Path(relative_to), None if learning in KINDS else law_from_text(learning)
+    if folder is None:
+        listed = [sizes] if isinstance(sizes, int) else sizes
+        shops = instances(listed, machines, count, law or learning, seed=seed)
+    elif law is None and learning not in ("cell", "none"):
+        raise ValueError(f"{learning!r} learning is drawn at random; give a law for your own shops")
+    else:
+        shops = read_folder(base / Path(folder).expanduser())
+        shops = shops if learning == "cell" else [shop.with_learning(law) for shop in shops]
+
+    def build(method: Any) -> Any:
+        return method_from_text(method, base) if isinstance(method, str) else method
+
+    if isinstance(methods, Mapping):
+        return Study(shops, {label: build(each) for label, each in methods.items()}, runs, seed)
+    return Study(shops, map(build, [methods] if isinstance(methods, str) else methods), runs, seed)

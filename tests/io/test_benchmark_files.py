@@ -1,0 +1,116 @@
+import json
+
+import pandas as pd
+import pytest
+from oracle import PUBLIC, needs_public_data
+
+import lefs
+from lefs.io import ReadError, reading, readings
+
+TIMES = [[5, 8], [7, 2], [4, 6]]
+BY_JOB, BY_MACHINE = "5 8\n7 2\n4 6\n", "5 7 4\n8 2 6\n"
+TAILLARD = "number of jobs, number of machines, initial seed, upper bound and lower bound :\n"
+TAILLARD += "  3  2  12345  20  18\nprocessing times :\n"
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def saved(content):
+        (tmp_path / "file").write_text(content if isinstance(content, str) else json.dumps(content))
+        return tmp_path / "file"
+
+    return saved
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(
+            head + body
+            for head in ("3 2\n", "2 3\n", "3\n2\n", "# two\n3 2 # sizes\n\n")
+            for body in (BY_JOB, BY_MACHINE)
+        ),
+        "3,2\n" + BY_MACHINE.replace(" ", ","),
+        "3 2\n" + BY_MACHINE + "\n20\n",
+        "3 2\n1 5 8\n2 7 2\n3 4 6\n",
+        TAILLARD + BY_MACHINE,
+        TAILLARD + "5 7\n4\n8 2\n6\n",
+        "Notes of 1990\ninstance one\n3 2\n0 5 1 8\n0 7 1 2\n0 4 1 6\nEND\n",
+        "3 2\n1 5 2 8\n1 7 2 2\n1 4 2 6\n",
+        TIMES,
+        {"jobs": 3, "machines": 2, "processing_times": [[5, 7, 4], [8, 2, 6]]},
+        {"data": {"machines": [{"id": 0, "times": [5, 7, 4]}, {"id": 1, "times": [8, 2, 6]}]}},
+        {"jobs": {"a": [5, 8], "b": [7, 2], "c": [4, 6]}},
+        [
+            {"job": job, "M1": a, "M2": b, "due": 9}
+            for job, (a, b) in zip("abc", TIMES, strict=True)
+        ],
+    ],
+)
+def test_layouts(saved, content):
+    assert reading(saved(content)).shop.times.tolist() == TIMES
+
+
+def test_a_square_matrix_has_a_convention_and_a_switch(saved):
+    path = saved("3 3\n1 2 3\n4 5 6\n7 8 9\n")
+    assert "--transpose" in reading(path).notes[0]
+    assert reading(path).shop.times[0].tolist() == [1, 2, 3]
+    assert reading(path, transpose=True).shop.times[0].tolist() == [1, 4, 7]
+
+
+def test_a_truncated_two_machine_file_is_also_a_table_and_says_so(saved):
+    assert "truncated" in reading(saved("9 2\n" + BY_JOB)).notes[-1]
+
+
+def test_several_instances_are_listed_and_picked(saved):
+    path = saved(
+        f"instance one\n3 2\n{BY_MACHINE}a note\ninstance two\n3 2\n{BY_MACHINE.replace('5', '9')}"
+    )
+    with pytest.raises(ReadError, match=r"(?s)2 instances.*--instance.*1  one: 3 jobs.*2  two"):
+        lefs.read(path)
+    assert reading(path, 2).shop.times[0, 0] == reading(path, "two").shop.times[0, 0] == 9
+    with pytest.raises(ReadError, match="none is 3"):
+        lefs.read(path, 3)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("3 2\n5 7 4\n", "row 1 announces 3 × 2 times, but 1 rows follow"),
+        ("3 2\n5 7 4\n8 2\n", "row 3 has 2 numbers"),
+        (TAILLARD + BY_MACHINE + TAILLARD + "5 7 4\n", "row 7 announces"),
+        ("3 2\n5 7 4\n8 x 6\n", "row 3, column 2: 'x'"),
+        ("3 2\n5 7 4\n8 -2 6\n", "row 3, column 2: .* negative"),
+        ("3 2\n0 5 1 8\n1 7 0 2\n0 4 1 6\n", "row 3: .* job shop"),
+        (
+            "Nb of jobs, Nb of Machines, seeds, bounds\n3 2 1 2 20 18\nTimes\n"
+            + BY_JOB
+            + "Machines\n1 2\n2 1\n1 2\n",
+            "job shop",
+        ),
+        ("1000000000 20\n" + BY_MACHINE, "past the limit"),
+        ('{"times": [[1, 2], [3', "row 1, column 22: the JSON is broken"),
+        ({"times": [[1, 2], [3]]}, "row 2 of the times"),
+        ({"jobs": 5, "times": TIMES}, "announces"),
+        ({"format_version": 99, "times": TIMES}, "format version 99"),
+    ],
+)
+def test_refusals(saved, content, message):
+    with pytest.raises(ReadError, match=message):
+        readings(saved(content))
+
+
+@needs_public_data
+def test_public_layouts():
+    for row in pd.read_csv(PUBLIC / "layouts" / "expected.csv").itertuples():
+        shop = reading(PUBLIC / "layouts" / row.file, row.instance_index).shop
+        assert (*shop.times.shape, shop.times.sum()) == (row.jobs, row.machines, row.total_time)
+        assert lefs.makespan(shop, range(row.jobs)) == row.identity_makespan
+
+
+@needs_public_data
+def test_public_benchmarks():
+    assert len(lefs.read_all(PUBLIC / "orlib" / "flowshop1.txt")) == 31
+    assert len(readings(PUBLIC / "reference.json")) == 18
+    for path in (PUBLIC / "vrf").glob("VFR*"):
+        assert path.name.startswith("VFR{}_{}_".format(*lefs.read(path).times.shape))

@@ -1,0 +1,163 @@
+"""Each law against its formula in a plain loop, and the solver against enumeration under each."""
+
+from itertools import permutations
+
+import numpy as np
+import pytest
+from oracle import loop_makespan
+
+import lefs
+from lefs import learning
+from lefs.learning import Custom, Deteriorating, Experience, FixedGain, Linear, RemainingWork
+from lefs.model._ranges import extreme_times
+
+
+def cases(seed, jobs=6, machines=3):
+    """Return times, and each law with its formula of (job, machine, r, earlier jobs, start)."""
+    rng = np.random.default_rng(seed)
+    p = rng.integers(1, 30, (jobs, machines)) * (rng.random((jobs, machines)) > 0.2 * (seed % 2))
+    u, q = rng.uniform(0.1, 1, p.shape), rng.uniform(0, 9, jobs)
+    z = rng.uniform(-0.4, 0.3 * (seed % 3 == 0), p.shape)
+    table, gain = rng.uniform(0, 9, (jobs, *p.shape)), p * u / jobs
+
+    def work(j, before):
+        return sum(p[k, j] for k in before)
+
+    def remaining(i, j, r, before, t):
+        return (
+            p[i, j]
+            and p[i, j] * (1 - work(j, before) / p[:, j].sum()) ** (4 * z[i, j] + 1) * r**-0.1
+        )
+
+    def weighted(i, j, r, before, t):
+        return p[i, j] * (1 + sum(q[k] * p[job, j] for k, job in enumerate(before))) ** z[i, j]
+
+    return p, {
+        "floor": (
+            learning.Power(z, floor=0.8),
+            lambda i, j, r, *_: p[i, j] * max(r ** z[i, j], 0.8),
+        ),
+        "linear": (Linear(1, u / jobs), lambda i, j, r, *_: p[i, j] * (1 - u[i, j] / jobs * r)),
+        "gain": (FixedGain(gain), lambda i, j, r, *_: p[i, j] - gain[i, j] * r),
+        "plateau": (FixedGain(gain, 2), lambda i, j, r, *_: p[i, j] - gain[i, j] * min(r - 1, 2)),
+        "table": (learning.Table(table), lambda i, j, r, *_: table[r - 1, i, j]),
+        "remaining": (RemainingWork(4 * z + 1, -0.1), remaining),
+        "experience": (Experience(z), lambda i, j, r, b, t: p[i, j] * (1 + work(j, b)) ** z[i, j]),
+        "no offset": (
+            Experience(z, 0),
+            lambda i, j, r, b, t: p[i, j] * float(work(j, b) or 1) ** z[i, j],
+        ),
+        "offsets": (
+            Experience(z, q),
+            lambda i, j, r, b, t: p[i, j] * (q[r - 1] + work(j, b)) ** z[i, j],
+        ),
+        "deteriorating": (
+            Deteriorating(u / 5, z),
+            lambda i, j, r, b, t: (p[i, j] + u[i, j] / 5 * t) * r ** z[i, j],
+        ),
+        "proportional": (
+            learning.Proportional(learning.by_job(q / 900), z, beta=0.7, base=0.2),
+            lambda i, j, r, b, t: p[i, j] * (0.2 + q[i] / 900 * t + 0.7 * r ** z[i, j]),
+        ),
+        "shortening": (
+            learning.Proportional(-0.0005, z),
+            lambda i, j, r, b, t: p[i, j] * (r ** z[i, j] - 0.0005 * t),
+        ),
+        "weighted": (
+            Custom(lambda p, job, machine, W: p * (1 + W) ** z[job, machine], q),
+            weighted,
+        ),
+        "later is sooner": (
+            Custom(lambda time, i, j, position, done, start: time * (9 if start < 20 else 0.1)),
+            lambda i, j, r, b, t: p[i, j] * (9 if t < 20 else 0.1),
+        ),
+    }
+
+
+NAMES = list(cases(0)[1])
+OPAQUE = ("weighted", "later is sooner")
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_law_equals_its_formula_and_exact_equals_enumeration(name):
+    for seed in range(2 if name in OPAQUE else 8):
+        times, laws = cases(seed, machines=1 + seed % 4)
+        law, formula = laws[name]
+        shop, orders = lefs.Instance(times, law), list(permutations(range(6)))
+        truth = [loop_makespan(times, order, formula) for order in orders]
+        assert lefs.makespan(shop, orders) == pytest.approx(truth, rel=1e-10)
+        result = lefs.solve(shop, "exact")
+        assert result.optimal
+        assert result.makespan == pytest.approx(min(truth), rel=1e-9)
+        for cut in (lefs.Exact(width=2), lefs.Auto(evaluations=30)):
+            result = lefs.solve(shop, cut)
+            assert (result.lower_bound or 0) <= min(truth) * (1 + 1e-9)
+            assert (result.lower_bound is None) == (name in OPAQUE and not result.optimal)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_no_time_is_outside_its_range(name):
+    for seed in range(6):
+        times, laws = cases(seed)
+        shop = lefs.Instance(times, laws[name][0])
+        least, most = (
+            np.broadcast_to(extreme_times(shop._timing, most=m), (6, 6, 3)) for m in (False, True)
+        )
+        for order in np.random.default_rng(seed).random((8, 6)).argsort():
+            actual = lefs.schedule(shop, order).eval("finish - start").to_numpy().reshape(6, 3)
+            assert (least[range(6), order] - 1e-9 <= actual).all()
+            assert (actual <= most[range(6), order] + 1e-9).all()
+
+
+@pytest.mark.parametrize("name", ["linear", "experience", "deteriorating", "weighted"])
+@pytest.mark.parametrize("method", ["ga", "sa", "aco", "pso", "random", "neh", "ig", "auto"])
+def test_every_method_works_with_every_mechanism(method, name):
+    times, laws = cases(1)
+    law, formula = laws[name]
+    result = lefs.solve(
+        lefs.Instance(times, law), method, evaluations=600 if method != "auto" else 30_000
+    )
+    assert result.makespan == pytest.approx(loop_makespan(times, result.sequence.tolist(), formula))
+    assert result.makespan < loop_makespan(times, list(range(6)), formula)
+
+
+@pytest.mark.parametrize("name", [name for name in NAMES if name not in OPAQUE])
+def test_twelve_jobs_are_proved_and_the_law_survives_a_file(name, tmp_path):
+    times, laws = cases(2, jobs=12)
+    shop = lefs.Instance(times, laws[name][0])
+    lefs.write(shop, tmp_path / "shop.json")
+    again = lefs.read(tmp_path / "shop.json")
+    result = lefs.solve(again, "exact")
+    assert again == shop
+    assert result.optimal
+    assert result.makespan == lefs.makespan(shop, result.sequence)
+
+
+@pytest.mark.parametrize(
+    ("law", "message"),
+    [
+        (Linear(1, 0.6), "job A on machine M1 in position 2 would get a negative time"),
+        (FixedGain(1.5), "job B on machine M1 in position 2 would get a negative"),
+        (learning.Table(-np.ones((3, 3, 1))), "job A .* position 1 would get a negative"),
+        (learning.Table(np.ones((3, 1))), "positions × jobs × machines"),
+        (Experience(-0.1, -1), "job A .* position 1 .* negative"),
+        (Experience(400), "job A .* position 3 .* overflows"),
+        (Experience(-0.1, [1, 2]), "offset by position must be 3"),
+        (Deteriorating(-0.5), "job B .* position 2 could get a negative"),
+        (Deteriorating(1e200), "position 3 .* overflows"),
+        (Custom(lambda x, y: x), "a law is a function of"),
+        (Custom(lambda p, r: p - 2 * r), "job B on machine M1 in position 2 the time -2"),
+        (Custom(lambda p, W: p / W), "job A .* position 1 no time"),
+    ],
+)
+def test_bad_parameters_name_the_job_and_position(law, message):
+    with pytest.raises(ValueError, match=message):
+        lefs.makespan(lefs.Instance([[9], [2], [7]], law, jobs="ABC"), [0, 1, 2])
+
+
+def test_files_refuse_a_law_that_they_cannot_hold(tmp_path):
+    with pytest.raises(ValueError, match="to a .json file"):
+        lefs.write(lefs.Instance([[1]], Experience(-0.1)), tmp_path / "shop.csv")
+    with pytest.raises(ValueError, match="Python function"):
+        lefs.write(lefs.Instance([[1]], Custom(lambda p: p)), tmp_path / "shop.json")
+    assert not list(tmp_path.iterdir())

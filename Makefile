@@ -14,7 +14,7 @@ $(error unknown setting $(filter-out $(SETTINGS),$(GIVEN)); make knows $(SETTING
 endif
 
 .DELETE_ON_ERROR:
-.PHONY: help install reproduce publish test lint lab clean
+.PHONY: help install reproduce publish solve proofs benchmark test lint lab clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "make %-11s%s\n", $$1, $$2}' Makefile
@@ -32,6 +32,16 @@ reproduce: $(READY) ## Run the notebooks into build/ and compare [PROFILE=quick|
 
 publish: $(READY) ## Replace the stored results and the notebooks' outputs [RUNS=all|missing NOTEBOOKS=...]
 	@$(RUN) scripts/reproduce.py --profile quick --publish "$(or $(RUNS),all)" --notebooks "$$LEFS_NOTEBOOKS" --params "$$LEFS_PARAMS"
+
+solve: $(READY) ## Schedule your shop, with a report in build/ [FILE=... PARAMS='{learning_rate: 90%}']
+	@$(RUN) scripts/solve.py --file "$$LEFS_FILE" --params "$$LEFS_PARAMS"
+
+proofs: $(READY) ## Rerun the long proofs into build/proofs, and compare
+	$(RUN) scripts/proofs.py
+
+benchmark: $(READY) ## Measure against HiGHS, CP-SAT and pymoo, and on Taillard's 120 [ONLY='peers laws']
+	$(RUN) -m pip install --quiet --disable-pip-version-check -c requirements.txt -e '.[peers]'
+	$(RUN) -m benchmarks $$LEFS_ONLY
 
 test: $(READY) ## Run pytest, and nbval in strict mode over every notebook
 	$(RUN) -m pytest -q --nbval --nbval-current-env tests notebooks

@@ -1,9 +1,9 @@
-"""Time and memory of every method as shops grow, each in a fresh process."""
+"""Time and memory of every method as shops grow, each in a fresh process (memory: Linux)."""
 
-import resource
-import sys
+import re
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
+from pathlib import Path
 
 import lefs
 from benchmarks.rows import Rows
@@ -25,9 +25,9 @@ BUDGETS = {
 def one(method, jobs, machines):
     shop = lefs.generate(jobs, machines, seed=9000)
     result = lefs.solve(shop, method, **BUDGETS[method])
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
-        1e6 if sys.platform == "darwin" else 1e3
-    )
+    # Linux's ru_maxrss would include the parent's peak.
+    status = Path("/proc/self/status")
+    peak = int(re.findall(r"VmHWM:\s*(\d+)", status.read_text())[0]) / 1e3 if status.exists() else 0
     return round(result.seconds, 3), round(peak), result.makespan, result.gap
 
 

@@ -14,7 +14,9 @@ def run(folder):
     runs = lefs.study.load(Path(__file__).parent.parent / "data" / "results").runs
     table = rows.frame().set_index("instance")
     change = lefs.study.tables.percent_above(
-        table["makespan"], runs.groupby("instance")["makespan"].min()
+        table["makespan"], runs.groupby("instance")["makespan"].min()[table.index]
     )
-    counts = [(change < 0).sum(), (change == 0).sum(), (change > 0).sum()]
-    return f"mean {change.mean():+.3f}%; better, equal, worse: {counts}; longest {table['seconds'].max():.3f} s"
+    return (
+        f"mean {change.mean():+.3f}%: better on {(change < 0).sum()}, worse on "
+        f"{(change > 0).sum()}; the longest run took {table['seconds'].max():.3f} s"
+    )

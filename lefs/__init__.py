@@ -4,7 +4,7 @@ import importlib
 from typing import Any
 
 from lefs import io, learning
-from lefs._export import export
+from lefs._export import check_output, export
 from lefs._intake import intake
 from lefs.heuristics import ACO, GA, PSO, SA, Heuristic, RandomSearch
 from lefs.heuristics._tuned import tuned
@@ -21,8 +21,10 @@ from lefs.solver import IG, NEH, Auto, Exact
 
 __version__ = "0.1.0"
 __all__ = [
-    "ACO", "GA", "IG", "NEH", "PSO", "SA", "Auto", "Exact", "Heuristic", "Instance", "RandomSearch", "Result", "Search",
-    "export", "generate", "intake", "io", "learning", "makespan", "read", "read_all", "schedule", "solve", "taillard", "taillard_best_known", "tuned", "write",
+    "ACO", "GA", "IG", "NEH", "PSO", "SA", "Auto", "Exact", "Heuristic", "Instance", "RandomSearch",
+    "Result", "Search", "check_output", "export", "generate", "intake", "io", "learning",
+    "makespan", "read", "read_all", "schedule", "solve", "taillard", "taillard_best_known",
+    "tuned", "write",
 ]  # fmt: skip
 
 

@@ -30,7 +30,8 @@ def _chosen_law(index: Any, rate: Any, law: str | None, notes: list[str]) -> Law
             notes.append(f"Warning: a rate of {share:.0%} means that jobs get slower.")
         elif 0 < share < 0.5:
             notes.append(
-                f"Warning: a rate of {share:.0%} is very steep; a gain of {share:.0%} is a rate of {1 - share:.0%}."
+                f"Warning: a rate of {share:.0%} is very steep; "
+                f"a gain of {share:.0%} is a rate of {1 - share:.0%}."
             )
         return Power(index_from_rate(share))
     if index is not None:
@@ -84,7 +85,8 @@ def intake(
     if chosen is not None and found.shop.learning is not None:
         notes.append(f"This overrides the file's learning ({_in_words(found.shop.learning)}).")
     return shop, [
-        f"Read {shop.name}: {len(shop.jobs)} jobs × {len(shop.machines)} machines, from {found.layout}.",
+        f"Read {shop.name}: {len(shop.jobs)} jobs × {len(shop.machines)} machines, "
+        f"from {found.layout}.",
         f"Machines: {listed(shop.machines, 25)}.",
         *found.notes,
         f"Learning: {_in_words(shop.learning)}.",

@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import Any, TextIO
 
 import lefs
-from lefs._export import check_output
 from lefs._specs import method_from_text
 from lefs.io.schedules import findings
 
@@ -30,7 +29,8 @@ def _add_solve(parser: argparse.ArgumentParser) -> None:
     add(
         "--method",
         default="auto",
-        help="auto (default), exact, ig, neh, ga, sa, aco, pso or random; with settings, ga:population=100",
+        help="auto (default), exact, ig, neh, ga, sa, aco, pso or random; "
+        "with settings, such as ga:population=100",
     )
     add("--seed", type=int, default=0)
     add("--time-limit", type=float, metavar="SECONDS")
@@ -133,7 +133,7 @@ def _solve(
 ) -> int:
     as_json, settings = options.pop("json"), method_from_text(method)
     for path in out:
-        check_output(path, Path(file).expanduser())
+        lefs.check_output(path, Path(file).expanduser())
     shop, lines = lefs.intake(file, **options)
     for line in lines:
         _say(line, sys.stderr if as_json or line.startswith("Warning") else sys.stdout)

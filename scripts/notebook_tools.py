@@ -7,6 +7,7 @@ from pathlib import Path
 
 import nbformat
 import papermill
+import yaml
 from nbconvert import HTMLExporter
 
 from lefs.io._files import write_whole
@@ -21,6 +22,23 @@ def parameters_of(notebook):
     cells = nbformat.read(notebook, 4).cells
     source = next(cell.source for cell in cells if "parameters" in cell.metadata.get("tags", []))
     return set(re.findall(r"^(\w+) = ", source, flags=re.MULTILINE))
+
+
+def parsed_parameters(text, notebooks):
+    """Refuse a name that no notebook has: papermill would only warn."""
+    try:
+        parameters = yaml.safe_load(text) or {}
+    except yaml.YAMLError:
+        parameters = None
+    if not isinstance(parameters, dict):
+        raise ValueError(
+            f"PARAMS must be YAML such as '{{sizes: [10, 20], runs: 2}}', not {text!r}"
+        )
+    known = sorted({name for notebook in notebooks for name in parameters_of(notebook)})
+    for name in parameters:
+        if name not in known:
+            raise ValueError(f"unknown parameter {name!r}; choose from {', '.join(known)}")
+    return parameters
 
 
 def execute(notebook, target, parameters):
@@ -38,7 +56,7 @@ def execute(notebook, target, parameters):
             cwd=NOTEBOOKS,
             progress_bar=False,
             request_save_on_cell_execute=False,
-            extra_arguments=["--IPKernelApp.log_level=ERROR"],
+            extra_arguments=["--IPKernelApp.log_level=CRITICAL"],
         )
     except papermill.PapermillExecutionError as error:
         if error.ename == "KeyboardInterrupt":
@@ -49,6 +67,7 @@ def execute(notebook, target, parameters):
     if any(cell.metadata.papermill.status != "completed" for cell in executed.cells):
         raise KeyboardInterrupt
     failed.replace(target)
+    return executed
 
 
 def export_html(notebook, **options):

@@ -9,9 +9,16 @@ import time
 from collections import Counter
 from contextlib import contextmanager
 
-import yaml
 from filelock import FileLock, Timeout
-from notebook_tools import NOTEBOOKS, ROOT, execute, export_html, parameters_of, store_clean
+from notebook_tools import (
+    NOTEBOOKS,
+    ROOT,
+    execute,
+    export_html,
+    parameters_of,
+    parsed_parameters,
+    store_clean,
+)
 from tqdm import tqdm
 
 from lefs.study.archive import PROFILES, _publish, _tally
@@ -37,23 +44,6 @@ def chosen_notebooks(names):
         if name not in known:
             raise ValueError(f"unknown notebook {name!r}; choose from {', '.join(known)}")
     return sorted((known[name] for name in names or known), key=lambda p: p.stem == "00_start")
-
-
-def parsed_parameters(text, notebooks):
-    """Refuse a name that no notebook has: papermill would only warn."""
-    try:
-        parameters = yaml.safe_load(text) or {}
-    except yaml.YAMLError:
-        parameters = None
-    if not isinstance(parameters, dict):
-        raise ValueError(
-            f"PARAMS must be YAML such as '{{sizes: [10, 20], runs: 2}}', not {text!r}"
-        )
-    known = sorted({name for notebook in notebooks for name in parameters_of(notebook)})
-    for name in parameters:
-        if name not in known:
-            raise ValueError(f"unknown parameter {name!r}; choose from {', '.join(known)}")
-    return parameters
 
 
 def prepare_work(request):

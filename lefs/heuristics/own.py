@@ -36,8 +36,8 @@ def _code_of(function: Any) -> Any:
 class Heuristic(Method):
     """A function `function(shop, search)` as a method; `lefs.solve` and `Study` wrap a bare one.
 
-    It may return a sequence, or hand sequences to `search.evaluate`, which keeps the best. It should
-    draw from `search.rng`, and loop over `search.iterations()`: 1,000 of them by default.
+    It may return a sequence, or hand sequences to `search.evaluate`, which keeps the best.
+    It should draw from `search.rng`, and loop over `search.iterations()`: 1,000 of them by default.
     """
 
     name = "own"

@@ -11,6 +11,7 @@ from lefs.model._arrays import Floats
 from lefs.model.instance import Instance, check_size
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_NAMED_SIZES = re.compile(r"(?i)((number of )?(jobs|machines|n|m) *[:=] *\d+[ ,;]*)+")
 
 
 class _Line(NamedTuple):
@@ -27,6 +28,9 @@ def _numeric_lines(text: str) -> list[_Line]:
         cells = re.split(
             r"\s*[,;]\s+|\s+" if re.search(r"\w\s+\w", content) else r"\s*[,;]\s*", content
         )
+        if _NAMED_SIZES.fullmatch(content):
+            cells = re.findall(r"\d+", content)
+            prose.append(content)
         count = sum(map(is_number, cells))
         one_slip = count >= max(2, len(cells) - 1) and (is_number(cells[0]) or len(cells) > 4)
         if content and (count == len(cells) or one_slip):
@@ -65,8 +69,9 @@ def _lines_taken(body: list[_Line], rows: int, columns: int, wrapped: bool) -> i
 def _check_routes(routes: Floats, lines: list[_Line]) -> None:
     for row, column in np.argwhere(routes != routes[0])[:1]:
         raise ReadError(
-            f"row {lines[row].number}: operation {column + 1} is on machine {routes[row, column]:g}, but "
-            f"on {routes[0, column]:g} for the first job. That is a job shop, and a flow shop has one route"
+            f"row {lines[row].number}: operation {column + 1} is on machine "
+            f"{routes[row, column]:g}, but on {routes[0, column]:g} for the first job. "
+            "That is a job shop, and a flow shop has one route"
         )
 
 
@@ -76,7 +81,7 @@ def _are_routes(routes: Floats) -> bool:
 
 def _jobs_first(matrix: Floats, head: _Line, choices: Choices, notes: list[str]) -> bool:
     """Decide whether a plain matrix has a row a job."""
-    rows, columns = matrix.shape
+    rows, columns = map(int, matrix.shape)
     said = re.findall(r"job|machine", head.prose.lower().rpartition("\n")[2])
     if isinstance(choices.machines, int) and rows != columns:
         return columns == choices.machines
@@ -137,53 +142,53 @@ def _misfit(head: _Line, sizes: tuple[int, int], body: list[_Line]) -> ReadError
     for line in body[: sizes[1] if width == sizes[0] else sizes[0]]:
         if len(line.cells) != width:
             return ReadError(
-                f"row {line.number} has {len(line.cells)} numbers, but {promise}; is the file truncated?"
+                f"row {line.number} has {len(line.cells)} numbers, but {promise}; "
+                "is the file truncated?"
             )
     return ReadError(f"{promise}, but {len(body)} rows follow; is the file truncated?")
+
+
+def _read_instances(lines: list[_Line], choices: Choices) -> list[Reading]:
+    at, readings = 0, list[Reading]()
+    while at < len(lines):
+        head = lines[at]
+        # The sizes may each have a line of their own.
+        own = next((k for k, line in enumerate(lines[at : at + 4]) if len(line.cells) > 1), 2) or 1
+        cells, body = (
+            [cell for line in lines[at : at + own] for cell in line.cells],
+            lines[at + own :],
+        )
+        first, second = (whole(cell) or 0 for cell in [*cells, ""][:2])
+        if readings and len(cells) == 1:
+            readings[-1].notes.append(f"Left out: the lone number in row {head.number}.")
+            at += 1
+        elif len(cells) > 6 or not (first and second and body):
+            raise ReadError(f"row {head.number} belongs to no instance; is the file truncated?")
+        elif found := _instance(head, (first, second), body, choices):
+            readings.append(found[0])
+            at += own + found[1]
+        else:
+            check_size(max(first, second), min(first, second))
+            raise _misfit(head, (first, second), body)
+    return readings
 
 
 def read_benchmarks(text: str, choices: Choices, delimited: bool) -> list[Reading] | None:
     """Read every instance, or return None if the text is a table with no line of sizes."""
     start = _numeric_lines(text[:20_000])
-    if not start or len(start[0].cells) > 6 or not all(map(str.isdecimal, start[0].cells)):
+    if len(start) < 2 or len(start[0].cells) > 6 or not all(map(str.isdecimal, start[0].cells)):
         return None
-    lines, at, readings = _numeric_lines(text), 0, list[Reading]()
-    even = len({len(line.cells) for line in lines}) == 1
-    taillard = "job" in lines[0].prose.lower() and len(lines) > 1 and bool(lines[1].prose)
-    if len(lines[0].cells) > 5 and not taillard:
+    head, even = start[0], len({len(line.cells) for line in start}) == 1
+    worded = "job" in head.prose.lower() and bool(start[1].prose)  # as Taillard's files are
+    seeded = len(head.cells) > 2 and len(head.cells[2]) > 5
+    short = len(head.cells) <= 2 or len(head.cells) < len(start[1].cells) - 1
+    if not (worded or seeded or (short and not (even and (delimited or len(head.cells) == 1)))):
         return None
-    if even and not taillard and (delimited or len(lines[0].cells) != 2):
-        return None
-    while at < len(lines):
-        head = lines[at]
-        singles = next((k for k, line in enumerate(lines[at : at + 4]) if len(line.cells) > 1), 2)
-        cells = [cell for line in lines[at : at + max(singles, 1)] for cell in line.cells]
-        if readings and len(cells) == 1:
-            readings[-1].notes.append(f"Left out: the lone number in row {head.number}.")
-            at += 1
-            continue
-        first, second = (whole(cell) or 0 for cell in [*cells, ""][:2])
-        body = lines[at + max(singles, 1) :]
-        found = _instance(head, (first, second), body, choices) if first and second else None
-        if found and not (
-            even
-            and found[1] < len(body)
-            and len(body[found[1]].cells) == 2
-            and not body[found[1]].prose
-        ):
-            readings.append(found[0])
-            at += max(singles, 1) + found[1]
-        elif readings and (len(cells) > 6 or not (first and second) or not body):
-            raise ReadError(
-                f"row {head.number} has numbers that belong to no instance; is the file truncated?"
-            )
-        elif (
-            readings
-            or taillard
-            or (not (even or delimited) and first and second and len(cells) <= 2)
-        ):
-            check_size(max(first, second), min(first, second))
-            raise _misfit(head, (first, second), body)
-        else:
+    lines = _numeric_lines(text)
+    try:
+        return _read_instances(lines, choices)
+    except ReadError:
+        # A first row that looks like all the others may be times after all.
+        if not worded and (delimited or len({len(line.cells) for line in lines}) == 1):
             return None
-    return readings
+        raise

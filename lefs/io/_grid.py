@@ -11,7 +11,7 @@ from itertools import islice
 from lefs.io import _words
 from lefs.io._choices import ReadError, listed
 from lefs.io._files import unguarded
-from lefs.io._numbers import Numbers, counts_up, is_number, is_percentage
+from lefs.io._numbers import Numbers, counts_up, is_number, is_percentage, whole
 from lefs.io._source import MAX_CELLS, Cell
 
 _DELIMITERS = ("\t", ";", "|", ",", "  ", " ")
@@ -158,6 +158,10 @@ def as_grid(rows: list[list[Cell]], notes: list[str]) -> Grid:
     ]
     counts = Counter(_filled(row) for _, row in numbered if any(map(is_number, row)))
     if not counts:
+        for number, row in numbered:
+            for column, cell in enumerate(map(str, row), 1):
+                if cell[:1].isdigit():
+                    raise ReadError(f"row {number}, column {column}: {cell[:40]!r} is not a time")
         raise ReadError("the file holds no processing times")
     usual = max(counts, key=lambda count: (counts[count], count))
     wide = [
@@ -171,6 +175,17 @@ def as_grid(rows: list[list[Cell]], notes: list[str]) -> Grid:
             _filled(row) > _filled(numbered[first][1]) or usual == 1
         ):
             first = k
+    top = [whole(cell) for cell in numbered[0][1] if cell != ""]
+    if (
+        len(top) == 2 < usual
+        and {len(numbered) - 1, len(numbered) - 2} & set(top)
+        and usual - 1 in top
+    ):
+        numbered, wide, first = (
+            numbered[1:],
+            [k - 1 for k in wide if k],
+            max(first - 1, 0),
+        )  # the sizes
     header_found = not any(map(is_number, numbered[first][1]))
     kept, left_out = [], []
     for k, (number, row) in enumerate(numbered):

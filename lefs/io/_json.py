@@ -7,6 +7,7 @@ from typing import Any
 from lefs.io import _words
 from lefs.io._choices import Choices, ReadError, Reading, listed
 from lefs.io._native import from_json
+from lefs.io._numbers import is_number
 from lefs.io._source import Cell
 from lefs.model.instance import Instance
 from lefs.model.position_laws import index_from_rate
@@ -16,7 +17,7 @@ Table = Callable[[list[list[Cell]]], Reading]
 
 def _is_row(value: Any) -> bool:
     flat = isinstance(value, list) and not any(isinstance(each, list | dict) for each in value)
-    return flat and any(type(each) in (int, float) for each in value)
+    return flat and any(is_number(_cell(each)) for each in value)
 
 
 def _says(key: str) -> str | None:
@@ -43,7 +44,7 @@ def _times_key(record: dict[str, Any], holds: Callable[[Any], Any]) -> str | Non
 
 
 def _rows(value: Any) -> tuple[list[Any], list[Any] | None] | None:
-    """Return rows and their labels, from lists, from a mapping of lists, or from records with one."""
+    """Return rows and their labels, from lists, a mapping of lists, or records that hold one."""
     if isinstance(value, dict) and value and all(map(_is_row, value.values())):
         return list(value.values()), list(value)
     if not (isinstance(value, list) and value):
@@ -130,12 +131,10 @@ def _shops(value: Any, choices: Choices, table: Table) -> list[Reading]:
         return [_matrix(value, key, choices)]
     if _rows(value):
         return [_matrix({"times": value}, "times", choices)]
-    if isinstance(value, list) and value and all(isinstance(each, dict) for each in value):
-        if not any(isinstance(field, list | dict) for field in value[0].values()):
-            header = list(dict.fromkeys(key for each in value for key in each))
-            return [
-                table([list(header), *([_cell(each.get(key)) for key in header] for each in value)])
-            ]
+    records = isinstance(value, list) and value and all(isinstance(each, dict) for each in value)
+    if records and not any(isinstance(field, list | dict) for field in value[0].values()):
+        header = list(dict.fromkeys(key for each in value for key in each))
+        return [table([header, *([_cell(each.get(key)) for key in header] for each in value)])]
     parts = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
     return [reading for part in parts for reading in _shops(part, choices, table)]
 
@@ -146,7 +145,8 @@ def read_json(text: str, choices: Choices, table: Table) -> list[Reading]:
         readings = _shops(json.loads(text), choices, table)
     except json.JSONDecodeError as error:
         raise ReadError(
-            f"row {error.lineno}, column {error.colno}: the JSON is broken or truncated ({error.msg})"
+            f"row {error.lineno}, column {error.colno}: "
+            f"the JSON is broken or truncated ({error.msg})"
         ) from None
     except (RecursionError, OverflowError):
         raise ReadError("the JSON is nested too deeply, or holds a number too large") from None

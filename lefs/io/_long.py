@@ -1,6 +1,7 @@
 """Long tables: a row an operation, with its job, machine and time."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 from itertools import groupby
 
@@ -38,6 +39,8 @@ def long_columns(grid: Grid, notes: list[str]) -> tuple[int, int, int] | None:
     machine = _headed(grid, _words.names_machines)
     machine = _headed(grid, _words.names_steps, (job,)) if machine is None else machine
     time = _headed(grid, _words.names_times)
+    if job is not None and time is None and len(set(grid.column(job))) == len(grid.cells) - 1 > 1:
+        return None  # a row a job, whatever else is beside it
     if job is None or machine is None or (time is None and len(str(header[machine])) == 1):
         if not (3 <= len(header) <= 5 and _are_pairs(grid)):
             return None
@@ -73,7 +76,8 @@ def _route(
     odd = next((job for job in routes if routes[job] != route), None)
     if odd and (step is not None or len(list(groupby(job for job, _ in pairs))) == len(routes)):
         raise ReadError(
-            f"row {grid.row_numbers[row_of[odd, routes[odd][0]]]}: job {odd} visits {listed(routes[odd])}, but job {first} "
+            f"row {grid.row_numbers[row_of[odd, routes[odd][0]]]}: job {odd} "
+            f"visits {listed(routes[odd])}, but job {first} "
             f"visits {listed(route)}. That is a job shop, and a flow shop has one route; "
             "if only the rows are out of order, give the route with --machines"
         )
@@ -85,14 +89,26 @@ def _route(
     return route
 
 
+def _names(grid: Grid, job: int, machine: int) -> list[list[str]]:
+    """Return both columns of labels. Spellings that differ only in case are one, if pairs lack."""
+    columns = [list(map(label, grid.column(c))) for c in (job, machine)]
+    if len(set(columns[0])) * len(set(columns[1])) <= len(columns[0]):
+        return columns
+    spellings: list[dict[str, str]] = [{}, {}]
+    return [
+        [first.setdefault(unicodedata.normalize("NFKC", name).casefold(), name) for name in names]
+        for first, names in zip(spellings, columns, strict=True)
+    ]
+
+
 def read_long(
     grid: Grid, columns: tuple[int, int, int], choices: Choices, notes: list[str], delimiter: str
 ) -> Reading:
     job, machine, time = columns
     job, machine = (machine, job) if choices.transpose else (job, machine)
+    job_names, machine_names = _names(grid, job, machine)
     header, row_of, totals = grid.cells[0], dict[tuple[str, str], int](), []
-    for row, cells in enumerate(grid.cells[1:], 1):
-        pair = label(cells[job]), label(cells[machine])
+    for row, pair in enumerate(zip(job_names, machine_names, strict=True), 1):
         if "" in pair and any(map(_words.is_total, pair)):
             totals.append(f"row {grid.row_numbers[row]}")
         elif "" in pair:
@@ -106,11 +122,10 @@ def read_long(
     check_size(len(jobs), len(machines))
     if choices.machines:
         machines = [machines[place] for place in chosen(machines, choices)]
-    for missing in ((j, m) for j in jobs for m in machines if (j, m) not in row_of):
+    for name, skipped in ((j, m) for j in jobs for m in machines if (j, m) not in row_of):
         raise ReadError(
-            "job {} has no row for machine {}; is the file cut off? A skipped machine takes 0".format(
-                *missing
-            )
+            f"job {name} has no row for machine {skipped}, among {listed(machines)}. Is the file "
+            "cut off, or a name misspelt? A machine that a job skips takes the time 0"
         )
     step = _headed(grid, _words.names_steps, columns)
     machines = machines if choices.machines else _route(grid, row_of, step, notes)

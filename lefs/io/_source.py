@@ -48,10 +48,20 @@ def _code_page(content: bytes) -> str:
     western = 2 * sum(high) <= sum(map(len, words))
     if western and not re.search(rb"[\x81\x8d\x8f\x90\x9d]", content):
         return "cp1252"
+    if all(re.fullmatch(rb"[\xa8\xc0-\xdf]?[\xb8\xe0-\xff]*", word) for word in words):
+        return "cp1251"  # the shape of Cyrillic words
     from charset_normalizer import from_bytes
 
     match = from_bytes(b" ".join(words), cp_isolation=_CODE_PAGES).best()
     return match.encoding if match else "latin-1"
+
+
+def _check_not_damaged(content: bytes, error: UnicodeDecodeError) -> None:
+    """UTF-8 with a stray byte is no code page: reading it as one would garble every accent."""
+    letters = re.findall(r"[^\x00-\x7f]", content.decode(errors="replace"))
+    if 4 * letters.count("\ufffd") <= len(letters):
+        row = content.count(b"\n", 0, error.start) + 1
+        raise ReadError(f"row {row} has a byte that is not UTF-8, as the rest is; see --encoding")
 
 
 def decoded(content: bytes, encoding: str | None, notes: list[str]) -> str:
@@ -66,9 +76,10 @@ def decoded(content: bytes, encoding: str | None, notes: list[str]) -> str:
     try:
         try:
             text = content.decode(encoding or "utf-8")
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
             if encoding or _CONTROL.search(content.decode("latin-1")):
                 raise
+            _check_not_damaged(content, error)
             encoding = _code_page(content)
             text = content.decode(encoding)
             notes.append(

@@ -35,6 +35,7 @@ def _looks_numbered(grid: Grid, notes: list[str]) -> bool:
         )
         or (headed and heading == "")
         or (consecutive and len(values) > 2 - headed and (headed or min(values) <= 1))
+        or (headed and rising and len(values) > 3 and len(set(np.diff(values))) == 1)
         or (headed and distinct and all(map(_words.is_a_machine, grid.cells[0][1:3])))
         or (headed and distinct and min(values) > max(99, *others) * (1 if rising else 10))
     )
@@ -131,9 +132,14 @@ def _work_columns(grid: Grid, rows: list[int], choices: Choices) -> list[int]:
 
     def is_work(c: int) -> bool:
         heading, cells = header[c], [grid.cells[row][c] for row in rows]
-        other = _words.is_not_work(heading) or _words.learning_kind(heading)
+        other = bool(_words.is_not_work(heading) or _words.learning_kind(heading))
         other = other or (
-            len(str(heading)) > 1 and (_words.names_rows(heading) or _words.names_jobs(heading))
+            len(str(heading)) > 1
+            and (
+                _words.names_rows(heading)
+                or _words.names_jobs(heading)
+                or _words.names_steps(heading)
+            )
         )
         timed = any(is_number(cell) and not is_percentage(cell) for cell in cells)
         return not other and (timed or _words.is_a_machine(heading))
@@ -190,10 +196,12 @@ def oriented(grid: Grid, choices: Choices, notes: list[str]) -> Grid:
     """Return the table with a header, a column of labels, and a row a job."""
     grid = _labels_first(grid, choices, notes)
     said = _rows_are(grid)
-    if said is None and not grid.row_numbers[0] and not choices.transpose:
+    unnamed = not grid.row_numbers[0] or all(map(is_number, grid.cells[0][1:]))
+    if said is None and unnamed and not choices.transpose:
         notes.append(
             "Nothing says what the rows are: they were read as jobs; --transpose changes it."
         )
+    if not grid.row_numbers[0]:
         sizes = [whole(cell) or 0 for cell in grid.cells[1][1:]]
         if len(sizes) == min(sizes) == 2 and max(sizes) > len(grid.cells) - 2:
             notes.append(

@@ -20,36 +20,41 @@ def words(cell: Cell) -> list[str]:
 
 
 _JOB = _set(
-    """job jobs j task tasks order orders part parts item product lot batch sku wo auftrag aufträge
-    auftragsnummer auftragsnr aufgabe teil tâche travail commande ordre pièce trabajo tarea pedido orden pieza
-    tarefa trabalho ordem lavoro ordine commessa taak opdracht zadanie zlecenie zakázka úloha iş
-    sipariş jobb työ заказ работа задание задача деталь εργασία 工件 作业 任务 订单 工单 ジョブ 작업"""
+    """job jobs j task tasks order orders part parts item product lot batch sku wo
+    auftrag aufträge auftragsnummer auftragsnr aufgabe teil tâche travail commande
+    ordre pièce trabajo tarea pedido orden pieza tarefa trabalho ordem lavoro ordine
+    commessa taak opdracht zadanie zlecenie zakázka úloha iş sipariş jobb työ заказ
+    работа задание задача деталь εργασία 工件 作业 任务 订单 工单 ジョブ 작업"""
 )
 _IDENTIFIER = _set(
     "id no nr n num number nummer numéro name code ref label # № unnamed номер 编号 番号"
 )
 _MACHINE = _set(
-    """machine machines m mc mach station stations stage workstation resource workcenter workcentre
-    maschine maschinen máquina macchina maszyna stroj makine maskin kone poste станок машина 机器 设备 機械 기계"""
+    """machine machines m mc mach station stations stage workstation resource
+    workcenter workcentre maschine maschinen máquina macchina maszyna stroj makine
+    maskin kone poste станок машина 机器 设备 機械 기계"""
 )
 _STEP = _set(
     "op operation step sequence seq route routing position order arbeitsgang opération operación"
 )
 _TIME = _set(
-    """time times p t pt processing proc process duration durations minutes min mins hours h hrs seconds
-    sec s normal value zeit dauer bearbeitungszeit temps durée tiempo duración tempo durata tijd czas время 时间 時間"""
+    """time times p t pt processing proc process duration durations minutes min mins
+    hours h hrs seconds sec s normal value zeit dauer bearbeitungszeit temps durée
+    tiempo duración tempo durata tijd czas время 时间 時間"""
 )
 _TOTAL = _set(
-    """total totals sum subtotal average mean avg summe gesamt somme totale totaal suma soma razem
-    toplam итого всего сумма 合计 总计 合計 합계"""
+    """total totals sum subtotal average mean avg summe gesamt somme totale totaal
+    suma soma razem toplam итого всего сумма 合计 总计 合計 합계"""
 )
 _NEVER_WORK = _set(
-    """due duedate deadline note notes comment comments remark remarks priority qty quantity customer client
-    description fällig fälligkeit termin liefertermin priorität menge kunde bemerkung notiz échéance priorité
-    quantité remarque prioridad cantidad cliente notas срок примечание 备注 交期"""
+    """due duedate deadline note notes comment comments remark remarks priority qty
+    quantity customer client description fällig fälligkeit termin liefertermin
+    priorität menge kunde bemerkung notiz échéance priorité quantité remarque
+    prioridad cantidad cliente notas срок примечание 备注 交期"""
 )
 _NOT_WORK_ALONE = _set(
-    "weight release date delivery start end finish ready arrival cost price status size units week hourly datum fecha"
+    """weight release date delivery start end finish ready arrival cost price status
+    size units week hourly datum fecha"""
 )
 _RATE = _set("rate rates curve percent percentage pct lr lernrate taux tasa taxa")
 _INDEX = _set("index indices indexes exponent zeta ζ delta δ eta η lernindex indice")
@@ -109,7 +114,7 @@ def names_times(cell: Cell) -> bool:
 
 def is_not_work(cell: Cell) -> bool:
     """Totals, due dates and the like. "Weight" is not work, but "Weight check" may be."""
-    beside = _TIME | _JOB | _MACHINE | _RATE | {"grand", "per", "of", "work", "all"}
+    beside = _TIME | _JOB | _MACHINE | _RATE | {"grand", "per", "of", "work", "all", "unit"}
     certain = bool(set(words(cell)) & _NEVER_WORK)
     return (
         certain or is_total(cell) or (not _numbered(cell) and _only(cell, _NOT_WORK_ALONE, beside))
@@ -124,8 +129,8 @@ def is_total(cell: Cell) -> bool:
 def learning_kind(cell: Cell) -> str | None:
     """Return "rate", "index", or "either" for a heading of learning, and otherwise None."""
     found = set(words(cell))
-    if str(cell) == "ETA" or not (
-        found & _LEARNING or _only(cell, _RATE | _INDEX, _JOB | _MACHINE)
-    ):
+    beside = _JOB | _MACHINE | {"by", "per", "effect", "factor", "coefficient", "d", "de"}
+    spelt_out = found & _LEARNING and found & (_RATE | _INDEX)
+    if str(cell) == "ETA" or not (spelt_out or _only(cell, _LEARNING | _RATE | _INDEX, beside)):
         return None
     return "rate" if found & _RATE or "%" in str(cell) else "index" if found & _INDEX else "either"

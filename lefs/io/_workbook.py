@@ -61,7 +61,7 @@ def _with_learning(shop: Instance, name: str, rows: Rows, choices: Choices) -> I
 
 
 def read_sheets(sheets: dict[str, Rows], choices: Choices) -> list[Reading]:
-    """Read each sheet that is a shop. A fault in the fullest sheet is an error; in others, a note."""
+    """Read each sheet that is a shop. A fault is an error in the fullest, and else a note."""
     counts = {
         name: sum(is_number(cell) for row in rows for cell in row) for name, rows in sheets.items()
     }

@@ -1,5 +1,6 @@
-"""Read shops from tables, workbooks, benchmark files and JSON. The content decides, not the name."""
+"""Read shops from tables, workbooks, benchmark files and JSON. The content decides which."""
 
+import re
 import warnings
 from pathlib import Path
 from typing import Any
@@ -19,11 +20,12 @@ def _parse(content: bytes, choices: Choices, notes: list[str]) -> list[Reading]:
     if is_workbook(content):
         return read_sheets(sheets(content), choices)
     text = decoded(content, choices.encoding, notes)
+    text = re.sub(r"(?m)^```\w*$", "", text)  # pasted from Markdown
     if not text.strip():
         raise ReadError("the file is empty")
     if sum(map(text.count, ",;\t\n")) > MAX_CELLS:
         raise ReadError(f"the file is past the limit of {MAX_CELLS:,} cells")
-    start = "".join(text[:1000].split())
+    start = re.sub(r"(?m)^\s*(//|#).*|\s", "", text[:1000])
     if start.startswith(("{", "[[", "[{", "[]")):
         return read_json(text, choices, lambda rows: read_table(rows, choices))
     rows, delimiter = split_text(text)

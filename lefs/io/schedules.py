@@ -31,7 +31,10 @@ def findings(result: Result) -> list[str]:
         saving = "The file's own order is just as good."
     else:
         verb = "Saves" if own > result.makespan else "Loses"
-        saving = f"{verb} {amount(change)} ({change / own:.1%}) against the file's own order, which takes {amount(own)}."
+        saving = (
+            f"{verb} {amount(change)} ({change / (own or change):.1%}) "
+            f"against the file's own order, which takes {amount(own)}."
+        )
     stopped = ["Interrupted: this is the best schedule so far."] * result.interrupted
     return [f"Makespan: {amount(result.makespan)}, {result.quality}.", saving, *stopped]
 

@@ -57,7 +57,7 @@ def finite_table(values: Any, name: str, jobs: Labels, machines: Labels) -> Floa
         if not hasattr(row, "__len__") or isinstance(row, str) or len(row) != len(machines):
             raise ValueError(f"job {job} needs one {name} for each of {len(machines)} machines")
     if np.ma.isMaskedArray(values):
-        values = values.astype(float).filled(np.nan)
+        values = np.ma.filled(values.astype(float), np.nan)
     try:
         table = np.array(values, order="C")
     except ValueError:  # a cell holds a list
@@ -69,7 +69,7 @@ def finite_table(values: Any, name: str, jobs: Labels, machines: Labels) -> Floa
             f"the {name} of job {jobs[job_row]} on machine {machines[column]} "
             f"is missing or not a finite number: {values[job_row][column]}"
         )
-    return table.astype(float) + 0.0  # the addition turns -0.0 into 0.0
+    return np.asarray(table + 0.0, dtype=float)  # the addition turns -0.0 into 0.0
 
 
 def _number(cell: Any) -> float:

@@ -5,7 +5,7 @@ import inspect
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from threading import RLock, local
 from typing import Any, Generic, ParamSpec, TypeVar
@@ -117,10 +117,8 @@ class kernel(Generic[P, R]):
             compiler = numba.njit(error_model="numpy", nogil=True)
             self._compiled = compiler(self.source)
             if not numba.config.DISABLE_JIT:
-                try:
+                with suppress(RuntimeError):  # a read-only install with nowhere to cache
                     self._compiled.enable_caching()
-                except RuntimeError:  # a read-only install with nowhere to cache
-                    pass
         if not numba.config.DISABLE_JIT:
             with _announcing():
                 self._compiled.compile(tuple(numba.typeof(value) for value in args))

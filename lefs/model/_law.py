@@ -167,7 +167,7 @@ class PositionLaw(Law):
     def _table(self, times: Floats) -> Floats:
         first, last = self._ends(times)
         if np.array_equal(first, last):
-            return first[None].copy()
+            return np.array([first])
         table = np.empty((len(times), *times.shape))
         rows = max(1, _ENTRIES_AT_ONCE // times.size)
         for row in range(0, len(times), rows):

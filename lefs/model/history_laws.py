@@ -150,13 +150,13 @@ def _places(function: Callable[..., float]) -> list[int]:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Custom(Law):
-    """The user's own law (eqs 10, 11 and 29). It runs uncompiled, and has no bound short of a proof.
+    """The user's own law (eqs 10, 11 and 29). It runs uncompiled, and gets no bound.
 
     Parameters
     ----------
     function
-        Returns the actual time from `(p, job, machine, r, W, t)`, or from any of these that it takes
-        by name. `job` and `machine` count from 0, and `r` from 1.
+        Returns the actual time from `(p, job, machine, r, W, t)`, or from any of these that it
+        takes by name. `job` and `machine` count from 0, and `r` from 1.
     weights
         By position: W is then the sum of weights[k] · the normal time in position k + 1 (eq 11).
     """
@@ -191,7 +191,8 @@ class Custom(Law):
                 fault, cause = f"no time ({error})", error
             _, job, machine, r, _, _ = values
             raise ValueError(
-                f"the law gives job {jobs[job]} on machine {machines[machine]} in position {r} {fault}"
+                f"the law gives job {jobs[job]} on machine {machines[machine]} "
+                f"in position {r} {fault}"
             ) from cause
 
         return ByFunction(

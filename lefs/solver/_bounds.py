@@ -37,7 +37,7 @@ def as_flow(shares: Floats) -> Floats:
 
 def path_flow(entries: Ints, machines: int) -> Floats:
     """Return the flow of one path, which enters position k on machine `entries[k]`."""
-    return as_flow(1.0 * (np.arange(machines + 1) > entries[:, None]))
+    return as_flow((np.arange(machines + 1) > entries[:, None]).astype(float))
 
 
 @kernel

@@ -128,7 +128,7 @@ class LabelSearch:
         return origins[:kept]
 
     def run(self, *, proof_only: bool = False) -> Steps[float]:
-        """Offer the best sequence met, and return a bound on any better one: infinity if none exists.
+        """Offer the best sequence met; return a bound on any better one, or infinity for none.
 
         With `proof_only`, give up as soon as a label is dropped.
         """

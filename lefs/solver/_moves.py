@@ -14,6 +14,7 @@ from lefs.model._jit import kernel, step
 from lefs.model._timing import Timing, advance, duration, is_positional, later, new_states
 
 _GAIN = 1 - 1e-12  # a move must gain more than rounding can
+_SWAP_REACH = 100  # positions; without a limit, a pass would be cubic in the jobs
 
 
 class Scratch(NamedTuple):
@@ -179,7 +180,8 @@ def swap(
     makespan, steps = _refresh(law, order, 0, jobs - 1, scratch), 2 * jobs
     _trace_critical_path(jobs, machines, scratch)
     for first in range(start, jobs):
-        for second in range(first + 1, jobs):
+        end = min(jobs, first + 1 + _SWAP_REACH)
+        for second in range(first + 1, end):
             one, other = order[first], order[second]
             if is_positional(law):  # a swap cannot gain unless it shortens the longest path
                 change = _path_change(law, first, one, other, scratch)
@@ -191,7 +193,7 @@ def swap(
                 makespan = _refresh(law, order, first, second, scratch)
                 _trace_critical_path(jobs, machines, scratch)
                 steps += 2 * jobs
-        steps += 4 * (jobs - first) // machines
+        steps += 4 * (end - first) // machines
         if steps >= budget:
             return makespan, first + 1, steps
     return makespan, jobs, steps

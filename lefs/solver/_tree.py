@@ -43,8 +43,8 @@ def _before_or_after(allowed: Flags, position: int, job: int) -> list[Flags]:
 def split(allowed: Flags, shares: Floats, flow: Floats, table: Floats) -> list[Flags]:
     """Divide the allowed sequences in two, against the LP's solution `shares`.
 
-    The LP gains by mixing jobs, and most where its flow changes machine. So a mix scores by the time
-    that it blurs and by the flow that turns there. Trying candidates in the LP measured no better.
+    The LP gains by mixing jobs, and most where its flow changes machine. So a mix scores by the
+    time it blurs and the flow that turns there. Trying candidates in the LP measured no better.
     """
     shares, turning = np.where(allowed, shares, 0), (flow[:-1] - flow[1:]).sum(axis=1)
     # With no mix at all, any open choice will do.

@@ -75,8 +75,8 @@ class IG(Method):
     removed
         How many jobs an iteration takes out.
     temperature
-        A worsening of this share of the mean operation is accepted with probability 1/e. The default
-        is 0.04 without learning and 0.01 with it, where makespans lie closer together.
+        A worsening of this share of the mean operation is accepted with probability 1/e.
+        The default is 0.04 without learning and 0.01 with it, where makespans lie closer together.
     """
 
     name = "ig"

@@ -14,8 +14,8 @@ if TYPE_CHECKING:
     from lefs.study import statistics, tables, tuning
 
 __all__ = [
-    "PAPER_METHODS", "PAPER_SIZES", "Archive", "Results", "Study",
-    "describe", "instances", "load", "paper", "read_folder", "run", "statistics", "tables", "tuning",
+    "PAPER_METHODS", "PAPER_SIZES", "Archive", "Results", "Study", "describe", "instances", "load",
+    "paper", "read_folder", "run", "statistics", "tables", "tuning",
 ]  # fmt: skip
 
 

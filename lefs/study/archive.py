@@ -169,7 +169,7 @@ def _publish(work: Path, stored: Path) -> None:
     """Store the runs that the notebooks showed, in place of each experiment's old ones."""
     for name, reports in _reports(work).items():
         settings: dict[str, Any] = {"seed": None, "runs": 0, "methods": {}, "instances": {}}
-        records = {}
+        records: dict[Key, Record] = {}
         for report in reports:
             part = read_settings(report.parent / MANIFEST)
             for kind in ("methods", "instances"):

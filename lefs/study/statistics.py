@@ -22,7 +22,7 @@ def holm(p_values: Any) -> Floats:
     order = np.argsort(p, kind="stable")
     adjusted = np.empty_like(p)
     adjusted[order] = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1))
-    return np.minimum(adjusted, 1.0)
+    return np.asarray(adjusted.clip(max=1.0))
 
 
 def mean_interval(values: Any, seed: int = 0) -> tuple[float, float]:
@@ -45,7 +45,7 @@ def friedman(scores: pd.DataFrame) -> pd.Series:
     if (complete.nunique(axis=1) == 1).all():
         chi2, p = 0.0, 1.0
     else:
-        chi2, p = stats.friedmanchisquare(*complete.to_numpy().T)
+        chi2, p = map(float, stats.friedmanchisquare(*complete.to_numpy().T))
     return pd.Series(
         {"instances": instances, "chi2": chi2, "p": p, "w": chi2 / instances / (methods - 1)}
     )

@@ -31,6 +31,8 @@ def printed_summary(folder: PathLike) -> pd.DataFrame:
 
 def percent_above(values: pd.Series, reference: pd.Series) -> pd.Series:
     """Return 100 · (values / reference − 1), with rounding noise, and 0 against 0, as 0."""
+    if not reference.index.equals(values.index):
+        reference = reference.reindex(values.index)
     return (100 * (values / reference - 1)).mask(values == reference, 0.0).round(9) + 0.0
 
 
@@ -116,7 +118,7 @@ class PaperTable:
     def to_csv(self, path: PathLike) -> None:
         """Write the table with one header row."""
         text, _ = self._cells()
-        header = ["instance", *(f"{method} {part}" for method, part in text.columns)]
+        header = ["instance", *map(" ".join, text.columns)]
         write_whole(path, csv_text([header, *text.itertuples()]))
 
     def to_latex(self, path: PathLike) -> None:

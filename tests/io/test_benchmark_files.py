@@ -33,11 +33,17 @@ def saved(tmp_path):
         "3,2\n" + BY_MACHINE.replace(" ", ","),
         "3 2\n" + BY_MACHINE + "\n20\n",
         "3 2\n1 5 8\n2 7 2\n3 4 6\n",
+        "Jobs: 3\nMachines: 2\n" + BY_JOB,
+        "n=3 m=2\n" + BY_MACHINE,
+        "3 2\nJ1 5 8\nJ2 7 2\nJ3 4 6\n",
+        "3 2 873654221\n" + BY_MACHINE,
+        "job,m1,m2\n1,5,8\n2,7,2\n3,4,6\n,16,16\n",
         TAILLARD + BY_MACHINE,
         TAILLARD + "5 7\n4\n8 2\n6\n",
         "Notes of 1990\ninstance one\n3 2\n0 5 1 8\n0 7 1 2\n0 4 1 6\nEND\n",
         "3 2\n1 5 2 8\n1 7 2 2\n1 4 2 6\n",
         TIMES,
+        [list(map(str, row)) for row in TIMES],
         {"jobs": 3, "machines": 2, "processing_times": [[5, 7, 4], [8, 2, 6]]},
         {"data": {"machines": [{"id": 0, "times": [5, 7, 4]}, {"id": 1, "times": [8, 2, 6]}]}},
         {"jobs": {"a": [5, 8], "b": [7, 2], "c": [4, 6]}},
@@ -60,6 +66,10 @@ def test_a_square_matrix_has_a_convention_and_a_switch(saved):
 
 def test_a_truncated_two_machine_file_is_also_a_table_and_says_so(saved):
     assert "truncated" in reading(saved("9 2\n" + BY_JOB)).notes[-1]
+
+
+def test_two_machine_instances_need_no_text_between(saved):
+    assert [r.shop.times.tolist() for r in readings(saved(2 * f"3 2\n{BY_JOB}"))] == [TIMES, TIMES]
 
 
 def test_several_instances_are_listed_and_picked(saved):

@@ -81,6 +81,9 @@ SAME = {
     "machines as rows": "Machine,A,B,C,D\nsaw,5,7,4,9\ndrill,8,2,6,5\npaint,3,9,1,7\ndue,1,2,3,4\n",
     "long": lines(LONG, "JOB,Machine,Processing time (min)\n"),
     "long, reordered": lines([(t, m, j) for j, m, t in LONG], "time,machine,job\n"),
+    "long, any case": lines(LONG, "job,machine,time\n").replace("B,saw", "B,SAW"),
+    "with a position": with_column("Position", [2, 1, 4, 3]),
+    "fenced": f"```csv\n{PLAIN}```\n",
     "long, bare": lines(LONG),
     "long, foreign": lines(LONG, "Työnumero,Laite,Aika\n"),
     "long, by step": lines(
@@ -102,6 +105,7 @@ def test_the_same_shop(load, name):
     ("content", "jobs"),
     [
         (BARE, "1234"),
+        (PLAIN.replace("A,", "Learning desk,"), ["Learning desk", *"BCD"]),
         ("saw,drill,paint\n" + BARE, "1234"),
         ("M1,M2,M3\n" + BARE, "1234"),
         (BARE.replace(",", " "), "1234"),
@@ -158,7 +162,7 @@ def test_labels_in_any_script(load, encoding, name):
         ("job,a,b\nA,1:30,2\n", {"durations": "m:ss"}, [1.5, 2], None),
         ("1.5,2\n3,4\n", {}, [1.5, 2], "--transpose"),
         ("1,5;2\n3;4,5\n", {"transpose": True}, [1.5, 3], None),
-        ("job,M1,M2,Zeta-x,Foo\nA,1,2,-1,7\n", {}, [1, 2, 7], None),
+        ("job,M1,M2,zeta,Foo\nA,1,2,-1,7\n", {}, [1, 2, 7], None),
         ("job,M1,M2,Foo\nA,1,2,7\n", {}, [1, 2, 7], "--machines"),
         ("job,M1,M2,Foo\nA,1,2,7\n", {"machines": "m2,M1"}, [2, 1], None),
         ("job,M1,M2,Foo\nA,1,2,7\n", {"machines": 2}, [1, 2], None),
@@ -258,6 +262,11 @@ REFUSED = [
     (lines([*LONG[:3], *LONG[5:2:-1]], "job,machine,time\n"), "row 5: job B .* job shop"),
     (workbook(Plan=[*ROWS, ["E", 1, None, 3]]), "sheet Plan, row 6, column 3"),
     (workbook(Plan=ROWS)[:900], "damaged"),
+    (
+        PLAIN.replace("saw", "Größe für Säge").encode() + b"\xff",
+        "row 6 has a byte that is not UTF-8",
+    ),
+    ("job,saw\nA,5 min\n", "row 2, column 2: '5 min' is not a time"),
     ("", "empty"),
     ("job,saw\n", "no processing times"),
     (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR\xff", "binary"),

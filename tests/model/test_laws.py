@@ -156,7 +156,7 @@ def test_bad_parameters_name_the_job_and_position(law, message):
 
 
 def test_files_refuse_a_law_that_they_cannot_hold(tmp_path):
-    with pytest.raises(ValueError, match="to a .json file"):
+    with pytest.raises(ValueError, match=r"to a \.json file"):
         lefs.write(lefs.Instance([[1]], Experience(-0.1)), tmp_path / "shop.csv")
     with pytest.raises(ValueError, match="Python function"):
         lefs.write(lefs.Instance([[1]], Custom(lambda p: p)), tmp_path / "shop.json")

@@ -1,4 +1,4 @@
-"""Statistics against values worked from their definitions, and on data with and without an effect."""
+"""Statistics against textbook values, and on data with and without a planted effect."""
 
 import numpy as np
 import pandas as pd

@@ -1,0 +1,153 @@
+"""The layers, the pins, the docs' examples, and the guards of `make`."""
+
+import ast
+import os
+import re
+import subprocess
+import sys
+import tomllib
+from collections import Counter
+
+import pandas as pd
+import pytest
+import yaml
+from oracle import ROOT
+
+import lefs
+
+LAYERS = [
+    {"model"},
+    {"learning", "search"},
+    {"heuristics", "solver"},
+    {"solve", "io", "plots"},
+    {"_specs", "_export"},
+    {"_intake"},
+    {"study"},
+    {"cli"},
+    {"__main__"},
+]
+
+
+def imported_parts(path):
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.ImportFrom):
+            assert node.level == 0
+            yield from (f"{node.module}.{alias.name}".split(".") for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+
+
+def test_imports_run_one_way():
+    level = {part: number for number, layer in enumerate(LAYERS) for part in layer}
+    edges = set()
+    for path in set((ROOT / "lefs").rglob("*.py")) - {ROOT / "lefs" / "__init__.py"}:
+        own = path.relative_to(ROOT / "lefs").parts[0].removesuffix(".py")
+        for package, *rest in imported_parts(path):
+            assert package not in ("benchmarks", "scripts", "tests")
+            if package == "lefs" and rest[:1] != ["__version__"]:
+                edges.add((own, rest[0] if rest else "_intake"))  # `import lefs` loads up to here
+    assert len(edges) > 20
+    assert not [(a, b) for a, b in edges if a != b and level[b] >= level[a]]
+    assert {b for a, b in edges if a == "io"} <= {"io", "model", "learning", "search"}
+
+
+def test_there_is_one_list_of_pins():
+    pins = dict(re.findall(r"(?m)^([\w-]+)==(\S+)$", (ROOT / "requirements.txt").read_text()))
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    extras = project["optional-dependencies"]
+    needed = project["dependencies"] + extras["notebooks"] + extras["dask"]
+    assert {re.split("[>=]", name)[0] for name in needed} <= pins.keys()
+    conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert conda[-1] == {"pip": ["-r requirements.txt", "-e ."]}
+    assert "-r requirements.txt -e ." in (ROOT / "Makefile").read_text()
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == lefs.__version__
+
+
+def blocks(page, *languages):
+    text = (ROOT / page).read_text(encoding="utf-8")
+    return [code for kind, code in re.findall(r"(?s)```(\w+)\n(.*?)```", text) if kind in languages]
+
+
+def test_each_file_in_the_docs_is_read(tmp_path):
+    examples = blocks("docs/your-files.md", "csv", "text", "json")
+    assert len(examples) == 9
+    for text in examples:
+        (tmp_path / "shop").write_text(text, encoding="utf-8")
+        shop = lefs.io.reading(tmp_path / "shop").shop
+        assert shop.times.tolist() == [[5, 8], [7, 2], [4, 6]]
+        assert (shop.learning is not None) == ("rate" in text)
+        assert shop.learning is None or shop.learning.index == pytest.approx(-0.152, abs=1e-3)
+
+
+@pytest.mark.parametrize("page", ["docs/python.md", "docs/studies.md"])
+def test_the_python_in_the_docs_runs(page, tmp_path):
+    code = "\n".join(blocks(page, "python"))
+    assert "assert " in code
+    subprocess.run(
+        [sys.executable, "-c", code],
+        cwd=tmp_path,
+        check=True,
+        env=os.environ | {"MPLBACKEND": "Agg"},
+    )
+
+
+def test_links_lead_somewhere():
+    for page in [ROOT / "README.md", ROOT / "data" / "README.md", *(ROOT / "docs").glob("*.md")]:
+        for target in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
+            assert (page.parent / target).exists(), (page.name, target)
+
+
+def test_the_readme_gives_the_stored_results():
+    readme, results = (ROOT / "README.md").read_text(encoding="utf-8"), ROOT / "data" / "results"
+    for row in pd.read_csv(results / "verdicts.csv").itertuples():
+        assert re.search(rf"\| {re.escape(row.claim)} \|.*\| {row.verdict} \|", readme)
+    tables, optima = lefs.study.tables, pd.read_csv(results / "optima.csv", index_col="instance")
+    gaps = tables.gaps(tables.summary(lefs.study.load(results).runs), reference=optima["makespan"])
+    for jobs, rows in gaps.groupby("jobs"):
+        proved = optima["optimal"][rows.index.get_level_values("instance")].sum()
+        assert (
+            f"| {jobs} | {' | '.join(f'{gap:.2f}' for gap in rows.mean())} | {proved} of 20 |"
+            in readme
+        )
+
+
+@pytest.fixture
+def reproduce(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "scripts")
+    return __import__("reproduce")
+
+
+def test_a_reproduction_fails_on_a_difference_a_gap_or_nothing_compared(reproduce):
+    def faults(own_parameters=False, **counts):
+        return " ".join(reproduce.faults({"x": Counter(counts)}, True, own_parameters))
+
+    assert faults(agreed=3, loaded=9) == faults(True, new=4) == ""
+    assert "1 runs differ" in faults(True, agreed=3, differed=1)
+    assert "missing" in faults(agreed=3, new=1)
+    assert "nothing was compared" in faults(loaded=9)
+    assert "nothing was compared" in faults(clock=9)
+
+
+def test_a_reproduction_carries_on_only_for_the_same_request(
+    reproduce, monkeypatch, tmp_path, capsys
+):
+    monkeypatch.setattr(reproduce, "WORK", tmp_path)
+    monkeypatch.setattr(reproduce, "UNFINISHED", tmp_path / "unfinished")
+    reproduce.prepare_work("paper")
+    (tmp_path / "x").mkdir()
+    (tmp_path / "x" / "runs.csv").write_text("header\nrun\n")
+    reproduce.prepare_work("paper")
+    assert "Carrying on an interrupted run: 1 runs are kept" in capsys.readouterr().out
+    reproduce.prepare_work("full")
+    assert not (tmp_path / "x").exists()
+
+
+def test_misspelt_names_stop_make_at_once(reproduce):
+    with pytest.raises(ValueError, match="unknown parameter 'sises'"):
+        reproduce.parsed_parameters("{sises: [5]}", reproduce.chosen_notebooks([]))
+    with pytest.raises(ValueError, match="unknown notebook"):
+        reproduce.chosen_notebooks(["09_more"])
+    done = subprocess.run(
+        ["make", "-n", "reproduce", "PROFLE=full"], cwd=ROOT, capture_output=True, text=True
+    )
+    assert (done.returncode, "unknown setting PROFLE" in done.stderr) == (2, True)

@@ -1,4 +1,4 @@
-"""The long proofs: `exact` on the study's 60 instances, for about two minutes' work each."""
+"""The long proofs: `exact` on the study's 60 instances, for about a minute's work each."""
 
 import argparse
 import sys
@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 import lefs
-from lefs.solver.ig import work_budget
-from lefs.study import PAPER_SIZES, Study, instances
+from lefs.study import Study, instances
 
 COLUMNS = ["instance", "makespan", "lower_bound", "optimal", "seconds", "sequence"]
 STORED = Path(__file__).resolve().parent.parent / "data" / "results" / "optima.csv"
@@ -20,14 +19,8 @@ def main():
     parser.add_argument("--out", type=Path, default=Path("build/proofs"))
     parser.add_argument("--workers", type=int)
     arguments = parser.parse_args()
-    parts = []
-    for jobs in PAPER_SIZES:
-        shops = instances([jobs])
-        study = Study(shops, {"exact": lefs.Exact(**work_budget(shops[0], 120))}, runs=1)
-        parts.append(
-            lefs.study.run(study, arguments.out / str(jobs), workers=arguments.workers).runs
-        )
-    fresh = pd.concat(parts, ignore_index=True)[COLUMNS]
+    study = Study(instances(), ["exact"], runs=1)
+    fresh = lefs.study.run(study, arguments.out, workers=arguments.workers).runs[COLUMNS]
     fresh.to_csv(arguments.out / STORED.name, index=False)
     print(f"{fresh['optimal'].sum()} of {len(fresh)} proved: {arguments.out / STORED.name}")
     if STORED.exists():

@@ -71,6 +71,13 @@ def test_the_terminal_says_what_was_read_and_found(run):
     assert "% of optimal" in run("solve", EXAMPLE, "--method", "auto:evaluations=2")[1]
 
 
+@pytest.mark.parametrize("method", ["auto:evaluations=2", "exact:width=1", "neh"])
+def test_json_without_a_proof(run, method):
+    found = json.loads(run("solve", EXAMPLE, "--json", "--method", method)[1])
+    assert found["optimal"] is (found["gap"] == 0)
+    assert (found["lower_bound"] is None) == (method == "neh")
+
+
 def test_the_two_examples_are_one_shop():
     assert lefs.intake(EXAMPLE)[0] == lefs.intake(EXAMPLE.with_suffix(".xlsx"))[0]
 

@@ -110,7 +110,7 @@ class Search:
 
     def _raise_bound(self, bound: float) -> None:
         if self._bound is None or bound > self._bound:  # a NaN never gets in
-            self._bound = bound if bound > 0 else 0.0
+            self._bound = float(bound) if bound > 0 else 0.0
 
     def _proved(self) -> bool:
         return self._bound is not None and self._bound >= self.best_makespan * (1 - TOLERANCE)

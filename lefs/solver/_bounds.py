@@ -25,6 +25,7 @@ from lefs.solver._assignment import assign
 from lefs.solver._moves import critical_path, new_scratch
 from lefs.solver._steps import Steps, charge
 
+ENUMERABLE = 9  # jobs, under a law that runs as Python
 _MOST_PATHS = 10
 
 

@@ -1,9 +1,11 @@
 """The order in which bounds and exact searches are tried."""
 
+import math
+
 import numpy as np
 
 from lefs.model._arrays import Floats
-from lefs.solver._bounds import Certificate, Relaxation
+from lefs.solver._bounds import ENUMERABLE, Certificate, Relaxation
 from lefs.solver._labels import LabelSearch, widest
 from lefs.solver._lp import Lp
 from lefs.solver._steps import Steps, interleave
@@ -17,6 +19,8 @@ def _widen(
 ) -> Steps[None]:
     """Search the whole shop ever wider, from each end in turn where the law allows."""
     width, most = 8, int(min(most, widest(relaxation, memory)))
+    if relaxation.opaque and relaxation.jobs <= ENUMERABLE:  # narrower passes would be wasted
+        width = math.factorial(relaxation.jobs)
     sides = (False, True) if relaxation.search._law.is_positional() else (False,)
     while True:
         for backwards in sides:

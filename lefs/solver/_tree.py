@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 
 from lefs.model._arrays import Flags, Floats
 from lefs.solver._bounds import Certificate
-from lefs.solver._labels import LabelSearch
+from lefs.solver._labels import LabelSearch, widest
 from lefs.solver._lp import Lp
 from lefs.solver._steps import Steps, charge
 
 _WIDTH = 1000
+_WIDTH_A_NODE = 50  # the longer a tree resists, the more a proof at one node is worth
 _BEAM_SHARE = (
     0.1  # of the work, for label searches that go on for a schedule once they cannot prove
 )
@@ -75,17 +76,20 @@ class Tree:
     def __init__(self, lp: Lp, shared: list[Certificate], memory: float, width: float) -> None:
         self.lp, self.relaxation, self.shared = lp, lp.relaxation, shared
         self.search, jobs = lp.relaxation.search, lp.relaxation.jobs
-        self.width = int(min(width, _WIDTH))
-        self.most_nodes = memory // (jobs**2 // 8 + 8 * jobs * (lp.relaxation.machines + 4) + 1000)
-        self.beams = self.beam_work = 0
+        self.widest = int(min(width, widest(lp.relaxation, memory / 2)))
+        self.most_nodes = (
+            memory / 2 // (jobs**2 // 8 + 8 * jobs * (lp.relaxation.machines + 4) + 1000)
+        )
+        self.nodes = self.beams = self.beam_work = 0
 
     def _search_labels(self, certificates: list[Certificate], allowed: Flags) -> Steps[float]:
         """Try for a proof from each end, and now and then for a schedule. Return the bound."""
-        bound = -np.inf
+        bound, self.nodes = -np.inf, self.nodes + 1
         for backwards in (False, True):
             before = self.search._operations
             beam = self.beam_work < _BEAM_SHARE * before and self.beams % 2 == backwards
-            labels = LabelSearch(self.relaxation, certificates, allowed, self.width, backwards)
+            width = min(self.widest, _WIDTH + (0 if beam else _WIDTH_A_NODE * self.nodes))
+            labels = LabelSearch(self.relaxation, certificates, allowed, width, backwards)
             bound = max(bound, (yield from labels.run(proof_only=not beam)))
             if beam:
                 self.beams += 1

@@ -6,10 +6,11 @@ from typing import Any
 
 from lefs.model._arrays import check_positive, check_whole
 from lefs.model._jit import uncharged
+from lefs.model._timing import ByFunction
 from lefs.model.instance import Instance
 from lefs.search.method import Method
 from lefs.search.search import Search
-from lefs.solver._bounds import Relaxation
+from lefs.solver._bounds import ENUMERABLE, Relaxation
 from lefs.solver._steps import Steps, complete, interleave, iterate
 from lefs.solver._two_sided import TwoSidedBeam
 from lefs.solver.ig import IG, is_classical, work_budget
@@ -89,6 +90,8 @@ class Auto(Exact):
 
     def _weights(self, search: Search) -> tuple[float, float, float]:
         jobs, machines = search.shop.times.shape
+        if isinstance(search._law, ByFunction):
+            return (1, 0, 0.1) if jobs <= ENUMERABLE else (0.02, 0, 1)
         if is_classical(search):
             if machines <= 5 or jobs <= 15:
                 return 1, 1, 0.5

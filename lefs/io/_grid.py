@@ -52,7 +52,9 @@ def split_text(text: str) -> tuple[list[list[Cell]], str]:
         return share * (0.6 if delimiter.startswith(" ") else 0.9 if delimiter == "," else 1)
 
     delimiter = max(_DELIMITERS, key=fitness)
-    delimiter = delimiter if fitness(delimiter) > 0 else ";" if ";" in text else "\t"
+    if fitness(delimiter) <= 0:  # one column, or no numbers at all
+        one_column = any(map(is_number, text[:10_000].split("\n")))
+        delimiter = ";" if ";" in text else "\t" if one_column else ","
     return _split(text, delimiter), delimiter
 
 

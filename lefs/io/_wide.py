@@ -1,100 +1,16 @@
 """Wide tables: a row a job and a column a machine, or the other way round."""
 
 import math
-from collections.abc import Callable
-from itertools import pairwise
 
 import numpy as np
 
 from lefs.io import _words
 from lefs.io._choices import Choices, ReadError, Reading, listed
 from lefs.io._grid import Grid, label
-from lefs.io._numbers import Numbers, counts_up, is_number, is_percentage, whole
-from lefs.io._source import Cell
+from lefs.io._numbers import Numbers, is_number, is_percentage
+from lefs.io._orientation import oriented
 from lefs.model.instance import Instance, check_size
 from lefs.model.position_laws import Power
-
-
-def _looks_numbered(grid: Grid, notes: list[str]) -> bool:
-    """Whether a first column of numbers holds job numbers, though no known heading says so."""
-    heading, body = grid.cells[0][0], [row for row in grid.cells[1:] if is_number(row[0])]
-    values = [value for row in body if (value := whole(row[0])) is not None]
-    if len(values) < len(body) or _words.is_a_machine(heading) or _words.is_a_job(heading):
-        return False
-    others = [whole(cell) or 0 for row in body for cell in row[1:]]
-    headed = grid.row_numbers[0] > 0
-    consecutive = all(
-        b - a == 1 for a, b in pairwise(sorted(values) if len(values) > 3 else values)
-    )
-    distinct = len(set(values)) == len(values)
-    rising = len(values) > 2 and all(a < b for a, b in pairwise(values))
-    numbered = (
-        any(
-            str(row[0]).startswith("0") and len(str(row[0])) > 1 and isinstance(row[0], str)
-            for row in body
-        )
-        or (headed and heading == "")
-        or (consecutive and len(values) > 2 - headed and (headed or min(values) <= 1))
-        or (headed and rising and len(values) > 3 and len(set(np.diff(values))) == 1)
-        or (headed and distinct and all(map(_words.is_a_machine, grid.cells[0][1:3])))
-        or (headed and distinct and min(values) > max(99, *others) * (1 if rising else 10))
-    )
-    if numbered and (heading != "" or not headed):
-        notes.append("The first column was read as labels, not times; --machines changes it.")
-    elif rising and headed:
-        notes.append(
-            f"The first column, {label(heading)}, was read as times; --machines changes it."
-        )
-    return numbered
-
-
-def _labels_first(grid: Grid, choices: Choices, notes: list[str]) -> Grid:
-    """Move the column of labels to the front, or add an empty one."""
-    header, columns = grid.cells[0], grid.transposed()
-    everything = list(range(len(header)))
-    named = [
-        c
-        for c in everything
-        if _words.corner_says(header[c]) and (c == 0 or len(str(header[c])) > 1)
-    ]
-    named = named or [c for c in everything[:1] if _words.names_rows(header[c])]
-    cells = [
-        cell for cell in grid.column(0) if not (_words.learning_kind(cell) or _words.is_total(cell))
-    ]
-    texts = sum(cell != "" and not is_number(cell) for cell in cells)
-    if isinstance(choices.machines, int):
-        is_machine = choices.machines == len(header)
-    else:
-        is_machine = (label(header[0]).casefold() or "1") in [
-            str(m).casefold() for m in choices.machines or ()
-        ]
-    textual = 2 * texts > len(cells) and not _words.is_a_machine(header[0])
-    if (
-        len(header) == 1
-        or is_machine
-        or not (named or textual or (cells and _looks_numbered(grid, notes)))
-    ):
-        return columns.with_header().transposed()
-    first = named[0] if named else 0
-    return columns.rows([first, *(c for c in everything if c != first)]).transposed()
-
-
-def _rows_are(grid: Grid) -> str | None:
-    """Return "jobs" or "machines" if the labels say which the rows are."""
-
-    def mostly(test: Callable[[Cell], bool], cells: list[Cell]) -> bool:
-        return 2 * sum(map(test, cells)) > len(cells)
-
-    rows, columns = grid.column(0), grid.cells[0][1:]
-    if said := _words.corner_says(grid.cells[0][0]):
-        return said
-    if mostly(_words.is_a_machine, columns) or mostly(_words.is_a_job, rows):
-        return "jobs"
-    return (
-        "machines"
-        if mostly(_words.is_a_job, columns) or mostly(_words.is_a_machine, rows)
-        else None
-    )
 
 
 def _is_sum(grid: Grid, last: int, parts: list[int], across: list[int], numbers: Numbers) -> bool:
@@ -190,28 +106,6 @@ def _learning(grid: Grid, rows: list[int], columns: list[int], numbers: Numbers)
             sources = [1] * len(columns) if filled == [1] else columns
             by_machine = [grid.index(row, c, numbers, kind) for c in sources]
     return None if by_job is None and by_machine is None else Power(job=by_job, machine=by_machine)
-
-
-def oriented(grid: Grid, choices: Choices, notes: list[str]) -> Grid:
-    """Return the table with a header, a column of labels, and a row a job."""
-    grid = _labels_first(grid, choices, notes)
-    said = _rows_are(grid)
-    unnamed = not grid.row_numbers[0] or all(map(is_number, grid.cells[0][1:]))
-    if said is None and unnamed and not choices.transpose:
-        notes.append(
-            "Nothing says what the rows are: they were read as jobs; --transpose changes it."
-        )
-    if not grid.row_numbers[0]:
-        sizes = [whole(cell) or 0 for cell in grid.cells[1][1:]]
-        if len(sizes) == min(sizes) == 2 and max(sizes) > len(grid.cells) - 2:
-            notes.append(
-                "The first row was read as times; if it gives the sizes, the file is truncated."
-            )
-        if len(grid.cells[0]) > 3 and counts_up(grid.cells[1][1:]):
-            notes.append(
-                "The first row counts up, but was read as times; head it 'job' if it is a header."
-            )
-    return grid.transposed() if (said == "machines") != choices.transpose else grid
 
 
 def read_wide(grid: Grid, choices: Choices, notes: list[str], delimiter: str) -> Reading:

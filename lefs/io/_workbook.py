@@ -10,8 +10,9 @@ from lefs.io._choices import Choices, ReadError, Reading
 from lefs.io._grid import as_grid, label
 from lefs.io._long import long_columns, read_long
 from lefs.io._numbers import Numbers, is_number, is_percentage
+from lefs.io._orientation import oriented
 from lefs.io._source import Cell
-from lefs.io._wide import oriented, read_wide
+from lefs.io._wide import read_wide
 from lefs.model.instance import Instance
 from lefs.model.position_laws import Power
 

@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence, Set
 from typing import Any, TypeVar
 
 import numpy as np
@@ -54,7 +54,11 @@ def check_choice(name: str, value: Any, choices: Sequence[Any]) -> None:
 def finite_table(values: Any, name: str, jobs: Labels, machines: Labels) -> Floats:
     """Copy a jobs × machines table to floats, naming the first cell that is no finite number."""
     for job, row in zip(jobs, values, strict=True):
-        if not hasattr(row, "__len__") or isinstance(row, str) or len(row) != len(machines):
+        if (
+            not hasattr(row, "__len__")
+            or isinstance(row, str | Mapping | Set)
+            or len(row) != len(machines)
+        ):
             raise ValueError(f"job {job} needs one {name} for each of {len(machines)} machines")
     if np.ma.isMaskedArray(values):
         values = np.ma.filled(values.astype(float), np.nan)
@@ -67,7 +71,7 @@ def finite_table(values: Any, name: str, jobs: Labels, machines: Labels) -> Floa
     for job_row, column in np.argwhere(~np.isfinite(table))[:1]:
         raise ValueError(
             f"the {name} of job {jobs[job_row]} on machine {machines[column]} "
-            f"is missing or not a finite number: {values[job_row][column]}"
+            f"is missing or not a finite number: {list(values[job_row])[column]}"
         )
     return np.asarray(table + 0.0, dtype=float)  # the addition turns -0.0 into 0.0
 

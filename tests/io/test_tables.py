@@ -166,6 +166,7 @@ def test_labels_in_any_script(load, encoding, name):
         ("job,M1,M2,Foo\nA,1,2,7\n", {}, [1, 2, 7], "--machines"),
         ("job,M1,M2,Foo\nA,1,2,7\n", {"machines": "m2,M1"}, [2, 1], None),
         ("job,M1,M2,Foo\nA,1,2,7\n", {"machines": 2}, [1, 2], None),
+        ("saw,drill\n3,2\n4,5\n5,1\n", {}, [3, 2], "--machines"),
         ("job,Weight check,weight\nA,1,2\n", {}, [1], "--machines"),
         ("1,5,6\n2,7,8\n3,9,9\n", {"machines": 3}, [1, 5, 6], None),
         (

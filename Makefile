@@ -52,7 +52,7 @@ lint: $(READY) ## Run ruff on all code, and mypy on the library
 	$(RUN) -m mypy
 
 lab: $(READY) ## Open the notebooks in JupyterLab
-	$(RUN) -m jupyterlab notebooks/00_start.ipynb --ServerApp.root_dir=.
+	$(RUN) -m jupyterlab notebooks/00_start.ipynb --ServerApp.root_dir=. --allow-root
 
 clean: ## Remove build/ and the caches; .venv stays
 	rm -rf build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache

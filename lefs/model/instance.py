@@ -5,7 +5,8 @@ from __future__ import annotations
 import hashlib
 import html
 import json
-from collections import Counter
+import weakref
+from collections import Counter, deque
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -22,6 +23,9 @@ from lefs.model.position_laws import Power
 MAX_JOBS = 5_000
 MAX_MACHINES = 1_000
 MAX_TABLE = 500_000_000  # jobs² × machines: a table by position of 4 GB
+
+_LARGE_TABLE = 1_000_000
+_with_large_table: deque[weakref.ref[Instance]] = deque()
 
 
 def check_size(jobs: int, machines: int, *, learning: bool = False) -> None:
@@ -135,6 +139,11 @@ class Instance:
 
     @cached_property
     def _timing(self) -> Timing:
+        if self.learning is not None and len(self.jobs) * self.times.size > _LARGE_TABLE:
+            # A study of many large shops must not keep all their tables.
+            _with_large_table.append(weakref.ref(self))
+            if len(_with_large_table) > 2 and (oldest := _with_large_table.popleft()()) is not None:
+                vars(oldest).pop("_timing", None)
         return _as_law(self.learning)._timing(self.times)
 
     @cached_property

@@ -117,6 +117,13 @@ def test_a_shop_is_immutable_even_through_its_inputs_or_a_pickle():
         shop.times = times
 
 
+def test_only_two_large_tables_are_kept():
+    shops = [lefs.generate(250, 20, seed=seed) for seed in range(4)]
+    first = [lefs.makespan(shop, range(250)) for shop in shops]
+    assert ["_timing" in vars(shop) for shop in shops] == [False, False, True, True]
+    assert [lefs.makespan(shop, range(250)) for shop in shops] == first
+
+
 def test_generate_draws_as_the_paper_says():
     shops = {
         kind: lefs.generate(300, 3, kind, seed=4)

@@ -176,19 +176,27 @@ def _read_instances(lines: list[_Line], choices: Choices) -> list[Reading]:
 def read_benchmarks(text: str, choices: Choices, delimited: bool) -> list[Reading] | None:
     """Read every instance, or return None if the text is a table with no line of sizes."""
     start = _numeric_lines(text[:20_000])
-    if len(start) < 2 or len(start[0].cells) > 6 or not all(map(str.isdecimal, start[0].cells)):
+    if not start or len(start[0].cells) > 6 or not all(map(str.isdecimal, start[0].cells)):
         return None
     head, even = start[0], len({len(line.cells) for line in start}) == 1
-    worded = "job" in head.prose.lower() and bool(start[1].prose)  # as Taillard's files are
     seeded = len(head.cells) > 2 and len(head.cells[2]) > 5
+    if len(start) == 1:
+        if not delimited and (seeded if head.prose else len(head.cells) == 2):
+            raise ReadError(
+                f"row {head.number} gives sizes, but no times follow; is the file truncated?"
+            )
+        return None
+    worded = "job" in head.prose.lower() and bool(start[1].prose)  # as Taillard's files are
     short = len(head.cells) <= 2 or len(head.cells) < len(start[1].cells) - 1
     if not (worded or seeded or (short and not (even and (delimited or len(head.cells) == 1)))):
         return None
+    # No time dwarfs all the others a million times over; a false size does.
+    sure = worded or (head.cells[1:] == ["2"] and len(head.cells[0]) > len(start[1].cells[0]) + 6)
     lines = _numeric_lines(text)
     try:
         return _read_instances(lines, choices)
     except ReadError:
         # A first row that looks like all the others may be times after all.
-        if not worded and (delimited or len({len(line.cells) for line in lines}) == 1):
+        if not sure and (delimited or len({len(line.cells) for line in lines}) == 1):
             return None
         raise

@@ -13,11 +13,16 @@ from lefs.io._choices import ReadError, listed
 from lefs.io._files import unguarded
 from lefs.io._numbers import Numbers, counts_up, is_number, is_percentage, whole
 from lefs.io._source import MAX_CELLS, Cell
+from lefs.model.instance import MAX_JOBS
 
-_DELIMITERS = ("\t", ";", "|", ",", "  ", " ")
+# Commas and spaces also occur inside cells, so they count for less.
+_DELIMITERS = {"\t": 1, ";": 1, "|": 1, ",": 0.9, "  ": 0.6, " ": 0.6}
+_DECLARED = re.compile(r'(?i)\A"?sep=([^"\n])"?\n')
 
 
-def _split(text: str, delimiter: str, most: int | None = None) -> list[list[Cell]]:
+def split_text(text: str, delimiter: str, most: int | None = None) -> list[list[Cell]]:
+    """Return the text's rows, or the first `most`."""
+    text = _DECLARED.sub("\n", text)
     if delimiter == "  ":
         lines = islice(io.StringIO(text), most)
         return [list(re.split(r"\s{2,}", line.strip())) for line in lines]
@@ -29,33 +34,33 @@ def _split(text: str, delimiter: str, most: int | None = None) -> list[list[Cell
         raise ReadError(f"this is no table: {error}") from None
 
 
-def split_text(text: str) -> tuple[list[list[Cell]], str]:
-    """Return rows, and the delimiter: the one that sets numbers apart in the most lines."""
-    if declared := re.match(r'"?sep=(.)"?\n', text, flags=re.IGNORECASE):
-        return _split("\n" + text[declared.end() :], declared[1]), declared[1]
+def _is_torn(cell: Cell) -> bool:
+    """Whether a cell such as "5 2" or "1;2" shows that numbers were cut in the wrong places."""
+    date = re.fullmatch(r"\d+\.\d+\.\d+", str(cell))
+    return bool(re.fullmatch(r"[\d\s.,;|]+", str(cell))) and not (date or is_number(cell))
 
-    def fitness(delimiter: str) -> float:
-        rows = [row for row in _split(text[:200_000], delimiter, 200) if any(row)]
-        split = [row for row in rows if len(row) > 1]
-        filled = [cell for row in split for cell in row if cell]
-        # Cells such as "5 2" or "1;2" show that the numbers were cut in the wrong places.
-        torn = [c for c in filled if re.fullmatch(r"[\d\s.,;|\t]+", str(c)) and not is_number(c)]
-        torn = [
-            c for c in torn if not re.fullmatch(r"\d+\.\d+\.\d+", str(c))
-        ]  # but a date is whole
-        with_numbers = any(map(is_number, filled))
-        usual = Counter(map(len, split)).most_common(1)
-        even = usual[0][1] / len(rows) if usual else 0
-        share = (len(split) / max(len(rows), 1) + even / 4) * with_numbers - 2 * len(torn) / max(
-            len(filled), 1
-        )
-        return share * (0.6 if delimiter.startswith(" ") else 0.9 if delimiter == "," else 1)
 
-    delimiter = max(_DELIMITERS, key=fitness)
-    if fitness(delimiter) <= 0:  # one column, or no numbers at all
-        one_column = any(map(is_number, text[:10_000].split("\n")))
-        delimiter = ";" if ";" in text else "\t" if one_column else ","
-    return _split(text, delimiter), delimiter
+def _fitness(sample: str, delimiter: str) -> float:
+    rows = [row for row in split_text(sample, delimiter, 200) if any(row)]
+    split = [row for row in rows if len(row) > 1]
+    cells = [cell for row in split for cell in row if cell]
+    if not any(map(is_number, cells)):
+        return 0
+    even = max(Counter(map(len, split)).values())
+    share = (len(split) + even / 4) / len(rows) - 2 * sum(map(_is_torn, cells)) / len(cells)
+    return share * _DELIMITERS[delimiter]
+
+
+def delimiter_of(text: str) -> str:
+    """Return the delimiter that is declared, or else that sets numbers apart in the most lines."""
+    if declared := _DECLARED.match(text):
+        return declared[1]
+    sample = text[:100_000]
+    fitness = {delimiter: _fitness(sample, delimiter) for delimiter in _DELIMITERS}
+    if max(fitness.values()) > 0:
+        return max(fitness, key=fitness.__getitem__)
+    one_column = any(map(is_number, sample.split("\n")))
+    return ";" if ";" in sample else "\t" if one_column else ","
 
 
 def label(cell: Cell) -> str:
@@ -122,6 +127,12 @@ class Grid:
         return math.log2(value / 100 if percentage or value > 2 else value)
 
 
+def check_extent(count: int, what: str) -> None:
+    """Refuse far more rows or columns than a shop has jobs, before looking at each."""
+    if count > 2 * MAX_JOBS:
+        raise ReadError(f"a table of {count:,} {what} is past the limit of {MAX_JOBS:,} jobs")
+
+
 def _filled(row: list[Cell]) -> int:
     return len(row) - row.count("")
 
@@ -153,6 +164,7 @@ def _has_header(cells: list[list[Cell]]) -> bool:
 def as_grid(rows: list[list[Cell]], notes: list[str]) -> Grid:
     """Cut titles, remarks and empty lines away, and give the table a header if it has none."""
     numbered = [(n, row) for n, row in enumerate(rows, 1) if _filled(row)]
+    check_extent(max((_filled(row) for _, row in numbered), default=0), "columns")
     numbered = [
         (n, row)
         for n, row in numbered

@@ -8,12 +8,13 @@ from typing import Any
 from lefs.io._benchmarks import read_benchmarks
 from lefs.io._choices import Choices, ReadError, Reading, ReadWarning
 from lefs.io._files import PathLike
-from lefs.io._grid import split_text
+from lefs.io._grid import as_grid, check_extent, delimiter_of, split_text
 from lefs.io._json import read_json
+from lefs.io._long import long_columns
 from lefs.io._source import MAX_CELLS, decoded, file_bytes, is_workbook, sheets
 from lefs.io._workbook import read_sheets, read_table
 from lefs.model._arrays import check_whole
-from lefs.model.instance import Instance
+from lefs.model.instance import MAX_JOBS, Instance
 
 
 def _parse(content: bytes, choices: Choices, notes: list[str]) -> list[Reading]:
@@ -23,14 +24,22 @@ def _parse(content: bytes, choices: Choices, notes: list[str]) -> list[Reading]:
     text = re.sub(r"(?m)^```\w*$", "", text)  # pasted from Markdown
     if not text.strip():
         raise ReadError("the file is empty")
-    if sum(map(text.count, ",;\t\n")) > MAX_CELLS:
+    if sum(map(text.count, [*",;|\t\n", *(f"{digit} " for digit in range(10))])) > MAX_CELLS:
         raise ReadError(f"the file is past the limit of {MAX_CELLS:,} cells")
     start = re.sub(r"(?m)^\s*(//|#).*|\s", "", text[:1000])
     if start.startswith(("{", "[[", "[{", "[]")):
         return read_json(text, choices, lambda rows: read_table(rows, choices))
-    rows, delimiter = split_text(text)
-    benchmarks = read_benchmarks(text, choices, delimited=delimiter in ",;|")
-    return benchmarks or [read_table(rows, choices, delimiter)]
+    delimiter = delimiter_of(text)
+    if benchmarks := read_benchmarks(text, choices, delimited=delimiter in ",;|"):
+        return benchmarks
+    if text.count("\n") > 4 * MAX_JOBS:  # only a long table can have this many rows
+        top = as_grid(split_text(text[:1_000_000], delimiter, 2000), [])
+        if (
+            not long_columns(top, [])
+            and len({str(row[1:2]) for row in top.cells[1:]} - {"[]"}) != 1
+        ):
+            check_extent(sum(1 for _ in re.finditer(r"\d.*", text)), "rows")
+    return [read_table(split_text(text, delimiter), choices, delimiter)]
 
 
 def readings(path: PathLike, **choices: Any) -> list[Reading]:

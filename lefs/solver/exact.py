@@ -26,7 +26,8 @@ class Exact(Method):
     Parameters
     ----------
     memory_mb
-        What the search's labels and nodes may take. Filling it ends the run, without a proof.
+        What the search's labels and nodes may take, besides a few tables of jobs² numbers.
+        Filling it ends the run, without a proof.
     width
         The most labels kept at one position; by default, as many as fit the memory.
     """
@@ -96,7 +97,8 @@ class Auto(Exact):
             if machines <= 5 or jobs <= 15:
                 return 1, 1, 0.5
             return 0.05, 1, 1 if jobs <= 20 else 0.6 if jobs <= 50 else 0.08
-        return 1, 0, 0.05 if machines <= 4 and jobs <= 200 and search._law.is_positional() else 0.5
+        tight_bounds = machines <= 4 and jobs <= 200 and search._law.is_positional()
+        return 1, 0, 0.05 if tight_bounds else 0.5  # tight bounds also guide the beam well
 
     def _goes_on(self) -> bool:
         return True

@@ -268,6 +268,8 @@ REFUSED = [
         "row 6 has a byte that is not UTF-8",
     ),
     ("job,saw\nA,5 min\n", "row 2, column 2: '5 min' is not a time"),
+    ("1,7,3\n2,5,4\n" * 20_000, "40,000 rows is past the limit"),
+    ("1," * 20_000, "20,000 columns is past the limit"),
     ("", "empty"),
     ("job,saw\n", "no processing times"),
     (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR\xff", "binary"),

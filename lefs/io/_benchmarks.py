@@ -181,7 +181,9 @@ def read_benchmarks(text: str, choices: Choices, delimited: bool) -> list[Readin
     head, even = start[0], len({len(line.cells) for line in start}) == 1
     seeded = len(head.cells) > 2 and len(head.cells[2]) > 5
     if len(start) == 1:
-        if not delimited and (seeded if head.prose else len(head.cells) == 2):
+        rest = text.split("\n", head.number)[head.number :]
+        nothing_follows = not (delimited or re.search(r"\d", "".join(rest)))
+        if nothing_follows and (seeded if head.prose else len(head.cells) == 2):
             raise ReadError(
                 f"row {head.number} gives sizes, but no times follow; is the file truncated?"
             )

@@ -71,7 +71,7 @@ def test_the_terminal_says_what_was_read_and_found(run):
     assert "% of optimal" in run("solve", EXAMPLE, "--method", "auto:evaluations=2")[1]
 
 
-@pytest.mark.parametrize("method", ["auto:evaluations=2", "exact:width=1", "neh"])
+@pytest.mark.parametrize("method", ["auto:evaluations=2", "exact:evaluations=20000", "neh"])
 def test_json_without_a_proof(run, method):
     found = json.loads(run("solve", EXAMPLE, "--json", "--method", method)[1])
     assert found["optimal"] is (found["gap"] == 0)

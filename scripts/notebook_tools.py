@@ -44,6 +44,7 @@ def parsed_parameters(text, notebooks):
 def execute(notebook, target, parameters):
     """Run a notebook into `target`. A failure raises ValueError, and leaves a `.failed` copy."""
     logging.getLogger("papermill").setLevel(logging.ERROR)
+    logging.getLogger("asyncio").setLevel(logging.CRITICAL)  # or Ctrl-C ends in a traceback
     failed = target.with_suffix(".failed.ipynb")
     for stale in (target, target.with_suffix(".html")):
         stale.unlink(missing_ok=True)

@@ -23,6 +23,10 @@ TOLERANCE = 1e-9  # relative; what "optimal" means
 _CHUNK = 10_000_000  # table lookups between two looks at the clock
 
 
+def _module_of(frame: FrameType | None) -> str:
+    return "" if frame is None else str(frame.f_globals.get("__name__"))
+
+
 class Search:
     """What a method, the user's own included, works with.
 
@@ -143,10 +147,12 @@ class Search:
         # An exception on its way into a kernel can crash numba, so our own loops poll a flag.
         # Compiling and users' code do not poll.
         again, self._stopped = self._stopped == "interrupted", "interrupted"
-        while frame is not None and not frame.f_globals.get("__name__", "").startswith("lefs."):
+        # The callback that ends a compilation would swallow the exception, and print it.
+        compiling = setup.active and not _module_of(frame).endswith("binding.executionengine")
+        while frame is not None and not _module_of(frame).startswith("lefs."):
             frame = frame.f_back
         in_users_code = frame is not None and frame.f_code.co_name == "_call_users_function"
-        if again or setup.active or in_users_code:
+        if again or compiling or in_users_code:
             raise KeyboardInterrupt
 
     @contextmanager

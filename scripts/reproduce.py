@@ -160,6 +160,8 @@ def reproduce(arguments):
         sys.exit("Not reproduced. " + "; ".join(found) + ".")
     compared = sum(counts["agreed"] for counts in tally.values())
     seconds = time.monotonic() - began
+    if not compared:
+        return f"Done in {seconds:.0f} s. No stored run has these parameters, so none was compared."
     return (
         f"Done in {seconds:.0f} s: {compared:,} runs agree with the stored ones, and none differs."
     )

@@ -8,6 +8,7 @@ import numpy as np
 from lefs._specs import law_from_text
 from lefs.io._choices import listed
 from lefs.io._files import PathLike
+from lefs.io._numbers import rate_as_share
 from lefs.io.readers import reading
 from lefs.learning import Law, Power, index_from_rate
 from lefs.model.instance import Instance
@@ -24,8 +25,7 @@ def _chosen_law(index: Any, rate: Any, law: str | None, notes: list[str]) -> Law
     if sum(given is not None for given in (index, rate, law)) > 1:
         raise ValueError("give only one of a learning index, a learning rate and a law")
     if rate is not None:
-        value = _number(rate, "learning rate")
-        share = value / 100 if "%" in str(rate) or value > 2 else value
+        share = rate_as_share(_number(rate, "learning rate"), "%" in str(rate))
         if share > 1:
             notes.append(f"Warning: a rate of {share:.0%} means that jobs get slower.")
         elif 0 < share < 0.5:

@@ -11,7 +11,7 @@ from itertools import islice
 from lefs.io import _words
 from lefs.io._choices import ReadError, listed
 from lefs.io._files import unguarded
-from lefs.io._numbers import Numbers, counts_up, is_number, is_percentage, whole
+from lefs.io._numbers import Numbers, counts_up, is_number, is_percentage, rate_as_share, whole
 from lefs.io._source import MAX_CELLS, Cell
 from lefs.model.instance import MAX_JOBS
 
@@ -124,7 +124,7 @@ class Grid:
             raise self.fault(
                 row, column, f"a learning rate must be above 0, such as 90%, not {value:g}"
             )
-        return math.log2(value / 100 if percentage or value > 2 else value)
+        return math.log2(rate_as_share(value, percentage))
 
 
 def check_extent(count: int, what: str) -> None:

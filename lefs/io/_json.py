@@ -7,7 +7,7 @@ from typing import Any
 from lefs.io import _words
 from lefs.io._choices import Choices, ReadError, Reading, listed
 from lefs.io._native import from_json
-from lefs.io._numbers import is_number
+from lefs.io._numbers import is_number, rate_as_share
 from lefs.io._source import Cell
 from lefs.model.instance import Instance
 from lefs.model.position_laws import index_from_rate
@@ -108,7 +108,7 @@ def _matrix(record: dict[str, Any], key: str, choices: Choices) -> Reading:
     for other, value in record.items():
         if _words.learning_kind(other) == "rate":
             learning = index_from_rate(
-                value / 100 if type(value) in (int, float) and value > 2 else value
+                rate_as_share(value) if type(value) in (int, float) else value
             )
         elif _words.learning_kind(other):
             learning = turned(value)

@@ -59,6 +59,11 @@ def is_percentage(cell: Cell) -> bool:
     return isinstance(cell, str) and _plain(cell).endswith("%")
 
 
+def rate_as_share(value: float, percentage: bool = False) -> float:
+    """Return 0.9 for a learning rate written as 90%, 90 or 0.9."""
+    return value / 100 if percentage or value > 2 else value
+
+
 class Numbers:
     """Reads the cells of one table, whose other cells settle what `1,234` means."""
 

@@ -1,6 +1,7 @@
 """Independent truth: plain loops and enumeration, which share no code with lefs."""
 
 import itertools
+import os
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ PUBLIC = ROOT.parent / "shared" / "data"
 needs_public_data = pytest.mark.skipif(
     not PUBLIC.is_dir(), reason="the public data files are absent"
 )
+needs_posix = pytest.mark.skipif(os.name != "posix", reason="it uses make, signals or file modes")
 
 
 def loop_makespan(times, sequence, actual):

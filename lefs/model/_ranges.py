@@ -3,25 +3,43 @@
 import numpy as np
 
 from lefs.model._arrays import Floats
-from lefs.model._timing import ByPosition, ByStart, ByWork, Timing
+from lefs.model._timing import CANCELLED, ByPosition, ByStart, ByWork, Timing
+
+
+def _base_range(law: ByWork, ascending: Floats, position: int) -> tuple[Floats, Floats]:
+    """Return the least and the most that offset + work can be, by job and machine."""
+    ends = []
+    for earlier in (ascending[:, :position], ascending[:, len(law.times) - position :]):
+        base = law.offset[min(position, len(law.offset) - 1)]
+        for part in law.origin + earlier.sum(axis=1):
+            base = base + part
+        ends.append(base)
+    return np.minimum(*ends), np.maximum(*ends)
 
 
 def _by_work(law: ByWork, most: bool) -> Floats:
-    """The work before a position lies between the sums of the shortest and the longest times."""
-    jobs = len(law.times)
-    ascending = np.sort(law.times, axis=0)
-    sums = [np.cumsum(times, axis=0) - times for times in (ascending, ascending[::-1])]
-    smallest = np.where(law.times > 0, law.times, np.inf).min(axis=0)
+    """The work before a position lies between the sums of the shortest and the longest times.
+
+    A power of a positive base is monotone, so its extremes lie at the ends of that range. But at a
+    base of zero the factor jumps to 1, and then the least base above zero is an end as well.
+    """
+    ascending = np.take_along_axis(law.parts, law.times.argsort(axis=0)[None], axis=1)
+    steps = np.diff(np.sort(law.times, axis=0), axis=0)
+    least_step = np.where(steps > 0, steps, np.inf).min(axis=0, initial=np.inf)
     pick = np.maximum if most else np.minimum
-    result = np.empty((jobs, *law.times.shape))
-    for position in range(jobs):
-        offset = law.offset[min(position, len(law.offset) - 1)]
-        works = [total[position] for total in sums]
-        if not np.all(offset > 0):  # the factor jumps at a base of 0: also look just above it
-            works.append(np.clip(smallest, *works))
-        bases = [np.maximum(offset + law.slope * work, law.least_base) for work in works]
-        factors = [np.float_power(np.where(base > 0, base, 1.0), law.exponent) for base in bases]
-        result[position] = law.table[min(position, len(law.table) - 1)] * pick.reduce(factors)
+    result = np.empty((len(law.times), *law.times.shape))
+    for position in range(len(result)):
+        low, high = _base_range(law, ascending, position)
+        if law.origin.any():  # the work that remains includes the job's own
+            low = np.maximum(low, law.times)
+        zero = -CANCELLED * law.offset[min(position, len(law.offset) - 1)].clip(max=0)
+        bases = [low, high]
+        if (low <= zero).any():  # another set of jobs adds at least the least step between times
+            above = np.maximum(low + least_step, np.nextafter(zero, np.inf))
+            bases.append(np.where(low <= zero, np.minimum(above, high), low))
+        shares = [np.where(base > zero, base / law.divisor, 1.0) for base in bases]
+        factor = pick.reduce([np.float_power(share, law.exponent) for share in shares])
+        result[position] = law.table[min(position, len(law.table) - 1)] * factor
     return result
 
 

@@ -43,27 +43,40 @@ class ByPosition(NamedTuple):
         return True
 
 
+CANCELLED = 1e-12  # a sum this small, as a share of its negative offset, counts as zero
+
+
 class ByWork(NamedTuple):
-    """time = table[position] · (offset[position] + slope · work) ^ index."""
+    """time = table[position] · ((offset[position] + work) / divisor) ^ exponent.
+
+    The work starts at `origin`, and each job adds its `parts`. It is held as a few numbers that
+    each add up without rounding, so it depends on the set of earlier jobs and not on their order.
+    Where offset + work is zero, the time is table[position].
+    """
 
     times: Floats
     table: Floats
     offset: Floats
-    slope: Floats
-    least_base: Floats  # keeps rounding from taking the base below its true minimum
+    origin: Floats  # [part, machine]
+    parts: Floats  # [part, job, machine]
+    divisor: Floats  # [machine]
     exponent: Floats
 
     def duration(self, position: int, job: int, machine: int, state: Floats, start: float) -> float:
-        work = state[self.times.shape[1] + machine]
-        base = lookup(self.offset, position, job, machine) + self.slope[machine] * work
-        base = later(base, self.least_base[job, machine])
-        factor = math.pow(base, self.exponent[job, machine]) if base > 0 else 1.0
-        return lookup(self.table, position, job, machine) * factor
+        base = offset = lookup(self.offset, position, job, machine)
+        for part in range(len(self.parts)):
+            base += self.origin[part, machine] + state[(part + 1) * self.times.shape[1] + machine]
+        time = lookup(self.table, position, job, machine)
+        if base <= later(0.0, -CANCELLED * offset):
+            return time
+        return time * math.pow(base / self.divisor[machine], self.exponent[job, machine])
 
     def add_work(self, before: Floats, position: int, job: int, after: Floats) -> None:
         machines = self.times.shape[1]
-        for machine in range(machines):
-            after[machines + machine] = before[machines + machine] + self.times[job, machine]
+        for part in range(len(self.parts)):
+            for machine in range(machines):
+                column = (part + 1) * machines + machine
+                after[column] = before[column] + self.parts[part, job, machine]
 
     def is_positional(self) -> bool:
         return False
@@ -114,7 +127,7 @@ COST: dict[type, int] = {ByPosition: 1, ByStart: 2, ByWork: 12, ByFunction: 1500
 
 def new_states(law: Timing, count: int) -> Floats:
     """Return `count` states of the empty prefix."""
-    width = 2 if isinstance(law, ByWork | ByFunction) else 1
+    width = 1 + (len(law.parts) if isinstance(law, ByWork) else isinstance(law, ByFunction))
     return np.zeros((count, width * law.times.shape[1]))
 
 

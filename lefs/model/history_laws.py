@@ -16,7 +16,7 @@ import numpy as np
 from lefs.model._arrays import Floats, Labels, frozen
 from lefs.model._law import Law, Spread, check_times
 from lefs.model._ranges import extreme_times
-from lefs.model._timing import ByFunction, ByStart, ByWork, Timing
+from lefs.model._timing import CANCELLED, ByFunction, ByStart, ByWork, Timing
 from lefs.model.position_laws import Power
 
 
@@ -39,6 +39,17 @@ def _by_position(values: Any, name: str, count: int, *, spare: int = 0) -> Float
     return frozen(np.pad(vector, (0, count - len(vector))))
 
 
+def _exact_parts(times: Floats) -> Floats:
+    """Cut the times into coarse and ever finer parts, each of which adds up without rounding."""
+    parts: list[Floats] = []
+    while not parts or times.any():
+        unit = np.ldexp(1.0, np.maximum(np.frexp(times.sum(axis=0))[1] - 52, -1074))
+        rest = np.fmod(times, unit)
+        parts.append(times - rest)
+        times = rest
+    return np.array(parts)
+
+
 class _HistoryLaw(Law):
     def _check(self, times: Floats, jobs: Labels, machines: Labels) -> None:
         """Refuse a law under which some order might give a bad time."""
@@ -56,15 +67,19 @@ class RemainingWork(_HistoryLaw):
     position_index: Any = 0.0
 
     def _timing(self, times: Floats) -> Timing:
-        total = np.where(times.any(axis=0), times.sum(axis=0), 1.0)
-        table, offset = Power(self.position_index)._table(times), _each(1.0, times)[None]
-        return ByWork(times, table, offset, -1 / total, times / total, _each(self.index, times))
+        parts = _exact_parts(times)
+        total = np.where(times.any(axis=0), parts.sum(axis=1).sum(axis=0), 1.0)
+        table, offset = Power(self.position_index)._table(times), _each(0.0, times)[None]
+        return ByWork(
+            times, table, offset, parts.sum(axis=1), -parts, total, _each(self.index, times)
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Experience(_HistoryLaw):
     """p · (offset + W)^index: eqs 5, 6 and 9. Where offset + W is 0, a job takes p.
 
+    A sum within a relative 1e-12 of 0, such as 0.1 + 0.2 − 0.3, counts as 0.
     `offset` may also be a plain vector, with a value for each position.
     """
 
@@ -85,8 +100,10 @@ class Experience(_HistoryLaw):
 
     def _check(self, times: Floats, jobs: Labels, machines: Labels) -> None:
         offsets, ascending = self._offsets(times), np.sort(times, axis=0)
-        least_work = (np.cumsum(ascending, axis=0) - ascending)[: len(offsets), None]
-        for position, job, machine in np.argwhere(offsets + least_work < 0)[:1]:
+        least_work = np.pad(np.cumsum(ascending, axis=0), ((1, 0), (0, 0)))[: len(offsets), None]
+        for position, job, machine in np.argwhere(
+            offsets + least_work < -CANCELLED * np.abs(offsets)
+        )[:1]:
             raise ValueError(
                 f"job {jobs[job]} on machine {machines[machine]} in position {position + 1} "
                 "could get no real time: offset + W is negative"
@@ -94,8 +111,11 @@ class Experience(_HistoryLaw):
         super()._check(times, jobs, machines)
 
     def _timing(self, times: Floats) -> Timing:
-        table, slope, least = times[None].copy(), np.ones(times.shape[1]), _each(0.0, times)
-        return ByWork(times, table, self._offsets(times), slope, least, _each(self.index, times))
+        parts, offsets = _exact_parts(times), self._offsets(times)
+        origin, divisor = np.zeros_like(parts[:, 0]), np.ones(times.shape[1])
+        return ByWork(
+            times, times[None].copy(), offsets, origin, parts, divisor, _each(self.index, times)
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -27,6 +27,7 @@ from lefs.solver._steps import Steps, charge
 
 ENUMERABLE = 9  # jobs, under a law that runs as Python
 _MOST_PATHS = 10
+_ROUNDING = 1e-12  # of the ceiling: more than the bounds' arithmetic can be out by
 
 
 def as_flow(shares: Floats) -> Floats:
@@ -77,7 +78,7 @@ class Relaxation:
         self.opaque = isinstance(search._law, ByFunction)
         table = extreme_times(search._law)
         # A time far above the makespan would only swamp the bounds' arithmetic.
-        ceiling = 2 * search.best_makespan
+        self.ceiling = ceiling = 2 * search.best_makespan
         self.table = np.minimum(table, ceiling) if table.max() > ceiling else table
         self.unit = 0.0  # every makespan is a multiple of this
         if search._law.is_positional() and self.table is table and ceiling < 2**53:
@@ -94,7 +95,17 @@ class Relaxation:
     def cutoff(self) -> float:
         """A bound this high shows that there is nothing better than the best schedule."""
         best = self.search.best_makespan
-        return best - max(self.unit - best * TOLERANCE, best * TOLERANCE / 2)
+        return best - max(self.unit - best * TOLERANCE, best * TOLERANCE / 2) + self._doubt(best)
+
+    @property
+    def outdated(self) -> bool:
+        """Whether the best makespan has fallen so far that rounding now stands in a proof's way."""
+        return self._doubt(self.search.best_makespan) > 0
+
+    def _doubt(self, value: float) -> float:
+        """Return what rounding may have added to a bound near `value`, if the tolerance is less."""
+        rounding = _ROUNDING * self.ceiling
+        return rounding if rounding > value * TOLERANCE / 2 else 0.0
 
     def report(self, bound: float) -> None:
         """Record that no schedule but the best is below `bound`."""
@@ -102,7 +113,7 @@ class Relaxation:
             bound = self.search.best_makespan
         elif self.opaque:
             return
-        elif self.unit and bound > 0:
+        elif (bound := bound - self._doubt(bound)) > 0 and self.unit:
             bound = math.ceil(bound * (1 - TOLERANCE) / self.unit) * self.unit
         self.search._raise_bound(bound)
 

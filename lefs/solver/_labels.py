@@ -14,7 +14,8 @@ _MOST_WIDTH = 2_000_000  # a wider level could not be sorted between two looks a
 
 def widest(relaxation: Relaxation, memory: float) -> int:
     """Return the width at which the search fills `memory` bytes."""
-    level = 16 * relaxation.machines + relaxation.jobs + 8
+    state = max(16 * relaxation.machines, new_states(relaxation.search._law, 1).nbytes)
+    level = state + relaxation.jobs + 8
     lists, slots, origins = 2 * _MOVES_A_LABEL * 40, 64, 8 * relaxation.jobs
     return int(min(_MOST_WIDTH, max(1, memory // (2 * level + lists + slots + origins))))
 

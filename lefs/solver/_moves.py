@@ -14,6 +14,7 @@ from lefs.model._jit import kernel, step
 from lefs.model._timing import Timing, advance, duration, is_positional, later, new_states
 
 _GAIN = 1 - 1e-12  # a move must gain more than rounding can
+_TIED = 1 + 1e-12  # makespans within this factor differ only by rounding
 _SWAP_REACH = 100  # positions; without a limit, a pass would be cubic in the jobs
 
 
@@ -88,9 +89,20 @@ def _completed(
 
 
 @step
-def _best_place(law: Timing, order: Ints, origin: int, limit: float, scratch: Scratch) -> int:
-    """Return where the job at `origin` gives the least makespan below `limit`, or `origin`."""
+def _just_above(makespan: float) -> float:
+    return makespan * _TIED + 5e-324
+
+
+@step
+def _best_place(
+    law: Timing, order: Ints, origin: int, makespan: float, first_of_ties: bool, scratch: Scratch
+) -> int:
+    """Return where the job at `origin` gives the least makespan. It stays unless a move gains.
+
+    With `first_of_ties`, the job must be the last, and it takes the first of equally good places.
+    """
     job, place, rolling = order[origin], origin, scratch.rolling
+    limit = _just_above(makespan) if first_of_ties else makespan * _GAIN
     _copy(scratch.heads[origin], rolling)
     for target in range(origin + 1, len(order)):  # the jobs passed move up one position
         advance(law, rolling, target - 1, order[target], rolling)
@@ -108,19 +120,21 @@ def _best_place(law: Timing, order: Ints, origin: int, limit: float, scratch: Sc
                 advance(law, rolling, passed + 1, order[passed], rolling)
             makespan = _completed(law, rolling, origin, order[origin - 1], order, scratch, limit)
         if makespan < limit:
-            place, limit = target, makespan
+            place, limit = target, min(limit, _just_above(makespan)) if first_of_ties else makespan
     return place
 
 
 @kernel
-def reinsert(law: Timing, order: Ints, jobs: Ints, scratch: Scratch) -> tuple[float, int]:
+def reinsert(
+    law: Timing, order: Ints, jobs: Ints, first_of_ties: bool, scratch: Scratch
+) -> tuple[float, int]:
     """Move each of `jobs` to its best place in `order`. Return the makespan and the moves made."""
     makespan, moves = _refresh(law, order, 0, len(order) - 1, scratch), 0
     for job in jobs:
         origin = 0
         while order[origin] != job:
             origin += 1
-        target = _best_place(law, order, origin, makespan * _GAIN, scratch)
+        target = _best_place(law, order, origin, makespan, first_of_ties, scratch)
         if target != origin:
             direction = 1 if target > origin else -1
             for position in range(origin, target, direction):

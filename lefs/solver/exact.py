@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from lefs.model._arrays import check_positive, check_whole
+from lefs.model._arrays import Floats, check_positive, check_whole
 from lefs.model._jit import uncharged
 from lefs.model._timing import ByFunction
 from lefs.model.instance import Instance
@@ -63,17 +63,25 @@ class Exact(Method):
         complete(search, construct(search))
         proof, beam, greedy = self._weights(search)
         memory, width = self.memory_mb * 1e6 / (2 if beam else 1), self.width or math.inf
-        searches = [(prove(relaxation, flows, memory, width), proof)]
-        if beam:
-            searches.append((TwoSidedBeam(relaxation).widen(memory, width), beam))
 
-        def certify() -> Steps[None]:
-            yield from interleave(search, searches)
-            if not (search._exhausted() or self._goes_on()):
+        def certify(relaxation: Relaxation, flows: list[Floats]) -> Steps[None]:
+            searches = [(prove(relaxation, flows, memory, width), proof)]
+            if beam:
+                searches.append((TwoSidedBeam(relaxation).widen(memory, width), beam))
+            for _ in interleave(search, searches):
+                yield
+                if relaxation.outdated:
+                    break
+            if relaxation.outdated:
+                yield from certify(Relaxation(search), flows)
+            elif not (search._exhausted() or self._goes_on()):
                 search._stopped = "memory"
 
         improve = IG()._improve(search)
-        iterate(search, interleave(search, [(certify(), proof + beam), (improve, greedy)]))
+        iterate(
+            search,
+            interleave(search, [(certify(relaxation, flows), proof + beam), (improve, greedy)]),
+        )
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

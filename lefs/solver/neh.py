@@ -22,20 +22,25 @@ def insertion_cost(search: Search, size: int) -> int:
     return passes * size * len(search.shop.machines)
 
 
-def move_jobs(search: Search, order: Ints, jobs: Ints, scratch: Scratch) -> float:
+def move_jobs(
+    search: Search, order: Ints, jobs: Ints, scratch: Scratch, *, first_of_ties: bool = False
+) -> float:
     """Move each of `jobs` to its best place, count the work, and return the makespan."""
-    makespan, moves = reinsert(search._law, order, jobs, scratch)
+    makespan, moves = reinsert(search._law, order, jobs, first_of_ties, scratch)
     search._operations += len(jobs) * insertion_cost(search, len(order))
     search._operations += 2 * (moves + 1) * len(order) * len(search.shop.machines)
     charge(search, _CALL)
     return makespan
 
 
-def insert_from(search: Search, order: Ints, placed: int, scratch: Scratch) -> Steps[float]:
+def insert_from(
+    search: Search, order: Ints, placed: int, scratch: Scratch, *, first_of_ties: bool = False
+) -> Steps[float]:
     """Insert each job after the first `placed` among those before it. Return the makespan."""
     makespan = np.inf
     for size in range(placed + 1, len(order) + 1):
-        makespan = move_jobs(search, order[:size], order[size - 1 : size].copy(), scratch)
+        last = order[size - 1 : size].copy()
+        makespan = move_jobs(search, order[:size], last, scratch, first_of_ties=first_of_ties)
         if size == len(order):
             search._offer(order, makespan)
         yield
@@ -49,10 +54,14 @@ def longest_first(search: Search) -> Ints:
     return order
 
 
-def construct(search: Search) -> Steps[None]:
-    """Offer NEH's sequence. Stopped early, offer it as far as it got."""
+def construct(search: Search, *, first_of_ties: bool = False) -> Steps[None]:
+    """Offer NEH's sequence. Stopped early, offer it as far as it got.
+
+    The published NEH takes the first of tied places. The searches that start from here take the
+    last, on which their stored results rest.
+    """
     order = longest_first(search)
-    for _ in insert_from(search, order, 0, new_scratch(search._law)):
+    for _ in insert_from(search, order, 0, new_scratch(search._law), first_of_ties=first_of_ties):
         if search._exhausted():
             search._offer(order, evaluate(search._law, order[None])[0])
         yield
@@ -60,7 +69,7 @@ def construct(search: Search) -> Steps[None]:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class NEH(Method):
-    """The NEH heuristic. It uses no random numbers, and ends when every job is placed."""
+    """The NEH heuristic. A job takes the first of tied places, and nothing is random."""
 
     name = "neh"
 
@@ -68,4 +77,4 @@ class NEH(Method):
         return {}
 
     def _run(self, search: Search) -> None:
-        complete(search, construct(search))
+        complete(search, construct(search, first_of_ties=True))

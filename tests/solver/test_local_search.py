@@ -4,7 +4,7 @@ from itertools import combinations, permutations
 
 import numpy as np
 import pytest
-from oracle import PUBLIC, needs_public_data
+from oracle import PUBLIC, needs_public_data, power_makespan
 
 import lefs
 from benchmarks.models import highs
@@ -24,6 +24,20 @@ def test_neh_equals_plain_insertion(seed):
             tries, key=lambda t: lefs.makespan(lefs.Instance(times[t], indices[t]), range(len(t)))
         )
     assert lefs.solve(lefs.Instance(times, indices), "neh").sequence.tolist() == order
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_neh_takes_the_first_of_tied_places(seed):
+    times, order = np.random.default_rng(seed).integers(0, 4, (9, 3)), []
+    for job in np.argsort(-times.sum(axis=1), kind="stable"):
+        tries = [[*order[:place], job, *order[place:]] for place in range(len(order) + 1)]
+        order = min(tries, key=lambda each: power_makespan(times, 0 * times, each))
+    for unit in (1, 0.25):
+        assert lefs.solve(lefs.Instance(times * unit), "neh").sequence.tolist() == order
+
+
+def test_neh_gives_the_published_makespan():
+    assert lefs.solve(lefs.taillard(1), "neh").makespan == 1286
 
 
 @pytest.mark.parametrize("law", LAWS, ids=str)

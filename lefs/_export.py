@@ -2,12 +2,11 @@
 
 import io
 import os
-import tempfile
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from lefs.io._files import PathLike, write_whole
+from lefs.io._files import PathLike, scratch_beside, write_whole
 from lefs.io.schedules import as_csv, as_html, as_xlsx, findings
 from lefs.search.result import Result
 
@@ -26,7 +25,9 @@ def check_output(path: PathLike, source: PathLike | None = None) -> None:
     if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
         raise ValueError(f"cannot write {path}: it is read-only, or no ordinary file")
     try:
-        tempfile.TemporaryFile(dir=target.resolve().parent).close()
+        trial = scratch_beside(target)  # on Windows, tempfile retries a refusal almost for ever
+        trial.touch()
+        trial.unlink()
     except OSError as error:
         cause = "its folder does not exist" if not target.parent.is_dir() else error.strerror
         raise ValueError(f"cannot write {path}: {cause}") from None

@@ -7,7 +7,7 @@ from itertools import permutations
 import openpyxl
 import pytest
 from matplotlib import image
-from oracle import ROOT
+from oracle import ROOT, needs_posix
 
 import lefs
 from lefs.cli import main
@@ -143,6 +143,23 @@ def test_a_failed_write_leaves_the_old_file(run, tmp_path, monkeypatch):
         2,
     )
     assert "plan.csv: No space left" in err
+
+
+@needs_posix
+def test_a_rewritten_file_keeps_its_mode(run, tmp_path):
+    (tmp_path / "plan.csv").touch()
+    (tmp_path / "plan.csv").chmod(0o604)
+    assert run("solve", "my shop.csv", "--out", "plan.csv")[0] == 0
+    assert (tmp_path / "plan.csv").stat().st_mode & 0o777 == 0o604
+
+
+def test_a_schedule_too_long_for_a_sheet_goes_on_in_the_next(run, tmp_path, monkeypatch):
+    monkeypatch.setattr("lefs.io.schedules._SHEET_ROWS", 3)
+    assert run("solve", "my shop.csv", "--out", "plan.xlsx")[0] == 0
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    sheets = [list(book[name].values)[1:] for name in ("schedule", "schedule 2", "schedule 3")]
+    assert list(map(len, sheets)) == [3, 3, 2]
+    assert len({row[1:3] for rows in sheets for row in rows}) == 8
 
 
 def test_help_loads_neither_numba_nor_matplotlib():

@@ -4,8 +4,10 @@ import csv
 import io
 import os
 import re
+import shutil
 import uuid
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -33,12 +35,28 @@ def csv_text(rows: Iterable[Sequence[Any]], delimiter: str = ",") -> str:
     return buffer.getvalue()
 
 
+def scratch_beside(target: Path) -> Path:
+    """Return an unused name in the folder of `target`."""
+    return target.resolve().with_name(f".{uuid.uuid4().hex[:8]}.partial")
+
+
+def _copy_permissions(old: Path, new: Path) -> None:
+    if hasattr(os, "chown"):
+        for owner in ((-1, old.stat().st_gid), (old.stat().st_uid, -1)):
+            with suppress(OSError):  # only some users may give a file away
+                os.chown(new, *owner)
+    with suppress(OSError):  # some file systems have no modes
+        shutil.copymode(old, new)
+
+
 def write_whole(path: PathLike, content: str | bytes) -> None:
-    """Replace `path` in one step, so that a failure leaves what was there."""
+    """Replace `path` in one step, so that a failure leaves what was there. It keeps its mode."""
     target = Path(path).resolve()
-    partial = target.with_name(f".{uuid.uuid4().hex[:8]}.partial")
+    partial = scratch_beside(target)
     try:
         with partial.open("wb") as file:
+            if target.is_file():
+                _copy_permissions(target, partial)
             file.write(content.encode() if isinstance(content, str) else content)
             file.flush()
             os.fsync(file.fileno())

@@ -9,6 +9,9 @@ import pandas as pd
 from lefs.io._files import csv_text
 from lefs.search.result import Result
 
+_SHEET_ROWS = 1_048_575  # what a sheet holds below its header
+_CELL_LETTERS = 32_767
+
 
 def machine_use(result: Result) -> pd.DataFrame:
     """Return each machine's `busy` and `idle` time up to the makespan, and its `busy_share`."""
@@ -48,11 +51,27 @@ def as_csv(result: Result) -> bytes:
 def as_xlsx(result: Result, notes: Sequence[str]) -> bytes:
     import xlsxwriter
 
+    longest = max(result.shop.jobs + result.shop.machines, key=len)
+    if len(longest) > _CELL_LETTERS:
+        raise ValueError(
+            f"the label {longest[:20]}… is longer than the {_CELL_LETTERS:,} letters that a "
+            "workbook's cell holds; write a .csv file"
+        )
+    operations = result.schedule
     sheets = {
-        "schedule": result.schedule,
-        "machines": machine_use(result).reset_index(),
-        "summary": pd.DataFrame({"summary": [*findings(result), *notes]}),
+        f"schedule {number}" if number > 1 else "schedule": operations[first : first + _SHEET_ROWS]
+        for number, first in enumerate(range(0, len(operations), _SHEET_ROWS), 1)
     }
+    lines = [*findings(result), *notes]
+    if len(sheets) > 1:
+        lines.append(f"The schedule is too long for one sheet, and fills {len(sheets)} of them.")
+    pieces = [
+        line[first : first + _CELL_LETTERS]
+        for line in lines
+        for first in range(0, len(line) or 1, _CELL_LETTERS)
+    ]
+    sheets["machines"] = machine_use(result).reset_index()
+    sheets["summary"] = pd.DataFrame({"summary": pieces})
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         bold, decimals = book.add_format({"bold": True}), book.add_format({"num_format": "0.00"})

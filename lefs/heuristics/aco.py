@@ -1,6 +1,7 @@
 """The paper's ant colony system, eqs 24 to 28.
 
 `pheromone[i, j]` is the trail from job i to job j. Its last row belongs to a start node.
+With trails on positions, row i belongs to position i instead.
 """
 
 from dataclasses import dataclass
@@ -49,7 +50,12 @@ def _proportional(trails: Floats, free: Ints, draw: float) -> int:
 
 @kernel
 def _walk(
-    pheromone: Floats, tours: Ints, q0: float, random_first: bool, rng: np.random.Generator
+    pheromone: Floats,
+    tours: Ints,
+    q0: float,
+    random_first: bool,
+    on_positions: bool,
+    rng: np.random.Generator,
 ) -> None:
     """Put each row of `tours` in an ant's order; the jobs not yet visited stay at its end."""
     jobs = tours.shape[1]
@@ -57,19 +63,22 @@ def _walk(
         node = jobs
         for position in range(jobs - 1):
             free, q, draw = tours[ant, position:], rng.random(), rng.random()
+            trails = pheromone[position if on_positions else node]
             if position == 0 and random_first:
                 place = int(draw * jobs)
             elif q <= q0:
-                place = _strongest(pheromone[node], free, draw)
+                place = _strongest(trails, free, draw)
             else:
-                place = _proportional(pheromone[node], free, draw)
+                place = _proportional(trails, free, draw)
             node = free[place]
             free[place], free[0] = free[0], node
 
 
-def _edges(tours: Ints) -> Ints:
+def _edges(tours: Ints, on_positions: bool) -> Ints:
     """Return the edges that the tours use, as places in the flattened pheromone matrix."""
     jobs = tours.shape[1]
+    if on_positions:
+        return np.ravel(np.arange(jobs) * jobs + tours)
     origins = np.column_stack([np.full(len(tours), jobs), tours[:, :-1]])
     return np.ravel(origins * jobs + tours)
 
@@ -90,6 +99,8 @@ class ACO(Method):
         Chosen by the "pheromone" on a start node's edges, or at "random".
     local_update
         Applied once for each "ant" that used an edge, or once an "edge".
+    trails
+        On "pairs" of jobs that follow each other, as in the paper; or on a job's "positions".
     """
 
     name = "aco"
@@ -101,6 +112,7 @@ class ACO(Method):
     tau0: float = 0.005
     first_job: str = "pheromone"
     local_update: str = "ant"
+    trails: str = "pairs"
 
     def _check(self) -> None:
         check_whole("population", self.population)
@@ -110,6 +122,7 @@ class ACO(Method):
         check_positive("tau0", self.tau0)
         check_choice("first_job", self.first_job, ("pheromone", "random"))
         check_choice("local_update", self.local_update, ("ant", "edge"))
+        check_choice("trails", self.trails, ("pairs", "positions"))
 
     def _default_budget(self, shop: Instance) -> dict[str, Any]:
         return {"iterations": 300}
@@ -120,17 +133,24 @@ class ACO(Method):
         if pheromone.ndim != 2 or len(pheromone) != pheromone.shape[1] + 1:
             raise ValueError("pheromone needs a column a job, and a row a job plus one to start")
         tours = np.tile(np.arange(pheromone.shape[1]), (ants, 1))
-        _walk(pheromone, tours, float(self.q0), self.first_job == "random", rng)
+        _walk(
+            pheromone,
+            tours,
+            float(self.q0),
+            self.first_job == "random",
+            self.trails == "positions",
+            rng,
+        )
         return tours
 
     def update(self, pheromone: Floats, tours: Ints, best: Ints, best_makespan: float) -> None:
         """Apply in place the local update (eq 28), then the global one (eqs 26 and 27)."""
-        uses = np.bincount(_edges(tours), minlength=pheromone.size)
+        uses = np.bincount(_edges(tours, self.trails == "positions"), minlength=pheromone.size)
         used = np.flatnonzero(uses)
         kept = np.float_power(1 - self.xi, uses[used] if self.local_update == "ant" else 1)
         pheromone.flat[used] = self.tau0 + kept * (pheromone.flat[used] - self.tau0)
         deposit = self.alpha / max(best_makespan, 1e-100)  # a shop of zero times is valid
-        edges = _edges(best[None])
+        edges = _edges(best[None], self.trails == "positions")
         pheromone.flat[edges] = (1 - self.rho) * pheromone.flat[edges] + self.rho * deposit
 
     def _run(self, search: Search) -> None:

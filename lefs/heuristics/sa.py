@@ -92,7 +92,8 @@ class SA(Method):
         The last temperature, in the shop's unit of time.
     move
         "swap" two jobs, "insert" one elsewhere, or step one of the random "keys" by up to ±L.
-        Under "keys" L is no temperature, and the probability is exp(−λΔ).
+    temperature
+        The last temperature, in place of L. By default it is 1 under "keys", where L is the step.
     cooling, hot
         By "lambda", as above; or "geometric", from the temperature `hot` down to the last.
     """
@@ -102,10 +103,13 @@ class SA(Method):
     move: str = "swap"
     cooling: str = "lambda"
     hot: float = 10.0
+    temperature: float | None = None
 
     def _check(self) -> None:
         check_positive("L", self.L)
         check_positive("hot", self.hot)
+        if self.temperature is not None:
+            check_positive("temperature", self.temperature)
         check_choice("move", self.move, _MOVES)
         check_choice("cooling", self.cooling, ("lambda", "geometric"))
 
@@ -113,7 +117,7 @@ class SA(Method):
         return {"iterations": 10_000 if len(shop.jobs) <= 20 else 100_000}
 
     def _rules(self) -> _Rules:
-        cold = 1.0 if self.move == "keys" else float(self.L)
+        cold = float(self.temperature or (1 if self.move == "keys" else self.L))
         hot = float(self.hot) if self.cooling == "geometric" else 0.0
         return _Rules(_MOVES.index(self.move), float(self.L), cold, hot)
 

@@ -79,6 +79,14 @@ def test_pheromone_follows_equations_26_to_28(local_update):
     assert pheromone == pytest.approx(expected)
 
 
+def test_pheromone_on_positions_is_read_and_laid_by_position():
+    aco, order = lefs.ACO(trails="positions", q0=1), np.array([2, 0, 3, 1])
+    pheromone = np.full((5, 4), aco.tau0)
+    aco.update(pheromone, order[None], order, 10)
+    assert np.argwhere(pheromone > aco.tau0).tolist() == [[0, 2], [1, 0], [2, 3], [3, 1]]
+    assert (aco.tours(pheromone, 9, np.random.default_rng(0)) == order).all()
+
+
 @pytest.mark.parametrize(("generation", "w"), [(1, 0.8), (3, 0.8 * 0.975**2), (500, 0.4)])
 @pytest.mark.parametrize("clamp", [False, True])
 def test_a_swarms_step(generation, w, clamp):
@@ -100,6 +108,8 @@ def test_acceptance():
     assert lefs.SA().acceptance(2, 0.1) == pytest.approx(math.exp(-2))
     assert lefs.SA().acceptance(-1, 0.9) == 1
     assert lefs.SA(cooling="geometric").acceptance(1, 0.5) == pytest.approx(math.exp(-1))
+    assert lefs.SA(move="keys").acceptance(2, 0.1) == pytest.approx(math.exp(-0.2))
+    assert lefs.SA(move="keys", temperature=0.1).acceptance(2, 0.1) == pytest.approx(math.exp(-2))
 
 
 @needs_public_data

@@ -7,6 +7,8 @@ READY := .venv/ready
 # Values reach the recipes as they were typed, through the environment: quotes and $ are safe.
 SETTINGS := PYTHON PROFILE NOTEBOOKS PARAMS RUNS FILE ONLY
 $(foreach name,NOTEBOOKS PARAMS FILE ONLY,$(eval export LEFS_$(name) := $$(value $(name))))
+# The recipes' shell resets PWD, which under `make -C` is the only trace of the caller's folder.
+export LEFS_CALLER := $(value PWD)
 unexport NOTEBOOKS PARAMS FILE ONLY MPLBACKEND
 GIVEN := $(foreach name,$(.VARIABLES),$(if $(findstring command line,$(origin $(name))),$(name)))
 ifneq ($(filter-out $(SETTINGS),$(GIVEN)),)

@@ -17,6 +17,21 @@ NOTEBOOKS = ROOT / "notebooks"
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 
 
+class ParameterLoader(yaml.SafeLoader):
+    """YAML in which 1e6 and 5e-3 are numbers; PyYAML's own rules take them for text."""
+
+
+def scientific(loader, node):
+    value = float(loader.construct_scalar(node))
+    return int(value) if value.is_integer() else value
+
+
+ParameterLoader.add_implicit_resolver(
+    "!scientific", re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+$"), list("-+.0123456789")
+)
+ParameterLoader.add_constructor("!scientific", scientific)
+
+
 def parameters_of(notebook):
     """Return the names set in a notebook's `parameters` cell."""
     cells = nbformat.read(notebook, 4).cells
@@ -27,7 +42,7 @@ def parameters_of(notebook):
 def parsed_parameters(text, notebooks):
     """Refuse a name that no notebook has: papermill would only warn."""
     try:
-        parameters = yaml.safe_load(text) or {}
+        parameters = yaml.load(text, ParameterLoader) or {}
     except yaml.YAMLError:
         parameters = None
     if not isinstance(parameters, dict):

@@ -21,15 +21,17 @@ from notebook_tools import (
 )
 from tqdm import tqdm
 
-from lefs.study.archive import PROFILES, _publish, _tally
+from lefs.study import _experiments as experiments
+from lefs.study.archive import PROFILES
 
 BUILD = ROOT / "build"
 WORK = BUILD / "experiments"
 STORED = ROOT / "data" / "results"
 UNFINISHED = WORK / "unfinished"
 HEADINGS = {
-    "again": "computed again",
+    "again": "run again",
     "agreed": "agreed",
+    "diverged": "diverged",
     "differed": "differed",
     "clock": "clock-bound",
     "new": "not stored",
@@ -100,9 +102,13 @@ def run_notebooks(notebooks, parameters):
             )
         export_html(BUILD / notebook.name)
         print(
-            f"{notebook.stem:16}{time.monotonic() - began:6.0f} s  build/{notebook.stem}.html",
+            f"{notebook.stem:24}{time.monotonic() - began:6.0f} s  build/{notebook.stem}.html",
             flush=True,
         )
+
+
+def computed_again(counts):
+    return sum(counts[outcome] for outcome in ("agreed", "diverged", "differed", "clock"))
 
 
 def faults(tally, whole, own_parameters):
@@ -113,23 +119,23 @@ def faults(tally, whole, own_parameters):
     for name, counts in tally.items():
         if counts["new"]:
             found.append(f"{name}: {counts['new']} runs are missing from the stored results")
-        elif not counts["agreed"] + counts["clock"] + counts["differed"]:
+        elif not computed_again(counts):
             found.append(f"{name}: nothing was compared")
-    if whole and not any(counts["agreed"] for counts in tally.values()):
+    if whole and not any(counts["agreed"] + counts["diverged"] for counts in tally.values()):
         found.append("nothing was compared")
     return found
 
 
 def print_tally(tally):
-    print(f"\n{'experiment':16}" + "".join(f"{title:>16}" for title in HEADINGS.values()))
+    print(f"\n{'experiment':16}" + "".join(f"{title:>13}" for title in HEADINGS.values()))
     for name, counts in (tally | {"all": sum(tally.values(), Counter())}).items():
-        row = Counter(counts, again=counts["agreed"] + counts["differed"] + counts["clock"])
-        print(f"{name:16}" + "".join(f"{row[column]:>16,}" for column in HEADINGS))
+        row = Counter(counts, again=computed_again(counts))
+        print(f"{name:16}" + "".join(f"{row[column]:>13,}" for column in HEADINGS))
 
 
 def publish(notebooks):
     """Store the runs, then commit-ready notebooks that show them."""
-    _publish(WORK, STORED)
+    experiments.publish(WORK, STORED)
     for notebook in notebooks:
         store_clean(notebook)
     for figure in (BUILD / "exports").glob("readme_*.png"):
@@ -150,7 +156,7 @@ def reproduce(arguments):
     try:
         run_notebooks(notebooks, parameters | given)
     finally:
-        if tally := _tally(WORK):
+        if tally := experiments.tally(WORK):
             print_tally(tally)
     UNFINISHED.unlink()
     if arguments.publish:
@@ -158,12 +164,15 @@ def reproduce(arguments):
         return "Published: review the changes with git."
     if found := faults(tally, not arguments.notebooks, bool(given)):
         sys.exit("Not reproduced. " + "; ".join(found) + ".")
-    compared = sum(counts["agreed"] for counts in tally.values())
-    seconds = time.monotonic() - began
-    if not compared:
-        return f"Done in {seconds:.0f} s. No stored run has these parameters, so none was compared."
+    total, done = sum(tally.values(), Counter()), f"Done in {time.monotonic() - began:.0f} s"
+    if not total["agreed"] + total["diverged"]:
+        return f"{done}. No stored run has these parameters, so none was compared."
+    if not total["diverged"]:
+        return f"{done}: {total['agreed']:,} runs agree with the stored ones, and none differs."
     return (
-        f"Done in {seconds:.0f} s: {compared:,} runs agree with the stored ones, and none differs."
+        f"{done}: {total['agreed']:,} runs agree with the stored ones, and {total['diverged']:,} "
+        "diverged. This machine rounds a last bit otherwise, so they took another path, and they "
+        "ended within the tolerance that docs/reproducing.md states. None differs."
     )
 
 

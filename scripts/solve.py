@@ -9,9 +9,14 @@ from notebook_tools import NOTEBOOKS, ROOT, execute, export_html, parsed_paramet
 NOTEBOOK = NOTEBOOKS / "your_shop.ipynb"
 
 
-def from_caller(path):
-    """Count a relative path from where make was called: with `make -C` that is not here."""
-    return Path(os.environ.get("PWD", ".")) / Path(path).expanduser()
+def base_folder(file):
+    """Return where relative paths count from: where make was called, if the file is found there.
+
+    With `make -C` that is not the project's folder, which is the second place to look.
+    """
+    caller = Path(os.environ.get("LEFS_CALLER", ".")).resolve()
+    only_here = file.exists() and not (caller / file).exists()
+    return Path.cwd() if only_here else caller
 
 
 def main():
@@ -25,10 +30,10 @@ def main():
         if not arguments.file:
             raise ValueError("name the shop's file: make solve FILE=data/examples/workshop.xlsx")
         parameters = parsed_parameters(arguments.params, [NOTEBOOK])
-        file = from_caller(arguments.file)
-        parameters["file"] = str(file if file.exists() else Path(arguments.file).resolve())
+        file = Path(arguments.file).expanduser()
+        parameters["file"] = str(base_folder(file) / file)
         if parameters.get("out"):
-            parameters["out"] = str(from_caller(parameters["out"]))
+            parameters["out"] = str(base_folder(file) / Path(parameters["out"]).expanduser())
         for cell in execute(NOTEBOOK, report, parameters).cells:
             for output in cell.get("outputs", []):
                 print(output.get("text", ""), end="")

@@ -3,6 +3,7 @@
 import ast
 import os
 import re
+import shlex
 import subprocess
 import sys
 import tomllib
@@ -11,7 +12,7 @@ from collections import Counter
 import pandas as pd
 import pytest
 import yaml
-from oracle import ROOT
+from oracle import ROOT, needs_posix
 
 import lefs
 
@@ -121,7 +122,7 @@ def test_a_reproduction_fails_on_a_difference_a_gap_or_nothing_compared(reproduc
     def faults(own_parameters=False, **counts):
         return " ".join(reproduce.faults({"x": Counter(counts)}, True, own_parameters))
 
-    assert faults(agreed=3, loaded=9) == faults(True, new=4) == ""
+    assert faults(agreed=3, loaded=9) == faults(diverged=3) == faults(True, new=4) == ""
     assert "1 runs differ" in faults(True, agreed=3, differed=1)
     assert "missing" in faults(agreed=3, new=1)
     assert "nothing was compared" in faults(loaded=9)
@@ -142,6 +143,24 @@ def test_a_reproduction_carries_on_only_for_the_same_request(
     assert not (tmp_path / "x").exists()
 
 
+def test_scientific_notation_is_a_number(reproduce):
+    given = "{evaluations: 1e6, seconds: 2e-1, stored: '1e6'}"
+    found = reproduce.parsed_parameters(given, reproduce.chosen_notebooks([]))
+    assert repr(found) == repr({"evaluations": 1_000_000, "seconds": 0.2, "stored": "1e6"})
+    assert repr(lefs.GA(evaluations=1e6)) == "GA(evaluations=1000000)"
+
+
+@needs_posix
+@pytest.mark.skipif(not (ROOT / ".venv" / "ready").exists(), reason="make would install first")
+def test_make_finds_a_file_from_where_it_was_called(tmp_path):
+    (tmp_path / "my shop.csv").write_text("job,Saw,Drill\nA,5,8\nB,7,2\n")
+    line = f"make -C {shlex.quote(str(ROOT))} solve FILE='my shop.csv' PARAMS='{{out: plan.csv}}'"
+    environment = {name: value for name, value in os.environ.items() if "MAKE" not in name}
+    subprocess.run(line, shell=True, cwd=tmp_path, env=environment, check=True)
+    assert (tmp_path / "plan.csv").read_text().split()[-1] == "2,B,Drill,13.0,15.0"
+
+
+@needs_posix
 def test_misspelt_names_stop_make_at_once(reproduce):
     with pytest.raises(ValueError, match="unknown parameter 'sises'"):
         reproduce.parsed_parameters("{sises: [5]}", reproduce.chosen_notebooks([]))

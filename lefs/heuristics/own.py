@@ -1,35 +1,19 @@
 """The user's own heuristic, written as one function."""
 
-import hashlib
 import inspect
+import re
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
-from types import CodeType
 from typing import Any
 
 import numpy as np
 
+from lefs.heuristics._digest import bytecode_digest, digest
 from lefs.model.evaluation import as_sequences, evaluate
 from lefs.model.instance import Instance
 from lefs.search.method import Method
 from lefs.search.search import Search
-
-
-def _code_of(function: Any) -> Any:
-    """Describe what a function does, so that a study notices when it has been edited."""
-    if isinstance(function, CodeType):
-        return function.co_code, function.co_names, [_code_of(each) for each in function.co_consts]
-    if inspect.isfunction(function):
-        closure = inspect.getclosurevars(function)
-        reached = {**closure.nonlocals, **closure.globals, **(function.__kwdefaults__ or {})}
-        values = [*(function.__defaults__ or ()), *(reached[name] for name in sorted(reached))]
-        plain = [value for value in values if isinstance(value, int | float | str)]
-        return _code_of(function.__code__), plain
-    if hasattr(function, "func"):  # functools.partial
-        return _code_of(function.func), repr((function.args, function.keywords))
-    if isinstance(function, frozenset):
-        return sorted(map(repr, function))
-    return type(function).__name__ if callable(function) else repr(function)
 
 
 @dataclass(frozen=True, repr=False)
@@ -57,8 +41,20 @@ class Heuristic(Method):
         return f"{self._title()}({limits})" if limits else self._title()
 
     def __repr__(self) -> str:
-        digest = hashlib.sha256(repr(_code_of(self.function)).encode()).hexdigest()[:8]
-        return f"Heuristic({self._label()}, code {digest})"
+        return f"Heuristic({self._label()}, {digest(self.function)})"
+
+    def _is_stored_as(self, text: str, same_python: bool) -> bool:
+        """A manifest may hold a digest of bytecode, which only the same Python can check."""
+        stored = re.fullmatch(rf"Heuristic\({re.escape(self._label())}, (code \w+)\)", text)
+        if stored is None or stored[1] == bytecode_digest(self.function):
+            return stored is not None or text == repr(self)
+        if not same_python:
+            warnings.warn(
+                f"this study began under another Python, so an edit to {self._title()} since then "
+                "would not be noticed",
+                stacklevel=2,
+            )
+        return not same_python
 
     def _call_users_function(self, search: Search) -> Any:
         return self.function(search.shop, search)

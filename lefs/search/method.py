@@ -36,7 +36,11 @@ class Method:
     def __post_init__(self) -> None:
         for field in fields(self):  # plain numbers print, and so are stored, alike everywhere
             if isinstance(value := getattr(self, field.name), np.generic):
-                object.__setattr__(self, field.name, value.item())
+                value = value.item()
+            counts = str(field.type).startswith(("int", "<class 'int'>"))
+            if counts and isinstance(value, float) and value.is_integer():  # such as 1e6
+                value = int(value)
+            object.__setattr__(self, field.name, value)
         for limit in ("iterations", "evaluations", "stall"):
             if getattr(self, limit) is not None:
                 check_whole(limit, getattr(self, limit))
@@ -53,6 +57,10 @@ class Method:
     def _label(self) -> str:
         """Name the method in a study: "ga" as it comes, and by its settings otherwise."""
         return repr(self) if self._changed() else self.name
+
+    def _is_stored_as(self, text: str, same_python: bool) -> bool:
+        """Whether a study's manifest, in which a method is `text`, means this one."""
+        return text == repr(self)
 
     def _default_budget(self, shop: Instance) -> dict[str, Any]:
         return {"iterations": 1000}

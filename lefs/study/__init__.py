@@ -11,16 +11,16 @@ from lefs.study.protocol import PAPER_METHODS, PAPER_SIZES, Study, instances, pa
 from lefs.study.runner import run
 
 if TYPE_CHECKING:
-    from lefs.study import statistics, tables, tuning
+    from lefs.study import readings, replication, statistics, tables, tuning
 
 __all__ = [
     "PAPER_METHODS", "PAPER_SIZES", "Archive", "Results", "Study", "describe", "instances", "load",
-    "paper", "read_folder", "run", "statistics", "tables", "tuning",
+    "paper", "read_folder", "readings", "replication", "run", "statistics", "tables", "tuning",
 ]  # fmt: skip
 
 
 def __getattr__(name: str) -> Any:
     """Spare every worker the import of scipy's statistics and pandas' styling."""
-    if name in ("statistics", "tables", "tuning"):
+    if name in ("readings", "replication", "statistics", "tables", "tuning"):
         return importlib.import_module(f"lefs.study.{name}")
     raise AttributeError(f"module 'lefs.study' has no attribute {name!r}")

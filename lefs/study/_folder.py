@@ -10,7 +10,7 @@ from filelock import FileLock, Timeout
 
 from lefs.io._files import PathLike, csv_text, write_whole
 from lefs.io._native import is_storable, list_to_json
-from lefs.study._manifest import differences, read_settings, write_manifest
+from lefs.study._manifest import differences, read_manifest, write_manifest
 from lefs.study._records import (
     Record,
     Results,
@@ -28,7 +28,7 @@ MANIFEST, RUNS, HISTORIES, SHOPS = "manifest.json", "runs.csv", "histories.csv",
 def _claim(folder: Path, study: Study) -> None:
     """Write the manifest of a new folder, or check that of an old one."""
     if (folder / MANIFEST).exists():
-        if found := differences(read_settings(folder / MANIFEST), study._settings()):
+        if found := differences(read_manifest(folder / MANIFEST), study):
             more = f"; and {len(found) - 3} more" if len(found) > 3 else ""
             raise ValueError(
                 f"{folder} holds a study with other settings: {'; '.join(found[:3])}{more}. "
@@ -97,5 +97,5 @@ def opened(
 def load(folder: PathLike) -> Results:
     """Read a study folder, whether its study has finished, was stopped or is still running."""
     path = Path(folder)
-    settings = read_settings(path / MANIFEST)
+    settings = read_manifest(path / MANIFEST)["settings"]
     return as_results(list(read_records(path / RUNS, path / HISTORIES).values()), settings)

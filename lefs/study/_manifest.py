@@ -9,50 +9,61 @@ from typing import Any
 
 from lefs import __version__
 from lefs.io._files import write_whole
+from lefs.study.protocol import Study
 
 FORMAT_VERSION = 1
 
 
 def _processor() -> str:
     info = Path("/proc/cpuinfo")
-    lines = info.read_text().splitlines() if info.exists() else []
+    lines = info.read_text(encoding="utf-8").splitlines() if info.exists() else []
     names = (line.split(":")[1].strip() for line in lines if line.startswith("model name"))
     return next(names, platform.processor() or platform.machine())
 
 
-def write_manifest(path: Path, settings: dict[str, Any]) -> None:
+def packages() -> dict[str, str]:
+    """Return the versions of the packages that do the arithmetic."""
+    return {name: metadata.version(name) for name in ("numpy", "numba", "scipy", "highspy")}
+
+
+def write_manifest(path: Path, settings: dict[str, Any], **more: Any) -> None:
     """Store `settings` with the format version, package versions and hardware."""
-    packages = {name: metadata.version(name) for name in ("numpy", "numba", "scipy", "highspy")}
     manifest = {
         "format_version": FORMAT_VERSION,
-        "packages": {"python": platform.python_version(), "lefs": __version__, **packages},
+        "packages": {"python": platform.python_version(), "lefs": __version__, **packages()},
         "hardware": {
             "processor": _processor(),
             "cores": os.cpu_count(),
             "system": platform.system(),
         },
         "settings": settings,
+        **more,
     }
     write_whole(path, json.dumps(manifest, indent=1, ensure_ascii=False) + "\n")
 
 
-def read_settings(path: Path) -> dict[str, Any]:
-    """Return a manifest's settings."""
+def read_manifest(path: Path) -> dict[str, Any]:
+    """Return a manifest that this release understands."""
     try:
-        manifest = json.loads(path.read_text(encoding="utf-8"))
+        manifest: dict[str, Any] = json.loads(path.read_text(encoding="utf-8"))
         version = manifest["format_version"]
-        settings: dict[str, Any] = manifest["settings"] if version == FORMAT_VERSION else {}
+        whole = version != FORMAT_VERSION or "settings" in manifest
     except FileNotFoundError:
         raise ValueError(f"{path.parent} is not a study folder: it has no {path.name}") from None
     except (ValueError, KeyError, TypeError):
-        raise ValueError(f"{path} is damaged, or is not a manifest of lefs") from None
+        whole = False
+    if not whole:
+        raise ValueError(f"{path} is damaged, or is not a manifest of lefs")
     if version != FORMAT_VERSION:
         raise ValueError(f"{path} has format version {version}; it needs a newer release of lefs")
-    return settings
+    return manifest
 
 
-def differences(stored: dict[str, Any], asked: dict[str, Any]) -> list[str]:
-    """Say how two studies' settings differ."""
+def differences(manifest: dict[str, Any], study: Study) -> list[str]:
+    """Say how a study differs from the one in a manifest."""
+    stored, asked = manifest["settings"], study._settings()
+    python = manifest.get("packages", {}).get("python", "").split(".")
+    same_python = tuple(python[:2]) == platform.python_version_tuple()[:2]
     found = [
         f"{name} is {stored[name]} there and {asked[name]} here"
         for name in ("seed", "runs")
@@ -63,8 +74,9 @@ def differences(stored: dict[str, Any], asked: dict[str, Any]) -> list[str]:
         for name in there | here:
             if name not in there or name not in here:
                 found.append(f"{kind} {name} is only {'here' if name in here else 'there'}")
-            elif there[name] != here[name] and kind == "method":
-                found.append(f"method {name} is {there[name]} there and {here[name]} here")
+            elif kind == "method":
+                if not study.methods[name]._is_stored_as(there[name], same_python):
+                    found.append(f"method {name} is {there[name]} there and {here[name]} here")
             elif there[name] != here[name]:
                 found.append(f"instance {name} has other times, labels or learning")
     return found

@@ -1,7 +1,9 @@
 """A finished run, as rows of `runs.csv` and `histories.csv`."""
 
 import csv
+import io
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
@@ -51,6 +53,14 @@ def join_labels(labels: Iterable[str]) -> str:
     return " ".join(quoted)
 
 
+def split_labels(text: str) -> list[str]:
+    """Undo `join_labels`."""
+    if '"' not in text:
+        return text.split()
+    found = re.findall(r'"((?:[^"]|"")*)"|(\S+)', text)
+    return [bare or quoted.replace('""', '"') for quoted, bare in found]
+
+
 def _thinned(points: list[Point]) -> tuple[Point, ...]:
     """Keep the first and last points, and the gains at even steps in log evaluations."""
     if len(points) > _POINTS_KEPT:
@@ -83,9 +93,9 @@ def is_honest(record: Record, run: Run) -> bool:
     """Whether the record has the run's seed, and its sequence has the makespan it claims."""
     rows = {label: row for row, label in enumerate(run.shop.jobs)}
     try:
-        sequence = [rows[label] for label in next(csv.reader([record.sequence], delimiter=" "))]
+        sequence = [rows[label] for label in split_labels(record.sequence)]
         value = makespan(run.shop, sequence)
-    except (KeyError, ValueError, csv.Error):
+    except (KeyError, ValueError):
         return False
     return record.seed == run.seed and math.isclose(value, record.makespan, rel_tol=1e-12)
 
@@ -94,10 +104,15 @@ def _whole_rows(path: Path) -> Iterator[tuple[Key, list[str]]]:
     """Yield each row's key and other cells. A last line without its end was torn, and is left."""
     if not path.exists():
         return
-    with path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
-        for cells in csv.reader(line.replace("\0", "") for line in file if line.endswith("\n")):
-            if len(cells) > 3 and cells[2].isdecimal():
-                yield (unguarded(cells[0]), unguarded(cells[1]), int(cells[2])), cells[3:]
+    text = path.read_bytes().decode("utf-8-sig", errors="replace").replace("\0", "")
+    usual = csv.field_size_limit(2**31 - 1)  # a sequence of long labels passes the usual limit
+    try:
+        rows = list(csv.reader(io.StringIO(text[: text.rfind("\n") + 1], newline="")))
+    finally:
+        csv.field_size_limit(usual)
+    for cells in rows:
+        if len(cells) > 3 and cells[2].isdecimal():
+            yield (unguarded(cells[0]), unguarded(cells[1]), int(cells[2])), cells[3:]
 
 
 def read_records(runs: Path, histories: Path | None = None) -> dict[Key, Record]:

@@ -1,60 +1,23 @@
-"""Stored experiments: load them, compute some or all again, and compare.
-
-An experiment NAME is stored as `NAME.csv` and `NAME.manifest.json`. The one called "paper" is
-stored as a study folder is, with its histories.
-"""
+"""Stored experiments: load them, compute some or all again, and compare."""
 
 import hashlib
 import json
-import math
-from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
-from typing import Any
 
 from lefs.io._files import PathLike, write_whole
 from lefs.model._arrays import check_choice
-from lefs.study._folder import HISTORIES, MANIFEST, RUNS
-from lefs.study._manifest import read_settings, write_manifest
-from lefs.study._records import (
-    Record,
-    Results,
-    as_results,
-    histories_text,
-    is_honest,
-    read_records,
-    runs_text,
-)
+from lefs.study._agreement import close, identical, widest_spread, witness
+from lefs.study._experiments import OUTCOMES as OUTCOMES
+from lefs.study._experiments import Stored, read_stored, write_report
+from lefs.study._records import Record, Results, as_results, is_honest
 from lefs.study.protocol import Key, Run, Study
 from lefs.study.runner import _compute
 
 PROFILES = ("quick", "paper", "full")
-OUTCOMES = ("agreed", "differed", "clock", "new", "loaded")
 _SAMPLED_METHODS = 16
-
-
-def _files(folder: Path, name: str) -> tuple[Path, Path, Path | None]:
-    if name == "paper":
-        return folder / MANIFEST, folder / RUNS, folder / HISTORIES
-    return folder / f"{name}.manifest.json", folder / f"{name}.csv", None
-
-
-def _stored(folder: Path, name: str, study: Study) -> dict[Key, Record]:
-    """Return the stored records that have the study's instance, settings and seed."""
-    manifest, runs, histories = _files(folder, name)
-    if not manifest.exists():
-        return {}
-    there, here = read_settings(manifest), study._settings()
-    records = read_records(runs)
-    if histories:  # a row that contradicts its history stays in, to be caught
-        records |= read_records(runs, histories)
-    return {
-        key: record
-        for key, record in records.items()
-        if there["seed"] == here["seed"]
-        and there["instances"].get(key[0]) == here["instances"].get(key[0])
-        and there["methods"].get(key[1]) == here["methods"].get(key[1])
-    }
 
 
 def _sample(study: Study) -> set[Key]:
@@ -68,20 +31,38 @@ def _sample(study: Study) -> set[Key]:
     return sample | {(names[-1], labels[-1], study.runs)}
 
 
-def _outcome(run: Run, stored: Record | None, fresh: Record | None) -> str:
-    if stored is None:
-        return "new"
-    if not is_honest(stored, run):
-        return "differed"
-    if fresh is None:
-        return "loaded"
-    if run.method.time_limit is not None:
-        return "clock"
-    pairs = (stored.makespan, fresh.makespan), (stored.lower_bound or 0, fresh.lower_bound or 0)
-    close = all(math.isclose(*pair, rel_tol=1e-9) for pair in pairs)
-    exact = ("sequence", "evaluations", "optimal")
-    same = all(getattr(stored, field) == getattr(fresh, field) for field in exact)
-    return "agreed" if close and same else "differed"
+def _judge(study: Study, stored: Stored) -> Callable[[Run, Record | None], str]:
+    """Return a function that gives a run's outcome, one of `OUTCOMES`, from its fresh record."""
+
+    @cache
+    def may_diverge(label: str) -> bool:
+        if stored.same_arithmetic:
+            return False
+        return stored.witnesses.get(label) == witness(study.methods[label])
+
+    @cache
+    def spread(label: str) -> float:
+        return widest_spread(each for each in stored.records.values() if each.key[1] == label)
+
+    def outcome(run: Run, fresh: Record | None) -> str:
+        old = stored.records.get(run.key)
+        if old is None:
+            return "new"
+        if not is_honest(old, run):
+            return "differed"
+        if fresh is None:
+            return "loaded"
+        if run.method.time_limit is not None:
+            return "clock"
+        if identical(old, fresh):
+            return "agreed"
+        fixed_work = run.method.stall is None and fresh.lower_bound is None
+        if fixed_work and old.evaluations != fresh.evaluations:
+            return "differed"
+        near = may_diverge(run.label) and close(old, fresh, spread(run.label))
+        return "diverged" if near else "differed"
+
+    return outcome
 
 
 @dataclass(frozen=True)
@@ -109,78 +90,59 @@ class Archive:
     def results(self, name: str, study: Study) -> Results:
         """Return all of a study's runs: computed if not stored, and otherwise by the profile.
 
-        Every stored sequence is evaluated again. Any difference raises an error.
+        Every stored sequence is evaluated again. Any difference raises an error, unless the run
+        merely diverged on another maths library, as `docs/reproducing.md` explains.
         """
-        plan, stored = study._plan(), _stored(Path(self.stored), name, study)
+        plan, stored = study._plan(), read_stored(Path(self.stored), name, study)
         everything = self.profile == "full" or self.profile == name == "paper"
         again = {each.key for each in plan} if everything else _sample(study)
-        wanted = [each for each in plan if each.key in again or each.key not in stored]
-        folder = self._folder(name, study, len(wanted))
-        many = len(wanted) > 2 * _SAMPLED_METHODS  # a sample is done before workers could start
-        fresh = _compute(study, wanted, folder, None if many else 1, progress=many and not folder)
-        outcomes = {r.key: _outcome(r, stored.get(r.key), fresh.get(r.key)) for r in plan}
-        # Stored rows keep a notebook's output steady: their seconds do not change.
-        shown = stored | fresh if everything else fresh | stored
-        records = [shown[each.key] for each in plan]
+        wanted = [each for each in plan if each.key in again or each.key not in stored.records]
+        folder = self._folder(name, study)
+        fresh, judge = self._computed(study, wanted, folder), _judge(study, stored)
+        outcomes = {run.key: judge(run, fresh.get(run.key)) for run in plan}
+        # Stored rows keep a notebook's output steady: their seconds and paths do not change.
+        shown = fresh | stored.records
+        if everything:
+            shown |= {key: each for key, each in fresh.items() if outcomes[key] != "diverged"}
+        records = [shown[run.key] for run in plan]
         if folder:
-            report = [[outcomes[record.key], *record] for record in records]
-            write_whole(folder / "report.json", json.dumps(report))
+            missing = [label for label in study.methods if label not in stored.witnesses]
+            write_report(
+                folder,
+                [(outcomes[record.key], record) for record in records],
+                stored.witnesses | {label: witness(study.methods[label]) for label in missing},
+                foreign=bool(stored.records) and not stored.same_arithmetic,
+            )
         if differed := [key for key, outcome in outcomes.items() if outcome == "differed"]:
             instance, method, number = differed[0]
             raise ValueError(
                 f"{len(differed)} runs of the experiment {name!r} differ from the stored results; "
                 f"the first is run {number} of {method} on {instance}"
             )
+        if not stored.intact:
+            raise ValueError(
+                f"the rows of the experiment {name!r} were altered after it was stored"
+            )
         return as_results(records, study._settings())
 
-    def _folder(self, name: str, study: Study, wanted: int) -> Path | None:
+    def _folder(self, name: str, study: Study) -> Path | None:
         if self.work is None:
             return None
         digest = hashlib.sha256(json.dumps(study._settings()).encode()).hexdigest()[:8]
         folder = Path(self.work) / f"{name}.{digest}"
         folder.mkdir(parents=True, exist_ok=True)
-        write_whole(folder / "wanted", str(wanted))
         return folder
 
-
-def _reports(work: Path) -> dict[str, list[Path]]:
-    grouped: dict[str, list[Path]] = {}
-    for report in sorted(work.glob("*/report.json")):
-        grouped.setdefault(report.parent.stem, []).append(report)
-    return grouped
-
-
-def _read_report(report: Path) -> list[tuple[str, Record]]:
-    rows = json.loads(report.read_text())
-    return [(outcome, Record(tuple(key), *rest)) for outcome, key, *rest in rows]
-
-
-def _tally(work: Path) -> dict[str, Counter[str]]:
-    """Count each experiment's outcomes. A run that several notebooks use counts once."""
-    tally = {}
-    for name, reports in _reports(work).items():
-        pairs = [pair for report in reports for pair in _read_report(report)]
-        pairs.sort(key=lambda pair: -OUTCOMES.index(pair[0]))
-        tally[name] = Counter({record.key: outcome for outcome, record in pairs}.values())
-    return tally
-
-
-def _publish(work: Path, stored: Path) -> None:
-    """Store the runs that the notebooks showed, in place of each experiment's old ones."""
-    for name, reports in _reports(work).items():
-        settings: dict[str, Any] = {"seed": None, "runs": 0, "methods": {}, "instances": {}}
-        records: dict[Key, Record] = {}
-        for report in reports:
-            part = read_settings(report.parent / MANIFEST)
-            for kind in ("methods", "instances"):
-                for label, value in part[kind].items():
-                    if settings[kind].setdefault(label, value) != value:
-                        raise ValueError(f"the experiment {name!r} has two meanings of {label!r}")
-            settings.update(seed=part["seed"], runs=max(settings["runs"], part["runs"]))
-            records |= {record.key: record for _, record in _read_report(report)}
-        manifest, runs, histories = _files(stored, name)
-        bounds = any(record.lower_bound is not None for record in records.values())
-        write_whole(runs, runs_text(records.values(), bounds))
-        if histories:
-            write_whole(histories, histories_text(records.values()))
-        write_manifest(manifest, settings)
+    def _computed(self, study: Study, wanted: list[Run], folder: Path | None) -> dict[Key, Record]:
+        """Compute the wanted runs, but for those that another notebook just did."""
+        shared: dict[Key, Record] = {}
+        if folder:
+            for other in folder.parent.iterdir():
+                if other.stem == folder.stem and other != folder:  # laid out as "paper" is
+                    shared |= read_stored(other, "paper", study).records
+            shared = {run.key: shared[run.key] for run in wanted if run.key in shared}
+            write_whole(folder / "wanted", str(len(wanted) - len(shared)))
+        left = [run for run in wanted if run.key not in shared]
+        many = len(left) > 2 * _SAMPLED_METHODS  # a sample is done before workers could start
+        workers = None if many else 1
+        return shared | _compute(study, left, folder, workers, progress=many and not folder)

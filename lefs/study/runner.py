@@ -9,9 +9,10 @@ from tqdm import tqdm
 
 from lefs.io._files import PathLike
 from lefs.model._arrays import check_whole
+from lefs.study._cluster import on_cluster
 from lefs.study._folder import opened
 from lefs.study._records import Record, Results, as_results
-from lefs.study._workers import locally, on_cluster
+from lefs.study._workers import locally
 from lefs.study.protocol import Key, Run, Study
 
 

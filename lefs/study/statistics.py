@@ -4,16 +4,18 @@ Each function takes scores with a row an instance and a column a method; lower i
 """
 
 from collections.abc import Iterable
-from itertools import combinations, pairwise
+from functools import lru_cache
+from itertools import combinations, pairwise, product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
-from lefs.model._arrays import Floats
+from lefs.model._arrays import Floats, check_positive
 
 LEVEL = 0.05
+MARGIN = 0.05  # in points of % above the best: a difference that we call negligible
 
 
 def holm(p_values: Any) -> Floats:
@@ -51,22 +53,44 @@ def friedman(scores: pd.DataFrame) -> pd.Series:
     )
 
 
-def _pair(differences: Floats) -> dict[str, float]:
-    if len(differences) == 0:
+def _differences(scores: pd.DataFrame, first: str, second: str) -> Floats:
+    differences: Floats = (scores[first].to_numpy(float) - scores[second].to_numpy(float)).round(9)
+    if np.isnan(differences).all():
         raise ValueError("two methods have no instance in common")
-    untied = differences[differences != 0]
+    return differences[~np.isnan(differences)]
+
+
+@lru_cache(maxsize=4096)  # with ties, scipy enumerates the signs, and verdicts repeat their pairs
+def _signed_rank(*differences: float) -> tuple[float, float]:
+    """Return the rank-biserial effect and the p-value of Wilcoxon's test."""
+    untied = np.array([each for each in differences if each != 0])
     ranks = stats.rankdata(np.abs(untied))
-    low, high = mean_interval(differences)
+    effect = (np.sign(untied) * ranks).sum() / ranks.sum() if len(untied) else 0.0
+    return effect, float(stats.wilcoxon(untied).pvalue) if len(untied) > 1 else 1.0
+
+
+def _pair(differences: Floats) -> dict[str, float]:
+    (low, high), (effect, p) = mean_interval(differences), _signed_rank(*differences)
     return {
         "wins": int((differences < 0).sum()),
-        "ties": len(differences) - len(untied),
+        "ties": int((differences == 0).sum()),
         "losses": int((differences > 0).sum()),
         "difference": differences.mean(),
         "low": low,
         "high": high,
-        "effect": (np.sign(untied) * ranks).sum() / ranks.sum() if len(untied) else 0.0,
-        "p": float(stats.wilcoxon(untied).pvalue) if len(untied) > 1 else 1.0,
+        "effect": effect,
+        "p": p,
     }
+
+
+def _winners(scores: pd.DataFrame) -> set[tuple[str, str]]:
+    """Return each (winner, loser) that is significant, with Holm's correction over all pairs."""
+    chosen = list(combinations(scores.columns, 2))
+    if not chosen:
+        raise ValueError("a comparison needs two methods or more")
+    effects, p = np.transpose([_signed_rank(*_differences(scores, *pair)) for pair in chosen])
+    tested = zip(chosen, effects, holm(p), strict=True)
+    return {(a, b) if effect < 0 else (b, a) for (a, b), effect, each in tested if each < LEVEL}
 
 
 def pairs(scores: pd.DataFrame, which: Iterable[tuple[str, str]] | None = None) -> pd.DataFrame:
@@ -81,7 +105,7 @@ def pairs(scores: pd.DataFrame, which: Iterable[tuple[str, str]] | None = None) 
     chosen = list(combinations(scores.columns, 2) if which is None else which)
     if not chosen:
         raise ValueError("a comparison needs two methods or more")
-    rows = [_pair((scores[a] - scores[b]).dropna().round(9).to_numpy()) for a, b in chosen]
+    rows = [_pair(_differences(scores, a, b)) for a, b in chosen]
     table = pd.DataFrame(rows, index=pd.MultiIndex.from_tuples(chosen, names=["first", "second"]))
     return table.assign(holm=holm(table["p"]))
 
@@ -95,21 +119,49 @@ def verdict(scores: pd.DataFrame, better: Iterable[str], worse: Iterable[str]) -
     """
     if scores.shape[1] > 2 and friedman(scores)["p"] >= LEVEL:
         return "cannot be told"
-    table, losers = pairs(scores), list(worse)
-    signs = np.sign(table["effect"]) * (table["holm"] < LEVEL)
-    found = [signs[a, b] if (a, b) in signs.index else -signs[b, a] for a in better for b in losers]
-    if max(found) > 0:
+    winners, claimed = _winners(scores), set(product(better, worse))
+    if unknown := {name for pair in claimed for name in pair} - set(scores.columns):
+        raise ValueError(f"the scores have no method called {min(unknown)!r}")
+    if any((b, a) in winners for a, b in claimed):
         return "does not hold"
-    return "holds" if max(found) < 0 else "cannot be told"
+    return "holds" if claimed <= winners else "cannot be told"
 
 
-def ranking(scores: pd.DataFrame) -> str:
-    """Order methods by mean score, with "<" between neighbours that differ significantly."""
+def equivalence(scores: pd.DataFrame, first: str, second: str, margin: float = MARGIN) -> pd.Series:
+    """Test whether two methods are level: that their mean difference is within ±`margin`.
+
+    A test that finds no difference does not show that there is none. This one, two one-sided
+    t-tests at the 5% level, does: the 90% interval of the mean must lie inside the margin.
+
+    Returns
+    -------
+    The mean `difference`, first minus second; that interval, `low` to `high`; and `level`.
+    """
+    check_positive("margin", margin)
+    differences = _differences(scores, first, second)
+    mean, count = differences.mean(), len(differences)
+    reach = stats.t.ppf(1 - LEVEL, count - 1) * stats.sem(differences) if count > 1 else np.inf
+    level = bool(abs(mean) + reach < margin)
+    return pd.Series(
+        {"difference": mean, "low": mean - reach, "high": mean + reach, "level": level}
+    )
+
+
+def ranking(scores: pd.DataFrame, margin: float | None = None) -> str:
+    """Order methods by mean score, with "<" between neighbours that differ significantly.
+
+    Given a `margin`, other neighbours get "≈" if `equivalence` shows them level, and "?" if the
+    data show neither. With none they all get "≈", which then means only that no difference showed.
+    """
     order = list(scores.mean().sort_values(kind="stable").index)
-    table = pairs(scores[order])
-    apart = (table["holm"] < LEVEL) & (table["effect"] < 0)
-    steps = (f" {'<' if apart[a, b] else '≈'} {b}" for a, b in pairwise(order))
-    return str(order[0]) + "".join(steps)
+    winners = _winners(scores)
+
+    def sign(first: str, second: str) -> str:
+        if (first, second) in winners:
+            return "<"
+        return "≈" if margin is None or equivalence(scores, first, second, margin)["level"] else "?"
+
+    return str(order[0]) + "".join(f" {sign(a, b)} {b}" for a, b in pairwise(order))
 
 
 def performance_profile(scores: pd.DataFrame) -> pd.DataFrame:

@@ -1,9 +1,9 @@
 """Nothing computed is lost, and the rows do not depend on how they were computed."""
 
 import os
-import resource
 import shutil
 import signal
+import socket
 import subprocess
 import sys
 import time
@@ -11,7 +11,7 @@ import time
 import pandas as pd
 import psutil
 import pytest
-from oracle import ROOT
+from oracle import ROOT, needs_posix
 from pandas.testing import assert_frame_equal
 
 import lefs
@@ -99,6 +99,7 @@ def test_rows_do_not_depend_on_workers_or_order(tmp_path):
     assert header == "instance,method,run,seed,makespan,evaluations,seconds,sequence"
 
 
+@needs_posix
 @pytest.mark.parametrize("how", ["ctrl-c", "kill -9", "dead worker"])
 def test_a_disturbed_study_ends_as_an_unbroken_one(how, tmp_path, unbroken):
     command = Command(tmp_path)
@@ -128,6 +129,7 @@ def test_a_disturbed_study_ends_as_an_unbroken_one(how, tmp_path, unbroken):
 
 
 def test_a_full_disk_loses_nothing(tmp_path, unbroken):
+    resource = pytest.importorskip("resource")
     command = Command(tmp_path)
     with opened(command.out, command.study):
         pass
@@ -226,6 +228,7 @@ def test_a_version_1_folder_opens_whole_and_carries_on(tmp_path):
     assert_frame_equal(steady(new), steady(run(small(), workers=1, progress=False).runs))
 
 
+@needs_posix
 def test_dask_with_a_worker_killed_midway(tmp_path, unbroken):
     distributed = pytest.importorskip("distributed")
     command, elsewhere = Command(tmp_path), tmp_path / "no shared disk"
@@ -248,8 +251,27 @@ def test_dask_with_a_worker_killed_midway(tmp_path, unbroken):
             for worker in workers:
                 worker.kill()
                 worker.wait()
-        address = cluster.scheduler_address
     assert process.returncode == 0, message
     command.check_whole(unbroken)
-    with pytest.raises(ValueError, match="cannot reach a Dask scheduler"):
-        run(small(), scheduler=address, progress=False)
+
+
+@pytest.mark.parametrize("port", ["closed", "silent"])
+def test_a_scheduler_that_does_not_answer_gets_one_message(tmp_path, port):
+    pytest.importorskip("distributed")
+    with socket.socket() as server:
+        server.bind(("127.0.0.1", 0))
+        if port == "silent":
+            server.listen()
+        line = [*Command(tmp_path).line, "--scheduler", "tcp://{}:{}".format(*server.getsockname())]
+        done = subprocess.run(line, capture_output=True, text=True, timeout=90)
+    assert (done.returncode, "Traceback" in done.stderr) == (2, False)
+    assert "cannot reach a Dask scheduler" in done.stderr
+
+
+def test_a_sequence_of_many_long_labels_is_loaded_and_not_computed_again(tmp_path):
+    labels = [f"Order {number:04} for a customer with a long name" for number in range(3600)]
+    study = Study([lefs.Instance([[1]] * 3600, jobs=labels)], [lefs.SA(iterations=1)], runs=1)
+    first = run(study, tmp_path, progress=False).runs
+    assert len(first["sequence"][0]) > 131_072
+    assert_frame_equal(load(tmp_path).runs, first)
+    assert_frame_equal(run(study, tmp_path, progress=False).runs, first)

@@ -1,0 +1,102 @@
+"""The experiments behind the verdicts, shared by `06_replication` and the notebooks after it.
+
+So that their figures can stand side by side, every method gets the paper's five runs on a shop,
+and every score is the % above the best schedule known for that shop.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from lefs.heuristics import ACO, GA, PSO, SA, RandomSearch
+from lefs.heuristics._tuned import tuned
+from lefs.model.instance import Instance
+from lefs.search.method import Method
+from lefs.solver import Auto
+from lefs.study.archive import Archive
+from lefs.study.protocol import PAPER_METHODS, Study, instances
+from lefs.study.readings import every_reading
+from lefs.study.tables import gaps, summary
+
+OTHER_SHOPS: dict[str, dict[str, Any]] = {
+    "learning by job": {"learning": "job"},
+    "learning by machine": {"learning": "machine"},
+    "indices down to −0.5": {"strength": 0.5},
+    "5 machines": {"machines": 5},
+    "10 machines": {"machines": 10},
+}
+_REFERENCE = Auto(evaluations=2_000_000)
+
+
+@dataclass(frozen=True)
+class Replication:
+    """The experiments, run through `archive` on `count` shops of each size."""
+
+    archive: Archive
+    count: int = 20
+
+    @cached_property
+    def shops(self) -> list[Instance]:
+        """The study's shops."""
+        return instances(count=self.count)
+
+    @cached_property
+    def readings(self) -> pd.DataFrame:
+        """The runs of every reading of every method. Those of the defaults are the main study's."""
+        others = {k: method for k, method in every_reading().items() if k not in PAPER_METHODS}
+        studies = {"paper": Study(self.shops), "readings": Study(self.shops, others)}
+        runs = [self.archive.results(name, study).runs for name, study in studies.items()]
+        return pd.concat(runs, ignore_index=True)
+
+    def scores(self, runs: pd.DataFrame, statistic: str = "mean") -> pd.DataFrame:
+        """Return the % above the best schedule known, for runs on the study's shops."""
+        optima = Path(self.archive.stored) / "optima.csv"
+        known = [pd.read_csv(optima)] if optima.exists() else []
+        best = pd.concat([runs, *known]).groupby("instance")["makespan"].min()
+        return gaps(summary(runs), statistic, best)
+
+    def equal_evaluations(self, evaluations: int) -> pd.DataFrame:
+        """Score the four methods and random search, each with the same number of evaluations."""
+        return self._on_a_budget(
+            "equal_budget", [ACO(), GA(), PSO(), SA()], evaluations=evaluations
+        )
+
+    def equal_time(self, seconds: float) -> pd.DataFrame:
+        """Score them with the same time. These runs depend on the clock."""
+        return self._on_a_budget("equal_time", [ACO(), GA(), PSO(), SA()], time_limit=seconds)
+
+    def after_tuning(self, evaluations: int) -> pd.DataFrame:
+        """Score the settings of `lefs.tuned`, with the same number of evaluations."""
+        methods = [tuned(name) for name in PAPER_METHODS]
+        return self._on_a_budget("tuned", methods, evaluations=evaluations)
+
+    def _on_a_budget(self, name: str, methods: list[Method], **budget: Any) -> pd.DataFrame:
+        limited = {each.name: replace(each, **budget) for each in [*methods, RandomSearch()]}
+        return self.scores(self.archive.results(name, Study(self.shops, limited)).runs)
+
+    def other_shops(self) -> dict[str, pd.DataFrame]:
+        """Score the four methods on each family of `OTHER_SHOPS`, with 50 jobs."""
+        families = {
+            words: instances([50], count=self.count, prefix=f"family{number}/", **how)
+            for number, (words, how) in enumerate(OTHER_SHOPS.items())
+        }
+        return self.on_families("other_shops", families, PAPER_METHODS)
+
+    def on_families(
+        self, name: str, families: Mapping[str, list[Instance]], methods: Any
+    ) -> dict[str, pd.DataFrame]:
+        """Score methods on new families of shops. A run of `auto` joins in finding the best."""
+        shops = [shop for family in families.values() for shop in family]
+        runs = self.archive.results(name, Study(shops, methods)).runs
+        solved = self.archive.results("references", Study(shops, {"auto": _REFERENCE}, runs=1)).runs
+        best = pd.concat([runs, solved]).groupby("instance")["makespan"].min()
+        scores = gaps(summary(runs), reference=best)
+        names = scores.index.get_level_values("instance")
+        return {
+            words: scores[names.isin([shop.name for shop in family])]
+            for words, family in families.items()
+        }

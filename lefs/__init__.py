@@ -7,7 +7,7 @@ from lefs import io, learning
 from lefs._export import check_output, export
 from lefs._intake import intake
 from lefs.heuristics import ACO, GA, PSO, SA, Heuristic, RandomSearch
-from lefs.heuristics._tuned import tuned
+from lefs.heuristics._presets import fitted, tuned
 from lefs.io.readers import read, read_all
 from lefs.io.writers import write
 from lefs.model._taillard import taillard, taillard_best_known
@@ -22,9 +22,9 @@ from lefs.solver import IG, NEH, Auto, Exact
 __version__ = "0.1.0"
 __all__ = [
     "ACO", "GA", "IG", "NEH", "PSO", "SA", "Auto", "Exact", "Heuristic", "Instance", "RandomSearch",
-    "Result", "Search", "check_output", "export", "generate", "intake", "io", "learning",
-    "makespan", "read", "read_all", "schedule", "solve", "taillard", "taillard_best_known",
-    "tuned", "write",
+    "Result", "Search", "check_output", "export", "fitted", "generate", "intake", "io",
+    "learning", "makespan", "read", "read_all", "schedule", "solve", "taillard",
+    "taillard_best_known", "tuned", "write",
 ]  # fmt: skip
 
 

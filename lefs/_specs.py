@@ -9,11 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from lefs import learning
-from lefs.heuristics._tuned import tuned
+from lefs.heuristics._presets import fitted, tuned
 from lefs.model._arrays import check_choice
 from lefs.search.method import Method
 from lefs.solve import _as_method
 
+_PRESETS = {"tuned": tuned, "fitted": fitted}
 _COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^\[\]]*\])")
 
 
@@ -57,8 +58,8 @@ def method_from_text(text: str, base: Path = Path()) -> Method:
     else:
         name, _, rest = text.partition(":")
         method = _as_method(name.strip())
-        if rest.partition(",")[0].strip() == "tuned":
-            method, rest = tuned(method.name), rest.partition(",")[2]
+        if preset := _PRESETS.get(rest.partition(",")[0].strip()):
+            method, rest = preset(method.name), rest.partition(",")[2]
     settings = _settings(rest)
     for key in settings:
         check_choice(f"setting of {method.name}", key, [field.name for field in fields(method)])

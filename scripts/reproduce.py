@@ -133,9 +133,9 @@ def print_tally(tally):
         print(f"{name:16}" + "".join(f"{row[column]:>13,}" for column in HEADINGS))
 
 
-def publish(notebooks):
+def publish(notebooks, whole):
     """Store the runs, then commit-ready notebooks that show them."""
-    experiments.publish(WORK, STORED)
+    experiments.publish(WORK, STORED, keep_others=not whole)
     for notebook in notebooks:
         store_clean(notebook)
     for figure in (BUILD / "exports").glob("readme_*.png"):
@@ -160,7 +160,7 @@ def reproduce(arguments):
             print_tally(tally)
     UNFINISHED.unlink()
     if arguments.publish:
-        publish(notebooks)
+        publish(notebooks, whole=not arguments.notebooks)
         return "Published: review the changes with git."
     if found := faults(tally, not arguments.notebooks, bool(given)):
         sys.exit("Not reproduced. " + "; ".join(found) + ".")

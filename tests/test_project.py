@@ -15,6 +15,7 @@ import yaml
 from oracle import ROOT, needs_posix
 
 import lefs
+from lefs.cli import main
 
 LAYERS = [
     {"model"},
@@ -53,11 +54,11 @@ def test_imports_run_one_way():
 
 
 def test_there_is_one_list_of_pins():
-    pins = dict(re.findall(r"(?m)^([\w-]+)==(\S+)$", (ROOT / "requirements.txt").read_text()))
+    pins = dict(re.findall(r"(?m)^([\w-]+)==([\w.]+)", (ROOT / "requirements.txt").read_text()))
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     extras = project["optional-dependencies"]
     needed = project["dependencies"] + extras["notebooks"] + extras["dask"]
-    assert {re.split("[>=]", name)[0] for name in needed} <= pins.keys()
+    assert {re.split("[<>=]", name)[0] for name in needed} <= pins.keys()
     conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     assert conda[-1] == {"pip": ["-r requirements.txt", "-e ."]}
     assert "-r requirements.txt -e ." in (ROOT / "Makefile").read_text()
@@ -98,10 +99,19 @@ def test_links_lead_somewhere():
             assert (page.parent / target).exists(), (page.name, target)
 
 
+def test_the_readme_shows_what_the_command_prints(capsys):
+    shown = blocks("README.md", "console")[0].splitlines()
+    assert main(["solve", str(ROOT / "data" / "examples" / "workshop.xlsx")]) == 0
+    assert set(shown[2:]) - {"..."} <= set(capsys.readouterr().out.splitlines())
+
+
 def test_the_readme_gives_the_stored_results():
     readme, results = (ROOT / "README.md").read_text(encoding="utf-8"), ROOT / "data" / "results"
-    for row in pd.read_csv(results / "verdicts.csv").itertuples():
-        assert re.search(rf"\| {re.escape(row.claim)} \|.*\| {row.verdict} \|", readme)
+    marks = {"holds": "✓", "does not hold": "✗", "cannot be told": "?"}
+    verdicts = lefs.study.readings.verdict_table(pd.read_csv(results / "verdicts.csv"))
+    for condition, row in verdicts[~verdicts.index.str.contains("other shops")].iterrows():
+        cells = [marks.get(verdict, verdict.removeprefix("holds in ")) for verdict in row]
+        assert f"| {condition} | {' | '.join(cells)} |" in readme
     tables, optima = lefs.study.tables, pd.read_csv(results / "optima.csv", index_col="instance")
     gaps = tables.gaps(tables.summary(lefs.study.load(results).runs), reference=optima["makespan"])
     for jobs, rows in gaps.groupby("jobs"):

@@ -2,19 +2,37 @@
 
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import FixedLocator, FormatStrFormatter
+from matplotlib.axis import Axis
+from matplotlib.ticker import FormatStrFormatter, Locator, NullLocator
 
 from lefs.plots.style import axes, colours, legend_beside, literal
 
-GAP = "% above the best"
+SCALE = "\n(linear to 0.1, then logarithmic)"
+GAP = "% above the best" + SCALE
+
+
+class _GapTicks(Locator):
+    """Ticks at 1, 2 and 5 times each power of ten, or as many of those as there is room for."""
+
+    def __call__(self) -> list[float]:
+        assert isinstance(self.axis, Axis)
+        low, high = sorted(self.axis.get_view_interval())
+        for steps in ((1, 2, 5), (1, 3), (1,)):
+            sizes = [step * 10.0**power for power in range(-1, 4) for step in steps]
+            marks = sorted([0.0, *sizes, *(-size for size in sizes)])
+            ticks = [mark for mark in marks if low <= mark <= high]
+            if len(ticks) <= self.axis.get_tick_space():
+                break
+        return ticks
 
 
 def _gap_scale(ax: Axes, along: str = "y") -> None:
     """Gaps span powers of ten, and are often zero."""
     getattr(ax, f"set_{along}scale")("symlog", linthresh=0.1, linscale=0.5)
     axis = getattr(ax, f"{along}axis")
-    axis.set_major_locator(FixedLocator([-1, -0.1, 0, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100]))
+    axis.set_major_locator(_GapTicks())
     axis.set_major_formatter(FormatStrFormatter("%g"))
+    axis.set_minor_locator(NullLocator())
 
 
 def convergence(
@@ -33,7 +51,9 @@ def convergence(
     return ax
 
 
-def distribution(gaps: pd.DataFrame, ax: Axes | None = None, *, ylabel: str = GAP) -> Axes:
+def distribution(
+    gaps: pd.DataFrame, ax: Axes | None = None, *, ylabel: str = "% above the best"
+) -> Axes:
     """Draw a box for each size and method, and a dot for each instance, from `tables.gaps`."""
     import seaborn as sns
 
@@ -50,7 +70,7 @@ def distribution(gaps: pd.DataFrame, ax: Axes | None = None, *, ylabel: str = GA
     sns.stripplot(
         **shared, palette=palette, dodge=dodge, jitter=False, size=3, alpha=0.5, legend=False
     )
-    ax.set(ylabel=ylabel, ylim=(min(long["gap"].min(), 0) - 0.01, None))
+    ax.set(ylabel=ylabel and ylabel + SCALE, ylim=(min(long["gap"].min(), 0) - 0.01, None))
     legend_beside(ax)
     return ax
 

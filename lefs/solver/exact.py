@@ -88,7 +88,7 @@ class Exact(Method):
 class Auto(Exact):
     """Combine every part of the solver by the shop's size, and stop at a proof.
 
-    The default budget is some seconds' work, and gives one result on any machine.
+    The default budget is some seconds of work, counted and not timed: a seed gives one result.
     """
 
     name = "auto"

@@ -91,8 +91,44 @@ def tally(work: Path) -> dict[str, Counter[str]]:
     return counts
 
 
-def publish(work: Path, stored: Path) -> None:
-    """Store the runs that the notebooks showed, in place of each experiment's old ones."""
+def _still_valid(stored: Path, name: str, settings: dict[str, Any]) -> dict[str, Any]:
+    """Return, as a report, the stored runs whose labels and shops `settings` do not redefine."""
+    path, runs, histories = _files(stored, name)
+    manifest = read_manifest(path) if path.exists() else {}
+    if (
+        manifest.get("arithmetic") != arithmetic()
+        or manifest["settings"]["seed"] != settings["seed"]
+    ):
+        return {"settings": settings, "runs": [], "witnesses": {}}
+    old = manifest["settings"]
+    for kind in ("methods", "instances"):
+        old[kind] = {
+            k: each for k, each in old[kind].items() if settings[kind].get(k, each) == each
+        }
+    rows = [
+        ("loaded", record)
+        for (instance, label, _), record in read_records(runs, histories).items()
+        if instance in old["instances"] and label in old["methods"]
+    ]
+    return {"settings": old, "runs": rows, "witnesses": manifest["witnesses"]}
+
+
+def _merged(name: str, reports: list[dict[str, Any]]) -> dict[str, Any]:
+    settings: dict[str, Any] = {"seed": None, "runs": 0, "methods": {}, "instances": {}}
+    for part in (report["settings"] for report in reports):
+        for kind in ("methods", "instances"):
+            for label, value in part[kind].items():
+                if settings[kind].setdefault(label, value) != value:
+                    raise ValueError(f"the experiment {name!r} has two meanings of {label!r}")
+        settings.update(seed=part["seed"], runs=max(settings["runs"], part["runs"]))
+    return settings
+
+
+def publish(work: Path, stored: Path, *, keep_others: bool = False) -> None:
+    """Store the runs that the notebooks showed, in place of each experiment's old ones.
+
+    If only some notebooks ran, `keep_others` keeps the runs that the others may need.
+    """
     experiments = _reports(work)
     for name, reports in experiments.items():
         if any(report["foreign"] for report in reports):
@@ -101,18 +137,11 @@ def publish(work: Path, stored: Path) -> None:
                 "runs cannot be mixed with this machine's: publish with RUNS=all"
             )
     for name, reports in experiments.items():
-        settings: dict[str, Any] = {"seed": None, "runs": 0, "methods": {}, "instances": {}}
-        records: dict[Key, Record] = {}
-        witnesses: dict[str, str | None] = {}
-        for report in reports:
-            part = report["settings"]
-            for kind in ("methods", "instances"):
-                for label, value in part[kind].items():
-                    if settings[kind].setdefault(label, value) != value:
-                        raise ValueError(f"the experiment {name!r} has two meanings of {label!r}")
-            settings.update(seed=part["seed"], runs=max(settings["runs"], part["runs"]))
-            records |= {record.key: record for _, record in report["runs"]}
-            witnesses |= report["witnesses"]
+        if keep_others:
+            reports.insert(0, _still_valid(stored, name, _merged(name, reports)))
+        settings = _merged(name, reports)
+        records = {record.key: record for report in reports for _, record in report["runs"]}
+        witnesses = {k: each for report in reports for k, each in report["witnesses"].items()}
         manifest, runs, histories = _files(stored, name)
         bounds = any(record.lower_bound is not None for record in records.values())
         write_whole(runs, runs_text(records.values(), bounds))

@@ -138,6 +138,14 @@ def judge_combinations(scores: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, table.index)
 
 
+def verdict_table(verdicts: pd.DataFrame) -> pd.DataFrame:
+    """Lay out the rows of `verdicts.csv` with a row a condition, and a column a claim and size."""
+    table = verdicts.pivot(index="condition", columns="claim", values="verdict")
+    table = table.reindex(index=verdicts["condition"].unique(), columns=list(CLAIMS)).fillna("")
+    columns = pd.MultiIndex.from_tuples(tuple(claim.split(" at ")) for claim in CLAIMS)
+    return table.set_axis(columns, axis=1).rename_axis(None)
+
+
 def _rows_with(summary: pd.DataFrame, label: str) -> pd.DataFrame:
     """Return the gaps that the paper would have printed for `label`, beside the other defaults."""
     rivals = [name for name in PAPER_METHODS if name != label.split()[0]]

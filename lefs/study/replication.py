@@ -13,7 +13,7 @@ from typing import Any
 import pandas as pd
 
 from lefs.heuristics import ACO, GA, PSO, SA, RandomSearch
-from lefs.heuristics._tuned import tuned
+from lefs.heuristics._presets import tuned
 from lefs.model.instance import Instance
 from lefs.search.method import Method
 from lefs.solver import Auto

@@ -73,6 +73,15 @@ def test_two_notebooks_share_their_runs(stored):
     assert len(part.merge(whole)) == 6  # their seconds too
 
 
+def test_publishing_one_notebook_keeps_the_runs_of_the_others(stored):
+    changed = Study(SHOPS[:1], {"a": lefs.SA(iterations=51)}, runs=2)
+    Archive(stored, "quick", stored / "second").results("trial", changed)
+    publish(stored / "second", stored, keep_others=True)
+    assert pd.read_csv(stored / "trial.csv")["method"].value_counts().to_dict() == {"b": 6, "a": 2}
+    Archive(stored, "full", stored / "third").results("trial", STUDY)
+    assert tally(stored / "third") == {"trial": {"agreed": 6, "new": 6}}
+
+
 class TestOnAnotherMathsLibrary:
     study = Study(instances([20], count=2), {"sa": lefs.SA(iterations=3000)}, runs=2)
 

@@ -20,7 +20,7 @@ LOOKUPS_A_SECOND = 1_000_000_000  # on the machine of docs/benchmarks.md; it siz
 
 
 def work_budget(shop: Instance, seconds: float) -> dict[str, Any]:
-    """Return a limit on evaluations that takes about `seconds`, yet does not depend on the clock."""
+    """Return a limit on evaluations that takes about `seconds`, without asking the clock."""
     cost = shop.times.size * COST[type(shop._timing)]
     return {"evaluations": max(10, int(seconds * LOOKUPS_A_SECOND / cost))}
 

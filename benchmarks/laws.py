@@ -1,4 +1,4 @@
-"""What each law costs, beside the power law and beside a kernel written for a table alone."""
+"""What each law costs in the kernels and in the model, beside a kernel for a table alone."""
 
 import timeit
 
@@ -8,7 +8,7 @@ import numpy as np
 import lefs
 from benchmarks.rows import Rows
 from lefs import learning
-from lefs.model.evaluation import evaluate
+from lefs.kernels import evaluate, timing_of
 
 
 def laws(jobs):
@@ -50,16 +50,18 @@ def nanoseconds(function, data):
 def one(name):
     shop = lefs.generate(100, 3, laws(100).get(name, "cell"), seed=9000)
     if name not in laws(12):
-        return nanoseconds(table_alone, shop._timing.table), "", ""
+        return nanoseconds(table_alone, timing_of(shop).table), "", "", ""
     proofs = [
         lefs.solve(lefs.generate(12, 3, laws(12)[name], seed=9000 + k), "exact") for k in range(10)
     ]
     slowest = round(max(proof.seconds for proof in proofs), 3)
-    return nanoseconds(evaluate, shop._timing), sum(proof.optimal for proof in proofs), slowest
+    speeds = nanoseconds(evaluate, timing_of(shop)), nanoseconds(lefs.makespan, shop)
+    return *speeds, sum(proof.optimal for proof in proofs), slowest
 
 
 def run(folder):
-    rows = Rows(folder, "laws", ["law", "nanoseconds", "proved_of_10", "slowest_proof"], key=1)
+    columns = ["law", "nanoseconds", "model_nanoseconds", "proved_of_10", "slowest_proof"]
+    rows = Rows(folder, "laws", columns, key=1)
     for name in ["a kernel for a table alone", *laws(12)]:
         rows.measure([name], one, name)
     return rows.frame().to_string(index=False)

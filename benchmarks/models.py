@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 import lefs
+from lefs.kernels import evaluate, timing_of
 
 
 class Outcome(NamedTuple):
@@ -23,7 +24,7 @@ class Outcome(NamedTuple):
 
 def _table(shop):
     jobs, machines = shop.times.shape
-    return np.broadcast_to(shop._timing.table, (jobs, jobs, machines))
+    return np.broadcast_to(timing_of(shop).table, (jobs, jobs, machines))
 
 
 def ours(shop, seconds, method="auto"):
@@ -96,11 +97,10 @@ def pymoo_ga(shop, seconds):
     from pymoo.termination.max_time import TimeBasedTermination
 
     from lefs.heuristics import decode
-    from lefs.model.evaluation import evaluate
 
     class Keys(Problem):
         def _evaluate(self, keys, out, *_, **__):
-            out["F"] = evaluate(shop._timing, decode(keys))
+            out["F"] = evaluate(timing_of(shop), decode(keys))
 
     problem = Keys(n_var=len(shop.jobs), n_obj=1, xl=0.0, xu=1.0)
     algorithm = GA(pop_size=500, eliminate_duplicates=False)  # the check would slow pymoo down

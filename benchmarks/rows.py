@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from lefs.study._manifest import write_manifest
+from lefs.study.manifest import write_manifest
 
 
 class Rows:

@@ -4,18 +4,16 @@ import importlib
 from typing import Any
 
 from lefs import io, learning
-from lefs._export import check_output, export
-from lefs._intake import intake
 from lefs.heuristics import ACO, GA, PSO, SA, Heuristic, RandomSearch
-from lefs.heuristics._presets import fitted, tuned
+from lefs.heuristics.presets import fitted, tuned
+from lefs.io.export import check_output, export
+from lefs.io.intake import intake
 from lefs.io.readers import read, read_all
 from lefs.io.writers import write
-from lefs.model._taillard import taillard, taillard_best_known
-from lefs.model.evaluation import makespan, schedule
+from lefs.model import Instance, makespan, schedule
 from lefs.model.generators import generate
-from lefs.model.instance import Instance
-from lefs.search.result import Result
-from lefs.search.search import Search
+from lefs.model.taillard import taillard, taillard_best_known
+from lefs.search import Result, Search
 from lefs.solve import solve
 from lefs.solver import IG, NEH, Auto, Exact
 

@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any, TextIO
 
 import lefs
-from lefs._specs import method_from_text
 from lefs.io.schedules import findings
+from lefs.solve import method_from_text
 
 _BAD_INPUT, _FAILED, _INTERRUPTED = 2, 1, 130
 

@@ -6,9 +6,10 @@ Each parameter is one number, a jobs × machines array, `by_job(values)` or `by_
 import inspect
 from typing import Any
 
-from lefs.model._arrays import check_choice
-from lefs.model._law import Law, by_job, by_machine
-from lefs.model.history_laws import Custom, Deteriorating, Experience, Proportional, RemainingWork
+from lefs.model import Law, check_choice
+from lefs.model.custom_law import Custom
+from lefs.model.history_laws import Deteriorating, Experience, Proportional, RemainingWork
+from lefs.model.parameters import by_job, by_machine
 from lefs.model.position_laws import FixedGain, Linear, Power, Table, index_from_rate
 
 __all__ = [
@@ -16,19 +17,8 @@ __all__ = [
     "RemainingWork", "Table", "by_job", "by_machine", "index_from_rate", "named",
 ]  # fmt: skip
 
-_LAWS: dict[str, type[Law]] = {
-    law._name: law
-    for law in (
-        Power,
-        Linear,
-        FixedGain,
-        Table,
-        RemainingWork,
-        Experience,
-        Deteriorating,
-        Proportional,
-    )
-}
+_STORABLE = Power, Linear, FixedGain, Table, RemainingWork, Experience, Deteriorating, Proportional
+_LAWS: dict[str, type[Law]] = {law.name: law for law in _STORABLE}
 
 
 def named(law: str, **parameters: Any) -> Law:

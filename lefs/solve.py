@@ -1,23 +1,28 @@
 """The one way in to every method."""
 
-from dataclasses import replace
+import inspect
+import re
+import runpy
+from dataclasses import fields, replace
+from pathlib import Path
 from typing import Any
 
 from lefs.heuristics import ACO, GA, PSO, SA, Heuristic, RandomSearch
-from lefs.model._arrays import check_choice, check_whole
-from lefs.model.evaluation import as_sequences
-from lefs.model.instance import Instance
-from lefs.search.method import Method
-from lefs.search.result import Result
-from lefs.search.search import Search
+from lefs.heuristics.presets import fitted, tuned
+from lefs.io.specs import settings_from_text
+from lefs.model import Instance, as_sequences, check_choice, check_whole
+from lefs.search import Method, Result
+from lefs.search.running import run
 from lefs.solver import IG, NEH, Auto, Exact
 
+_PRESETS = {"tuned": tuned, "fitted": fitted}
 _METHODS: dict[str, type[Method]] = {
     kind.name: kind for kind in (Auto, Exact, IG, NEH, GA, SA, ACO, PSO, RandomSearch)
 }
 
 
-def _as_method(method: Any) -> Method:
+def as_method(method: Any) -> Method:
+    """Turn anything that `solve` takes as a method into its settings."""
     if isinstance(method, Method):
         return method
     if isinstance(method, type) and issubclass(method, Method):
@@ -27,6 +32,28 @@ def _as_method(method: Any) -> Method:
     name = method.lower() if isinstance(method, str) else method
     check_choice("method", name, list(_METHODS))
     return _METHODS[name]()
+
+
+def method_from_text(text: str, base: Path = Path()) -> Method:
+    """Read "ga", "ga:population=100", "ga:tuned" or "file.py:function", each with more settings."""
+    if found := re.fullmatch(r"(.+\.py):(\w+)(?:[:,](.*))?", text):
+        path, rest = base / Path(found[1]).expanduser(), found[3] or ""
+        if not path.is_file():
+            raise ValueError(f"there is no file {found[1]}")
+        # Run as a script, so that workers get the function itself and need not import the file.
+        function = runpy.run_path(str(path)).get(found[2])
+        if not inspect.isfunction(function):
+            raise ValueError(f"{found[1]} has no function called {found[2]}")
+        method = as_method(function)
+    else:
+        name, _, rest = text.partition(":")
+        method = as_method(name.strip())
+        if preset := _PRESETS.get(rest.partition(",")[0].strip()):
+            method, rest = preset(method.name), rest.partition(",")[2]
+    settings = settings_from_text(rest)
+    for key in settings:
+        check_choice(f"setting of {method.name}", key, [field.name for field in fields(method)])
+    return replace(method, **settings)
 
 
 def solve(
@@ -62,6 +89,6 @@ def solve(
     check_whole("seed", seed, least=0)
     limits = {"iterations": iterations, "evaluations": evaluations, "time_limit": time_limit}
     given: dict[str, Any] = {name: limit for name, limit in limits.items() if limit is not None}
-    settings = replace(_as_method(method), **given)
+    settings = replace(as_method(method), **given)
     first = None if start is None else as_sequences(shop, start, many=False)
-    return Search(shop, settings, seed, first)._run(progress)
+    return run(shop, settings, seed, first, progress)

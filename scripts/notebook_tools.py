@@ -10,7 +10,7 @@ import papermill
 import yaml
 from nbconvert import HTMLExporter
 
-from lefs.io._files import write_whole
+from lefs.io.files import write_whole
 
 ROOT = Path(__file__).resolve().parent.parent
 NOTEBOOKS = ROOT / "notebooks"

@@ -10,9 +10,9 @@ import pandas as pd
 
 import lefs
 from lefs.study import Study, instances
-from lefs.study._agreement import arithmetic, close
-from lefs.study._manifest import read_manifest
-from lefs.study._records import Record
+from lefs.study.agreement import arithmetic, close
+from lefs.study.manifest import read_manifest
+from lefs.study.records import Record
 
 COLUMNS = ["instance", "makespan", "lower_bound", "optimal", "seconds", "sequence"]
 STORED = Path(__file__).resolve().parent.parent / "data" / "results" / "optima.csv"

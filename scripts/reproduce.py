@@ -21,7 +21,7 @@ from notebook_tools import (
 )
 from tqdm import tqdm
 
-from lefs.study import _experiments as experiments
+from lefs.study import experiments
 from lefs.study.archive import PROFILES
 
 BUILD = ROOT / "build"

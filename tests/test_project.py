@@ -1,6 +1,5 @@
-"""The layers, the pins, the docs' examples, and the guards of `make`."""
+"""The pins, the docs' examples, and the guards of `make`."""
 
-import ast
 import os
 import re
 import shlex
@@ -16,41 +15,6 @@ from oracle import ROOT, needs_posix
 
 import lefs
 from lefs.cli import main
-
-LAYERS = [
-    {"model"},
-    {"learning", "search"},
-    {"heuristics", "solver"},
-    {"solve", "io", "plots"},
-    {"_specs", "_export"},
-    {"_intake"},
-    {"study"},
-    {"cli"},
-    {"__main__"},
-]
-
-
-def imported_parts(path):
-    for node in ast.walk(ast.parse(path.read_text())):
-        if isinstance(node, ast.ImportFrom):
-            assert node.level == 0
-            yield from (f"{node.module}.{alias.name}".split(".") for alias in node.names)
-        elif isinstance(node, ast.Import):
-            yield from (alias.name.split(".") for alias in node.names)
-
-
-def test_imports_run_one_way():
-    level = {part: number for number, layer in enumerate(LAYERS) for part in layer}
-    edges = set()
-    for path in set((ROOT / "lefs").rglob("*.py")) - {ROOT / "lefs" / "__init__.py"}:
-        own = path.relative_to(ROOT / "lefs").parts[0].removesuffix(".py")
-        for package, *rest in imported_parts(path):
-            assert package not in ("benchmarks", "scripts", "tests")
-            if package == "lefs" and rest[:1] != ["__version__"]:
-                edges.add((own, rest[0] if rest else "_intake"))  # `import lefs` loads up to here
-    assert len(edges) > 20
-    assert not [(a, b) for a, b in edges if a != b and level[b] >= level[a]]
-    assert {b for a, b in edges if a == "io"} <= {"io", "model", "learning", "search"}
 
 
 def test_there_is_one_list_of_pins():

@@ -6,21 +6,11 @@ from typing import Any
 import numpy as np
 
 from lefs.heuristics.keys import decode, first_keys
-from lefs.model._arrays import Floats, check_range, check_whole
-from lefs.model.instance import Instance
-from lefs.search.method import Method
-from lefs.search.search import Search
+from lefs.kernels import kernel
+from lefs.model import Flags, Floats, Instance, check_range, check_whole
+from lefs.search import Method, Search
 
 _COIN_STEPS = 2**16  # one 64-bit draw makes four tosses
-
-
-def crossover(first: Any, second: Any, heads: Any) -> tuple[Floats, Floats]:
-    """Return two mirrored offspring; at a head, the first takes the first parent's key."""
-    # Exchanging bits takes half the time of two `np.where` calls, which branch on each toss.
-    first, second = (np.asarray(keys, dtype=np.float64).view(np.int64) for keys in (first, second))
-    exchanged = first ^ second
-    exchanged *= np.asarray(heads, dtype=bool)
-    return (second ^ exchanged).view(np.float64), (first ^ exchanged).view(np.float64)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -42,7 +32,7 @@ class GA(Method):
     immigrants: float = 0.1
     coin: float = 0.5
 
-    def _check(self) -> None:
+    def check(self) -> None:
         check_whole("population", self.population, least=2)
         for share in ("elite", "immigrants", "coin"):
             check_range(share, getattr(self, share), 0, 1)
@@ -51,23 +41,44 @@ class GA(Method):
         if round(self.elite * self.population) == self.population:
             raise ValueError("the elite must leave room for new members")
 
-    def _default_budget(self, shop: Instance) -> dict[str, Any]:
+    def default_budget(self, shop: Instance) -> dict[str, Any]:
         return {"iterations": 2000}
 
-    def _run(self, search: Search) -> None:
+    def run(self, search: Search) -> None:
         rng, jobs = search.rng, len(search.shop.jobs)
         elites = round(self.elite * self.population)
         children = max(0, self.population - elites - round(self.immigrants * self.population))
         pairs = (children + 1) // 2
 
-        keys = first_keys(search, self.population)
-        makespans = search._evaluate(decode(keys))
-        for _ in search.iterations():
+        keys = first_keys(search, self.population)  # step 1
+        makespans = search.evaluate(decode(keys), check=False)  # steps 2 and 3
+        for _ in search.iterations():  # step 8
+            # Step 4: the best stay.
             elite = np.argsort(makespans, kind="stable")[:elites]
+            # Step 5: parents drawn at random are crossed.
             first, second = keys[rng.integers(self.population, size=(2, pairs))]
             tosses = rng.integers(_COIN_STEPS, size=(pairs, jobs), dtype=np.uint16)
-            offspring = crossover(first, second, tosses < round(self.coin * _COIN_STEPS))
+            one, other = crossover(first, second, tosses < round(self.coin * _COIN_STEPS))
+            # Step 6: immigrants fill the rest.
             immigrants = rng.random((self.population - elites - children, jobs))
-            keys = np.vstack([keys[elite], offspring[0], offspring[1][: children // 2], immigrants])
-            # The elite's makespans are known, and are not counted again.
-            makespans = np.append(makespans[elite], search._evaluate(decode(keys[elites:])))
+            keys = np.vstack([keys[elite], one, other[: children // 2], immigrants])
+            # Steps 2, 3 and 7: evaluate the new members. The search keeps the best.
+            new = search.evaluate(decode(keys[elites:]), check=False)
+            makespans = np.append(makespans[elite], new)
+
+
+def crossover(first: Any, second: Any, heads: Any) -> tuple[Floats, Floats]:
+    """Return two mirrored offspring; at a head, the first takes the first parent's key."""
+    parents = np.asarray(first, dtype=float), np.asarray(second, dtype=float)
+    first, second, heads = np.broadcast_arrays(*parents, np.asarray(heads, dtype=bool))
+    one, other = np.empty((2, *heads.shape))
+    cross(first.ravel(), second.ravel(), heads.ravel(), one.ravel(), other.ravel())
+    return one, other
+
+
+@kernel
+def cross(first: Floats, second: Floats, heads: Flags, one: Floats, other: Floats) -> None:
+    """Fill the offspring `one` and `other`. Compiled, this is far quicker than `np.where`."""
+    for key in range(len(heads)):
+        mine, yours = first[key], second[key]
+        one[key], other[key] = (mine, yours) if heads[key] else (yours, mine)

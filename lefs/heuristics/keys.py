@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from lefs.model._arrays import Floats, Ints, quick_argsort
-from lefs.search.search import Search
+from lefs.kernels import quick_argsort
+from lefs.model import Floats, Ints
+from lefs.search import Search
 
 
 def decode(keys: Any) -> Ints:

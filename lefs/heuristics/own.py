@@ -10,10 +10,8 @@ from typing import Any
 import numpy as np
 
 from lefs.heuristics._digest import bytecode_digest, digest
-from lefs.model.evaluation import as_sequences, evaluate
-from lefs.model.instance import Instance
-from lefs.search.method import Method
-from lefs.search.search import Search
+from lefs.model import Instance
+from lefs.search import Method, Search, call_users_code
 
 
 @dataclass(frozen=True, repr=False)
@@ -27,43 +25,39 @@ class Heuristic(Method):
     name = "own"
     function: Callable[[Instance, Search], Any]
 
-    def _check(self) -> None:
+    def check(self) -> None:
         try:
             inspect.signature(self.function).bind(None, None)
         except (TypeError, ValueError):
             raise ValueError("a heuristic is a function of two arguments: (shop, search)") from None
 
-    def _title(self) -> str:
+    def title(self) -> str:
         return str(getattr(self.function, "__name__", self.name))
 
-    def _label(self) -> str:
-        limits = self._changed("function")
-        return f"{self._title()}({limits})" if limits else self._title()
+    def label(self) -> str:
+        limits = self.changed("function")
+        return f"{self.title()}({limits})" if limits else self.title()
 
     def __repr__(self) -> str:
-        return f"Heuristic({self._label()}, {digest(self.function)})"
+        return f"Heuristic({self.label()}, {digest(self.function)})"
 
-    def _is_stored_as(self, text: str, same_python: bool) -> bool:
+    def is_stored_as(self, text: str, same_python: bool) -> bool:
         """A manifest may hold a digest of bytecode, which only the same Python can check."""
-        stored = re.fullmatch(rf"Heuristic\({re.escape(self._label())}, (code \w+)\)", text)
+        stored = re.fullmatch(rf"Heuristic\({re.escape(self.label())}, (code \w+)\)", text)
         if stored is None or stored[1] == bytecode_digest(self.function):
             return stored is not None or text == repr(self)
         if not same_python:
             warnings.warn(
-                f"this study began under another Python, so an edit to {self._title()} since then "
+                f"this study began under another Python, so an edit to {self.title()} since then "
                 "would not be noticed",
                 stacklevel=2,
             )
         return not same_python
 
-    def _call_users_function(self, search: Search) -> Any:
-        return self.function(search.shop, search)
-
-    def _run(self, search: Search) -> None:
-        returned = self._call_users_function(search)
+    def run(self, search: Search) -> None:
+        returned = call_users_code(self.function, search.shop, search)
         if returned is not None:  # it counts even if the budget has run out
-            sequence = as_sequences(search.shop, np.asarray(returned), many=False)
-            search._operations += search.shop.times.size * (search._evaluations_left > 0)
-            search._offer(sequence, evaluate(search._law, sequence[None])[0])
-        elif not search._points:
-            raise ValueError(f"{self._title()} neither returned a sequence nor evaluated one")
+            search.charge(search.shop.times.size * (search.evaluations_left > 0))
+            search.offer(np.asarray(returned))
+        elif search.best_makespan == np.inf:
+            raise ValueError(f"{self.title()} neither returned a sequence nor evaluated one")

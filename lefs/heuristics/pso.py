@@ -6,10 +6,8 @@ from typing import Any
 import numpy as np
 
 from lefs.heuristics.keys import decode, first_keys
-from lefs.model._arrays import Floats, check_choice, check_positive, check_range, check_whole
-from lefs.model.instance import Instance
-from lefs.search.method import Method
-from lefs.search.search import Search
+from lefs.model import Floats, Instance, check_choice, check_positive, check_range, check_whole
+from lefs.search import Method, Search
 
 _WIDTH = 4.0  # positions start on (0, 4)
 _FINITE = 1e100  # an unclamped swarm can diverge; this only keeps it from overflowing
@@ -39,7 +37,7 @@ class PSO(Method):
     speed: float = 4.0
     clamp: bool = False
 
-    def _check(self) -> None:
+    def check(self) -> None:
         check_whole("population", self.population)
         for weight in ("c1", "c2", "inertia", "least_inertia"):
             check_range(weight, getattr(self, weight), 0, 100)
@@ -47,8 +45,19 @@ class PSO(Method):
         check_positive("speed", self.speed)
         check_choice("clamp", self.clamp, (True, False))
 
-    def _default_budget(self, shop: Instance) -> dict[str, Any]:
+    def default_budget(self, shop: Instance) -> dict[str, Any]:
         return {"iterations": 1000 if len(shop.jobs) <= 20 else 2000}
+
+    def run(self, search: Search) -> None:
+        x = _WIDTH * first_keys(search, self.population)  # step 1: positions and velocities
+        v = self.speed * (2 * search.rng.random(x.shape) - 1)
+        own_best, own_makespans = x.copy(), search.evaluate(decode(x), check=False)
+        for generation in search.iterations():  # steps 2 and 9
+            swarm_best = own_best[own_makespans.argmin()]  # step 8
+            self.move(x, v, own_best, swarm_best, generation, search.rng)  # steps 3 to 5
+            makespans = search.evaluate(decode(x), check=False)  # step 6
+            better = makespans < own_makespans  # step 7
+            own_best[better], own_makespans[better] = x[better], makespans[better]
 
     def move(
         self,
@@ -60,22 +69,12 @@ class PSO(Method):
         rng: np.random.Generator,
     ) -> None:
         """Take one step in place: v ← w·v + c1·r1·(p − x) + c2·r2·(g − x), then x ← x + v."""
-        velocities *= max(self.inertia * self.decay ** (generation - 1), self.least_inertia)
-        for acceleration, target in ((self.c1, own_best), (self.c2, swarm_best)):
-            pull = target - positions
-            pull *= acceleration
+        w = max(self.inertia * self.decay ** (generation - 1), self.least_inertia)  # step 3
+        velocities *= w  # step 4
+        for c, best in ((self.c1, own_best), (self.c2, swarm_best)):
+            pull = best - positions
+            pull *= c
             pull *= rng.random(positions.shape)
             velocities += pull
         limit = self.speed if self.clamp else _FINITE
-        positions += velocities.clip(-limit, limit, out=velocities)
-
-    def _run(self, search: Search) -> None:
-        positions = _WIDTH * first_keys(search, self.population)
-        velocities = self.speed * (2 * search.rng.random(positions.shape) - 1)
-        own_best, own_makespans = positions.copy(), search._evaluate(decode(positions))
-        for generation in search.iterations():
-            swarm_best = own_best[own_makespans.argmin()]
-            self.move(positions, velocities, own_best, swarm_best, generation, search.rng)
-            makespans = search._evaluate(decode(positions))
-            better = makespans < own_makespans
-            own_best[better], own_makespans[better] = positions[better], makespans[better]
+        positions += velocities.clip(-limit, limit, out=velocities)  # step 5

@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 from lefs.heuristics.keys import decode
-from lefs.model._arrays import check_whole
-from lefs.search.method import Method
-from lefs.search.search import Search
+from lefs.model import check_whole
+from lefs.search import Method, Search
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -15,9 +14,10 @@ class RandomSearch(Method):
     name = "random"
     population: int = 500
 
-    def _check(self) -> None:
+    def check(self) -> None:
         check_whole("population", self.population)
 
-    def _run(self, search: Search) -> None:
+    def run(self, search: Search) -> None:
         for _ in search.iterations():
-            search._evaluate(decode(search.rng.random((self.population, len(search.shop.jobs)))))
+            keys = search.rng.random((self.population, len(search.shop.jobs)))
+            search.evaluate(decode(keys), check=False)

@@ -7,77 +7,24 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lefs.heuristics.keys import decode, first_keys
-from lefs.model._arrays import Floats, Ints, check_choice, check_positive
-from lefs.model._jit import kernel, step
-from lefs.model._timing import Timing, new_states, run_through
-from lefs.model.instance import Instance
-from lefs.search.method import Method
-from lefs.search.search import Search
+from lefs.kernels import Timing, kernel, new_states, run_through, step
+from lefs.kernels.moves import shift
+from lefs.model import Floats, Instance, Ints, check_choice, check_positive
+from lefs.search import Method, Search
 
 _MOVES = ("swap", "insert", "keys")
 _SWAP, _INSERT, _KEYS = range(3)
 
 
-class _Rules(NamedTuple):
+class Rules(NamedTuple):
+    """SA's settings, as numbers for the compiled loop."""
+
     move: int
     key_step: float
     cold: float
     hot: float  # 0 for cooling by λ itself
-
-
-@step
-def _acceptance(worsening: float, share: float, rules: _Rules) -> float:
-    if rules.hot == 0:
-        return math.exp(-share * worsening / rules.cold)
-    return math.exp(-worsening / (rules.hot * math.pow(rules.cold / rules.hot, share)))
-
-
-@step
-def _move(sequence: Ints, origin: int, target: int, swap: bool) -> None:
-    """Swap two jobs, or move one and shift those between. Exchanging the two places undoes it."""
-    job, direction = sequence[origin], 1 if target > origin else -1
-    if swap:
-        sequence[origin] = sequence[target]
-    else:
-        for position in range(origin, target, direction):
-            sequence[position] = sequence[position + direction]
-    sequence[target] = job
-
-
-@kernel
-def _anneal(
-    law: Timing,
-    sequence: Ints,
-    keys: Floats,
-    state: Floats,
-    rules: _Rules,
-    iterations: tuple[int, int],
-    shares: tuple[float, float],
-    record: float,
-    rng: np.random.Generator,
-) -> tuple[int, float]:
-    """Take the given iterations, or fewer if one beats `record`. Return the last, and its value."""
-    jobs, current = len(sequence), run_through(law, sequence, state)
-    share_an_iteration, time_share = shares
-    for iteration in range(iterations[0], iterations[1] + 1):
-        origin = int(rng.random() * jobs)
-        job = sequence[origin]
-        key = keys[job]
-        if rules.move == _KEYS:
-            key += rules.key_step * (2 * rng.random() - 1)
-            target = (keys < key).sum() - (keys[job] < key)
-        else:
-            target = (origin + 1 + int(rng.random() * (jobs - 1))) % jobs
-        _move(sequence, origin, target, rules.move == _SWAP)
-        trial = run_through(law, sequence, state)
-        share = max(iteration * share_an_iteration, time_share)
-        if trial <= current or rng.random() < _acceptance(trial - current, share, rules):
-            current, keys[job] = trial, key
-            if current < record:
-                return iteration, current
-        else:
-            _move(sequence, target, origin, rules.move == _SWAP)
-    return iterations[1], current
+    pace: float = 0.0  # λ grows by this in an iteration
+    time_share: float = 0.0  # under a time limit, λ is at least this
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -105,7 +52,7 @@ class SA(Method):
     hot: float = 10.0
     temperature: float | None = None
 
-    def _check(self) -> None:
+    def check(self) -> None:
         check_positive("L", self.L)
         check_positive("hot", self.hot)
         if self.temperature is not None:
@@ -113,32 +60,87 @@ class SA(Method):
         check_choice("move", self.move, _MOVES)
         check_choice("cooling", self.cooling, ("lambda", "geometric"))
 
-    def _default_budget(self, shop: Instance) -> dict[str, Any]:
+    def default_budget(self, shop: Instance) -> dict[str, Any]:
         return {"iterations": 10_000 if len(shop.jobs) <= 20 else 100_000}
-
-    def _rules(self) -> _Rules:
-        cold = float(self.temperature or (1 if self.move == "keys" else self.L))
-        hot = float(self.hot) if self.cooling == "geometric" else 0.0
-        return _Rules(_MOVES.index(self.move), float(self.L), cold, hot)
 
     def acceptance(self, worsening: float, share: float) -> float:
         """Return the probability of accepting `worsening` when λ is `share`."""
-        return _acceptance(max(worsening, 0.0), share, self._rules())
+        return acceptance(max(worsening, 0.0), share, self._rules())
 
-    def _run(self, search: Search) -> None:
-        keys = first_keys(search, 1)[0]
-        sequence = decode(keys)
-        search._evaluate(sequence[None])
-        law, size, rules = search._law, search.shop.times.size, self._rules()
-        state = new_states(law, 1)[0]
-        planned = min(search._method.iterations or math.inf, search._evaluations_left)
-        while search._running():
-            done = search._iteration
-            chunk = max(1, search._chunk // (4 * size + 100))
-            count = int(min(chunk, search._iterations_left(), search._evaluations_left))
-            span, shares = (done + 1, done + count), (1 / planned, search._time_share)
-            search._iteration, makespan = _anneal(
-                law, sequence, keys, state, rules, span, shares, search.best_makespan, search.rng
+    def _rules(self) -> Rules:
+        cold = float(self.temperature or (1 if self.move == "keys" else self.L))
+        hot = float(self.hot) if self.cooling == "geometric" else 0.0
+        return Rules(_MOVES.index(self.move), float(self.L), cold, hot)
+
+    def run(self, search: Search) -> None:
+        """Start from a random order, and call `anneal` until the budget is spent."""
+        keys, size = first_keys(search, 1)[0], search.shop.times.size
+        order, state = decode(keys), new_states(search.timing, 1)[0]
+        search.evaluate(order[None], check=False)
+        pace = 1 / max(1, min(self.iterations or math.inf, search.evaluations_left))
+        settings = self._rules()[:4]
+        while steps := search.next_iterations(max(1, search.chunk // (4 * size + 100))):
+            rules, span = Rules(*settings, pace, search.time_share), (steps.start, steps.stop)
+            taken, makespan = anneal(
+                search.timing, order, keys, state, rules, span, search.best_makespan, search.rng
             )
-            search._operations += (search._iteration - done) * size
-            search._offer(sequence, makespan)
+            search.charge(taken * size, iterations=taken)
+            search.offer(order, makespan)
+
+
+@kernel
+def anneal(
+    law: Timing,
+    order: Ints,
+    keys: Floats,
+    state: Floats,
+    rules: Rules,
+    span: tuple[int, int],
+    record: float,
+    rng: np.random.Generator,
+) -> tuple[int, float]:
+    """Take a span of iterations, pausing at a new record. Return how many, and the makespan."""
+    current = run_through(law, order, state)
+    for iteration in range(span[0], span[1]):
+        origin = int(rng.random() * len(order))  # pick a job,
+        target, key = _destination(order, keys, origin, rng.random(), rules)
+        _move(order, origin, target, rules)  # move it,
+        trial = run_through(law, order, state)  # and evaluate the new order.
+        share = max(iteration * rules.pace, rules.time_share)  # λ
+        if trial <= current or rng.random() < acceptance(trial - current, share, rules):
+            current, keys[order[target]] = trial, key  # Keep the move,
+            if current < record:
+                return iteration + 1 - span[0], current
+        else:
+            _move(order, target, origin, rules)  # or take it back.
+    return span[1] - span[0], current
+
+
+@step
+def acceptance(worsening: float, share: float, rules: Rules) -> float:
+    """Return exp(−Δ / temperature). The temperature is L/λ, or else falls geometrically."""
+    if rules.hot == 0:
+        return math.exp(-share * worsening / rules.cold)
+    return math.exp(-worsening / (rules.hot * math.pow(rules.cold / rules.hot, share)))
+
+
+@step
+def _destination(
+    order: Ints, keys: Floats, origin: int, draw: float, rules: Rules
+) -> tuple[int, float]:
+    """Return the job's new place and key: any other place, or the one where its new key sorts."""
+    key, target = keys[order[origin]], 0
+    if rules.move != _KEYS:
+        return (origin + 1 + int(draw * (len(order) - 1))) % len(order), key
+    new = key + rules.key_step * (2 * draw - 1)
+    for job in range(len(keys)):
+        target += keys[job] < new
+    return target - (key < new), new
+
+
+@step
+def _move(order: Ints, origin: int, target: int, rules: Rules) -> None:
+    if rules.move == _SWAP:
+        order[origin], order[target] = order[target], order[origin]
+    else:
+        shift(order, origin, target)

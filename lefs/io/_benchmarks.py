@@ -7,8 +7,8 @@ import numpy as np
 
 from lefs.io._choices import Choices, ReadError, Reading
 from lefs.io._numbers import counts_up, is_number, whole
-from lefs.model._arrays import Floats
-from lefs.model.instance import Instance, check_size
+from lefs.model import Floats, Instance
+from lefs.model.instance import check_size
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _NAMED_SIZES = re.compile(r"(?i)((number of )?(jobs|machines|n|m) *[:=] *\d+[ ,;]*)+")

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from lefs.model._arrays import check_choice
-from lefs.model.instance import Instance
+from lefs.model import Instance, check_choice
 
 
 class ReadError(ValueError):

@@ -10,9 +10,9 @@ from itertools import islice
 
 from lefs.io import _words
 from lefs.io._choices import ReadError, listed
-from lefs.io._files import unguarded
 from lefs.io._numbers import Numbers, counts_up, is_number, is_percentage, rate_as_share, whole
 from lefs.io._source import MAX_CELLS, Cell
+from lefs.io.files import unguarded
 from lefs.model.instance import MAX_JOBS
 
 # Commas and spaces also occur inside cells, so they count for less.

@@ -6,10 +6,10 @@ from typing import Any
 
 from lefs.io import _words
 from lefs.io._choices import Choices, ReadError, Reading, listed
-from lefs.io._native import from_json
 from lefs.io._numbers import is_number, rate_as_share
 from lefs.io._source import Cell
-from lefs.model.instance import Instance
+from lefs.io.native import from_json
+from lefs.model import Instance
 from lefs.model.position_laws import index_from_rate
 
 Table = Callable[[list[list[Cell]]], Reading]

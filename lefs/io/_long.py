@@ -11,7 +11,8 @@ from lefs.io._grid import Grid, label
 from lefs.io._numbers import Numbers, counts_up, is_number
 from lefs.io._source import Cell
 from lefs.io._wide import chosen
-from lefs.model.instance import Instance, check_size
+from lefs.model import Instance
+from lefs.model.instance import check_size
 
 
 def _headed(

@@ -9,7 +9,8 @@ from lefs.io._choices import Choices, ReadError, Reading, listed
 from lefs.io._grid import Grid, label
 from lefs.io._numbers import Numbers, is_number, is_percentage
 from lefs.io._orientation import oriented
-from lefs.model.instance import Instance, check_size
+from lefs.model import Instance
+from lefs.model.instance import check_size
 from lefs.model.position_laws import Power
 
 

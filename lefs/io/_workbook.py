@@ -13,7 +13,7 @@ from lefs.io._numbers import Numbers, is_number, is_percentage
 from lefs.io._orientation import oriented
 from lefs.io._source import Cell
 from lefs.io._wide import read_wide
-from lefs.model.instance import Instance
+from lefs.model import Instance
 from lefs.model.position_laws import Power
 
 Rows = list[list[Cell]]

@@ -7,14 +7,14 @@ from typing import Any
 
 from lefs.io._benchmarks import read_benchmarks
 from lefs.io._choices import Choices, ReadError, Reading, ReadWarning
-from lefs.io._files import PathLike
 from lefs.io._grid import as_grid, check_extent, delimiter_of, split_text
 from lefs.io._json import read_json
 from lefs.io._long import long_columns
 from lefs.io._source import MAX_CELLS, decoded, file_bytes, is_workbook, sheets
 from lefs.io._workbook import read_sheets, read_table
-from lefs.model._arrays import check_whole
-from lefs.model.instance import MAX_JOBS, Instance
+from lefs.io.files import PathLike
+from lefs.model import Instance, check_whole
+from lefs.model.instance import MAX_JOBS
 
 
 def _parse(content: bytes, choices: Choices, notes: list[str]) -> list[Reading]:
@@ -69,7 +69,7 @@ def reading(path: PathLike, instance: int | str | None = None, **choices: Any) -
         check_whole("instance", instance)
         if instance <= len(found):
             return found[instance - 1]
-    lines = [f"\n{number:4}  {each.shop._summary()}" for number, each in enumerate(found[:200], 1)]
+    lines = [f"\n{number:4}  {each.shop.summary()}" for number, each in enumerate(found[:200], 1)]
     fault = "" if instance is None else f" and none is {instance!r}"
     raise ReadError(
         f"{path} holds {len(found)} instance{'s' * (len(found) > 1)}{fault}; "

@@ -6,8 +6,8 @@ from importlib import resources
 
 import pandas as pd
 
-from lefs.io._files import csv_text
-from lefs.search.result import Result
+from lefs.io.files import csv_text
+from lefs.search import Result
 
 _SHEET_ROWS = 1_048_575  # what a sheet holds below its header
 _CELL_LETTERS = 32_767

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from lefs.io._files import PathLike, csv_text, write_whole
-from lefs.io._native import to_json
-from lefs.model.instance import Instance
+from lefs.io.files import PathLike, csv_text, write_whole
+from lefs.io.native import to_json
+from lefs.model import Instance
 from lefs.model.position_laws import Power
 
 LONG_COLUMNS = ["job", "machine", "time", "learning_index"]

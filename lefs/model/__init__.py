@@ -1,1 +1,7 @@
-"""The shop, its learning laws, and the makespan. Import these names from `lefs`."""
+"""The paper's model, in numpy. It is the specification, against which every result is checked."""
+
+from lefs.model.arrays import Flags, Floats, Ints
+from lefs.model.checks import check_choice, check_positive, check_range, check_whole
+from lefs.model.evaluation import as_sequences, makespan, schedule
+from lefs.model.instance import Instance
+from lefs.model.law import Law

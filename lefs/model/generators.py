@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from lefs.model._arrays import check_choice, check_range, check_whole
-from lefs.model._law import Law
+from lefs.model.checks import check_choice, check_range, check_whole
 from lefs.model.instance import Instance, check_size
+from lefs.model.law import Law
 from lefs.model.position_laws import Power
 
 KINDS = ("cell", "job", "machine", "sum", "none")

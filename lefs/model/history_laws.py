@@ -4,217 +4,188 @@ W is the sum of the normal times of the earlier jobs on the machine, T that sum 
 t the operation's start.
 """
 
-import inspect
-import math
-from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import takewhile
 from typing import Any
 
 import numpy as np
+from numpy import float_power as power
 
-from lefs.model._arrays import Floats, Labels, frozen
-from lefs.model._law import Law, Spread, check_times
-from lefs.model._ranges import extreme_times
-from lefs.model._timing import CANCELLED, ByFunction, ByStart, ByWork, Timing
+from lefs.model.arrays import Floats, Ints, Labels
+from lefs.model.law import Law, in_order, positions
+from lefs.model.parameters import Spread, per_position
 from lefs.model.position_laws import Power
+from lefs.model.timetable import Timer
+
+CANCELLED = 1e-12  # a sum this small, as a share of its negative offset, counts as zero
 
 
-def _each(value: Any, times: Floats) -> Floats:
-    return np.full(times.shape, value)
-
-
-def _by_position(values: Any, name: str, count: int, *, spare: int = 0) -> Floats:
-    """Check a vector with a value for each position; the last `spare` may be left out."""
-    try:
-        vector = np.array(values, dtype=float)
-    except (TypeError, ValueError):
-        vector = np.empty((0, 0))
-    if (
-        vector.ndim != 1
-        or not count - spare <= len(vector) <= count
-        or not np.isfinite(vector).all()
-    ):
-        raise ValueError(f"the {name} by position must be {count} finite numbers")
-    return frozen(np.pad(vector, (0, count - len(vector))))
-
-
-def _exact_parts(times: Floats) -> Floats:
-    """Cut the times into coarse and ever finer parts, each of which adds up without rounding."""
-    parts: list[Floats] = []
-    while not parts or times.any():
-        unit = np.ldexp(1.0, np.maximum(np.frexp(times.sum(axis=0))[1] - 52, -1074))
-        rest = np.fmod(times, unit)
-        parts.append(times - rest)
-        times = rest
-    return np.array(parts)
-
-
-class _HistoryLaw(Law):
-    def _check(self, times: Floats, jobs: Labels, machines: Labels) -> None:
-        """Refuse a law under which some order might give a bad time."""
-        timing = self._timing(times)
-        for most in (False, True):
-            check_times(extreme_times(timing, most=most), jobs, machines, verb="could")
+def _share_left(p: Floats) -> Floats:
+    """Return 1 − W/T by position. Adding up from the end loses no digits."""
+    left = np.cumsum(p[::-1], axis=0)[::-1]
+    return left / np.where(left[0] > 0, left[0], 1)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class RemainingWork(_HistoryLaw):
+class RemainingWork(Law):
     """p · (1 − W/T)^index · r^position_index: eqs 3, 9 and 17. Learning has a positive index."""
 
-    _name = "remaining-work"
+    name = "remaining-work"
     index: Any
     position_index: Any = 0.0
 
-    def _timing(self, times: Floats) -> Timing:
-        parts = _exact_parts(times)
-        total = np.where(times.any(axis=0), parts.sum(axis=1).sum(axis=0), 1.0)
-        table, offset = Power(self.position_index)._table(times), _each(0.0, times)[None]
-        return ByWork(
-            times, table, offset, parts.sum(axis=1), -parts, total, _each(self.index, times)
-        )
+    @staticmethod
+    def formula(p: Floats, r: Any, left: Floats, index: Any, position_index: Any) -> Any:
+        """`left` is 1 − W/T."""
+        return p * power(r, position_index) * power(np.where(p > 0, left, 1), index)
+
+    def _actual_times(self, p: Floats, order: Ints) -> Any:
+        return self.formula(p, positions(p), _share_left(p), *self._in_order(order))
+
+    def extreme_times(self, times: Floats, *, most: bool = False) -> Floats:
+        """The work left lies between that of the shortest jobs and that of the longest."""
+        ascending, pick = np.sort(times, axis=0), np.maximum if most else np.minimum
+        own = times / np.where(times.any(axis=0), times.sum(axis=0), 1)  # it is always still left
+        table = np.empty((len(times), *times.shape))
+        ends = zip(_share_left(ascending[::-1]), _share_left(ascending), strict=True)
+        for r, (low, high) in enumerate(ends, 1):
+            lefts = np.stack(np.broadcast_arrays(np.maximum(low, own), high))
+            table[r - 1] = pick(*self.formula(times, r, lefts, self.index, self.position_index))
+        return table
+
+
+def _work_before(p: Floats) -> tuple[Floats, Floats]:
+    """Return W by position, and what rounding took from it: an offset may cancel all the rest."""
+    earlier = np.concatenate([np.zeros_like(p[:1]), p[:-1]])
+    W = np.cumsum(earlier, axis=0)
+    before = np.concatenate([np.zeros_like(p[:1]), W[:-1]])
+    added = W - before
+    return W, np.cumsum((before - (W - added)) + (earlier - added), axis=0)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Experience(_HistoryLaw):
+class Experience(Law):
     """p · (offset + W)^index: eqs 5, 6 and 9. Where offset + W is 0, a job takes p.
 
     A sum within a relative 1e-12 of 0, such as 0.1 + 0.2 − 0.3, counts as 0.
     `offset` may also be a plain vector, with a value for each position.
     """
 
-    _name = "experience"
+    name = "experience"
     index: Any
     offset: Any = 1.0
+
+    @staticmethod
+    def formula(p: Floats, experience: Floats, index: Any, offset: Any) -> Any:
+        """`experience` is offset + W."""
+        zero = CANCELLED * np.maximum(-offset, 0)
+        return p * power(np.where(experience > zero, experience, 1), index)
+
+    def offsets(self, times: Floats) -> Floats:
+        """Return the offsets as a table by position, of one row if that is enough."""
+        offset = self.offset[:, None, None] if np.ndim(self.offset) == 1 else self.offset
+        return np.asarray(offset + np.zeros((1, *times.shape)))
+
+    def _actual_times(self, p: Floats, order: Ints) -> Any:
+        (W, lost), (index, offset) = _work_before(p), self._in_order(order)
+        offset = offset.reshape(positions(p).shape) if np.ndim(offset) == 1 else offset
+        return self.formula(p, offset + W + lost, index, offset)
+
+    def extreme_times(self, times: Floats, *, most: bool = False) -> Floats:
+        """W lies between the sums of the shortest and of the longest times.
+
+        A power of a positive base is monotone, so its extremes lie at those ends. But at a base of
+        zero the factor jumps to 1, and then the least base above zero is an end as well.
+        """
+        ascending, pick = np.sort(times, axis=0), np.maximum if most else np.minimum
+        steps = np.diff(ascending, axis=0)  # another set of jobs adds at least the least of these
+        least_step = np.where(steps > 0, steps, np.inf).min(axis=0, initial=np.inf)
+        works = _work_before(ascending), _work_before(ascending[::-1])
+        table = np.empty((len(times), *times.shape))
+        for row, offset in enumerate(np.broadcast_to(self.offsets(times), table.shape)):
+            bases = low, high = [offset + W[row] + lost[row] for W, lost in works]
+            if (low <= (zero := CANCELLED * np.maximum(-offset, 0))).any():
+                above = np.maximum(low + least_step, np.nextafter(zero, np.inf))
+                bases.append(np.where(low <= zero, np.minimum(above, high), low))
+            table[row] = pick.reduce(self.formula(times, np.array(bases), self.index, offset))
+        return table
 
     def _fit(self, name: str, value: Any, jobs: Labels, machines: Labels) -> Any:
         listed = not isinstance(value, Spread) and np.asarray(value, dtype=object).ndim == 1
         if name == "offset" and listed:
-            return _by_position(value, name, len(jobs))
+            return per_position(value, name, len(jobs))
         return super()._fit(name, value, jobs, machines)
 
-    def _offsets(self, times: Floats) -> Floats:
-        if np.ndim(self.offset) == 1:
-            return np.asarray(self.offset[:, None, None] + _each(0.0, times))
-        return _each(self.offset, times)[None]
-
     def _check(self, times: Floats, jobs: Labels, machines: Labels) -> None:
-        offsets, ascending = self._offsets(times), np.sort(times, axis=0)
-        least_work = np.pad(np.cumsum(ascending, axis=0), ((1, 0), (0, 0)))[: len(offsets), None]
-        for position, job, machine in np.argwhere(
-            offsets + least_work < -CANCELLED * np.abs(offsets)
-        )[:1]:
+        offsets = self.offsets(times)
+        least = offsets + _work_before(np.sort(times, axis=0))[0][: len(offsets), None]
+        for position, job, machine in np.argwhere(least < -CANCELLED * np.abs(offsets))[:1]:
             raise ValueError(
                 f"job {jobs[job]} on machine {machines[machine]} in position {position + 1} "
                 "could get no real time: offset + W is negative"
             )
         super()._check(times, jobs, machines)
 
-    def _timing(self, times: Floats) -> Timing:
-        parts, offsets = _exact_parts(times), self._offsets(times)
-        origin, divisor = np.zeros_like(parts[:, 0]), np.ones(times.shape[1])
-        return ByWork(
-            times, times[None].copy(), offsets, origin, parts, divisor, _each(self.index, times)
-        )
+
+class StartLaw(Law):
+    """A law whose time is a straight line in the start t."""
+
+    def line(self, times: Floats) -> tuple[Floats, Floats]:
+        """Return the formula as two tables by position, a and b, for a + b·t."""
+        raise NotImplementedError
+
+    def timer(self, times: Floats, order: Ints) -> Timer:
+        p, *rest = np.broadcast_arrays(in_order(times, order), *self._in_order(order))
+        formula = type(self).formula
+        return lambda r, j, t: formula(p[r, j], r + 1.0, t, *[each[r, j] for each in rest])
+
+    def extreme_times(self, times: Floats, *, most: bool = False) -> Floats:
+        """Follow the earliest and the latest that each (position, machine) can start."""
+        jobs, machines = times.shape
+        a, b = (np.broadcast_to(each, (jobs, jobs, machines)) for each in self.line(times))
+        finish = np.zeros((2, jobs + 1, machines + 1))  # earliest and latest, behind a border of 0
+        table = np.empty((jobs, jobs, machines))
+        for diagonal in range(jobs + machines - 1):  # the cells of a diagonal are independent
+            j = np.arange(max(0, diagonal - jobs + 1), min(machines, diagonal + 1))
+            r = diagonal - j
+            start = np.maximum(finish[:, r, j + 1], finish[:, r + 1, j])[:, :, None]
+            actual = a[r, :, j] + b[r, :, j] * start
+            table[r, :, j] = actual.max(axis=0) if most else actual.min(axis=0)
+            ends = start + actual
+            finish[:, r + 1, j + 1] = ends.min(axis=(0, 2)), ends.max(axis=(0, 2))
+        return table
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Deteriorating(_HistoryLaw):
+class Deteriorating(StartLaw):
     """(p + rate·t) · r^index: eq 15."""
 
-    _name = "deteriorating"
+    name = "deteriorating"
     rate: Any
     index: Any = 0.0
 
-    def _timing(self, times: Floats) -> Timing:
-        power = Power(self.index)
-        return ByStart(times, power._table(times), power._table(_each(self.rate, times)))
+    @staticmethod
+    def formula(p: Floats, r: float, t: Floats, rate: Any, index: Any) -> Any:
+        return (p + rate * t) * power(r, index)
+
+    def line(self, times: Floats) -> tuple[Floats, Floats]:
+        learnt = Power(self.index).by_position
+        return learnt(times), learnt(np.full(times.shape, self.rate))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Proportional(_HistoryLaw):
+class Proportional(StartLaw):
     """p · (base + rate·t + beta·r^index): deterioration in proportion, the equation after 15."""
 
-    _name = "proportional"
+    name = "proportional"
     rate: Any
     index: Any = 0.0
     beta: Any = 1.0
     base: Any = 0.0
 
-    def _timing(self, times: Floats) -> Timing:
-        table = times * self.base + Power(self.index)._table(times * self.beta)
-        return ByStart(times, table, (times * self.rate)[None])
+    @staticmethod
+    def formula(p: Floats, r: float, t: Floats, rate: Any, index: Any, beta: Any, base: Any) -> Any:
+        return p * (base + rate * t + beta * power(r, index))
 
-
-_ARGUMENTS = ("p", "job", "machine", "r", "W", "t")
-
-
-def _places(function: Callable[..., float]) -> list[int]:
-    """Return which of the six values a function takes: those it names, or else all in order."""
-    try:
-        signature = inspect.signature(function)
-        required = [
-            name for name, each in signature.parameters.items() if each.default is each.empty
-        ]
-        if set(required) <= set(_ARGUMENTS):
-            named = list(takewhile(_ARGUMENTS.__contains__, signature.parameters))
-            signature.bind(*named)
-            return [_ARGUMENTS.index(name) for name in named]
-        signature.bind(*_ARGUMENTS)
-    except (TypeError, ValueError):
-        raise ValueError(
-            f"a law is a function of ({', '.join(_ARGUMENTS)}), or of some of these by name"
-        ) from None
-    return list(range(len(_ARGUMENTS)))
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Custom(Law):
-    """The user's own law (eqs 10, 11 and 29). It runs uncompiled, and gets no bound.
-
-    Parameters
-    ----------
-    function
-        Returns the actual time from `(p, job, machine, r, W, t)`, or from any of these that it
-        takes by name. `job` and `machine` count from 0, and `r` from 1.
-    weights
-        By position: W is then the sum of weights[k] · the normal time in position k + 1 (eq 11).
-    """
-
-    _name = "custom"
-    function: Callable[..., float]
-    weights: Any = None
-
-    def _fit(self, name: str, value: Any, jobs: Labels, machines: Labels) -> Any:
-        if name == "function" or value is None:
-            return value
-        return _by_position(value, name, len(jobs), spare=1)
-
-    def _check(self, times: Floats, jobs: Labels, machines: Labels) -> None:
-        _places(self.function)
-        vars(self)["_labels"] = jobs, machines  # each time is checked when it is computed
-
-    def _timing(self, times: Floats) -> Timing:
-        function, places, (jobs, machines) = (
-            self.function,
-            _places(self.function),
-            vars(self)["_labels"],
-        )
-
-        def checked(*values: Any) -> float:
-            try:
-                time = function(*[values[place] for place in places])
-                if 0 <= time < math.inf:
-                    return float(time)
-                fault, cause = f"the time {time}", None
-            except (ArithmeticError, TypeError, ValueError) as error:
-                fault, cause = f"no time ({error})", error
-            _, job, machine, r, _, _ = values
-            raise ValueError(
-                f"the law gives job {jobs[job]} on machine {machines[machine]} "
-                f"in position {r} {fault}"
-            ) from cause
-
-        return ByFunction(
-            times, checked, np.ones(len(times)) if self.weights is None else self.weights
-        )
+    def line(self, times: Floats) -> tuple[Floats, Floats]:
+        learnt = Power(self.index).by_position(times * self.beta)
+        return times * self.base + learnt, (times * self.rate)[None]

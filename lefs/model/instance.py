@@ -7,18 +7,21 @@ import html
 import json
 import weakref
 from collections import Counter, deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from lefs.model._arrays import Floats, Labels, finite_table, frozen
-from lefs.model._law import Law
-from lefs.model._timing import Timing, new_states, run_through
+from lefs.model.arrays import Floats, Labels, finite_table, frozen
+from lefs.model.custom_law import Custom
+from lefs.model.law import Law
 from lefs.model.position_laws import Power
+from lefs.model.timetable import completion_times
+
+T = TypeVar("T")
 
 MAX_JOBS = 5_000
 MAX_MACHINES = 1_000
@@ -137,23 +140,29 @@ class Instance:
         index = pd.Index(self.jobs, name="job")
         return pd.DataFrame(self.times.copy(), index=index, columns=list(self.machines))
 
-    @cached_property
-    def _timing(self) -> Timing:
-        if self.learning is not None and len(self.jobs) * self.times.size > _LARGE_TABLE:
-            # A study of many large shops must not keep all their tables.
+    @property
+    def law(self) -> Law:
+        """The learning law; for a shop without one, the power law with an index of 0."""
+        return _as_law(self.learning)
+
+    def derived(self, build: Callable[[Instance], T]) -> T:
+        """Return `build(self)`, computed once. Only the two latest large shops keep theirs."""
+        large = self.learning is not None and len(self.jobs) * self.times.size > _LARGE_TABLE
+        if large and "_derived" not in vars(self):
             _with_large_table.append(weakref.ref(self))
             if len(_with_large_table) > 2 and (oldest := _with_large_table.popleft()()) is not None:
-                vars(oldest).pop("_timing", None)
-        return _as_law(self.learning)._timing(self.times)
+                vars(oldest).pop("_derived", None)
+        kept: dict[Any, T] = vars(self).setdefault("_derived", {})
+        return kept[build] if build in kept else kept.setdefault(build, build(self))
 
     @cached_property
-    def _digest(self) -> str:
+    def digest(self) -> str:
         """Identify the shop by content. Stored manifests hold this: it must never change."""
-        law = _as_law(self.learning)
-        digest = hashlib.sha256(json.dumps([self.jobs, self.machines, law._name]).encode())
-        for value in (self.times, *law._parameters().values()):
-            if callable(value):
-                value = _probe(self._timing)
+        law = self.law
+        digest = hashlib.sha256(json.dumps([self.jobs, self.machines, law.name]).encode())
+        for value in (self.times, *law.parameters().values()):
+            if isinstance(law, Custom) and value is law.function:
+                value = _probe(law, self.times)
             if np.ndim(value) == 0:
                 value = np.full(self.times.shape, np.nan if value is None else value)
             digest.update(np.ascontiguousarray(value, dtype="<f8").tobytes())
@@ -163,25 +172,25 @@ class Instance:
         if not isinstance(other, Instance):
             return NotImplemented
         functions = (getattr(shop.learning, "function", None) for shop in (self, other))
-        return self._digest == other._digest and next(functions) is next(functions)
+        return self.digest == other.digest and next(functions) is next(functions)
 
     def __hash__(self) -> int:
-        return hash(self._digest)
+        return hash(self.digest)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Leaves the table by position behind, and keeps the copy read-only.
         return _rebuild, (self.times, self.learning, self.jobs, self.machines, self.name)
 
-    def _summary(self) -> str:
+    def summary(self) -> str:
         learning = "no learning" if self.learning is None else repr(self.learning)
         size = f"{len(self.jobs)} jobs × {len(self.machines)} machines, {learning}"
         return f"{self.name}: {size}" if self.name else size
 
     def __repr__(self) -> str:
-        return f"<Instance {self._summary()}>"
+        return f"<Instance {self.summary()}>"
 
     def _repr_html_(self) -> str:
-        return captioned(self._summary(), self.to_frame())
+        return captioned(self.summary(), self.to_frame())
 
 
 def captioned(caption: str, frame: pd.DataFrame, *, index: bool = True) -> str:
@@ -191,12 +200,13 @@ def captioned(caption: str, frame: pd.DataFrame, *, index: bool = True) -> str:
     return f'<div class="{classes}"><p>{html.escape(caption)}</p>{table}</div>'
 
 
-def _probe(law: Timing) -> list[float]:
+def _probe(law: Custom, times: Floats) -> list[float]:
     """Sample a Python law, which has no parameters to tell it from another."""
-    order, states = np.arange(len(law.times)), new_states(law, 2)
-    run_through(law, order, states[0])
-    run_through(law, order[::-1], states[1])
-    return [float(f"{value:.9g}") for value in states.flat]
+    samples: list[float] = []
+    for order in (np.arange(len(times)), np.arange(len(times))[::-1]):
+        *_, last = completion_times(law.timer(times, order), times.shape, many=False)
+        samples += [*last, *law.work(times, order)[-1]]
+    return [float(f"{value:.9g}") for value in samples]
 
 
 def _as_law(learning: Any) -> Law:

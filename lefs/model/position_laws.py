@@ -6,9 +6,42 @@ from typing import Any
 
 import numpy as np
 
-from lefs.model._arrays import Floats, Labels, check_positive, frozen
-from lefs.model._law import Law, PositionLaw, Spread, check_times
-from lefs.model._timing import ByPosition, Timing
+from lefs.model.arrays import Floats, Ints, Labels, frozen
+from lefs.model.checks import check_positive
+from lefs.model.law import Law, check_times
+from lefs.model.parameters import Spread
+from lefs.model.timetable import Timer
+
+_ENTRIES_AT_ONCE = 1_000_000
+
+
+class PositionLaw(Law):
+    """A law whose times only rise, or only fall, with the position, and depend on nothing else."""
+
+    def by_position(self, times: Floats) -> Floats:
+        """Return every time, as `[position, job, machine]`. One row stands for n equal ones."""
+        first, last = self._at(times, [1, len(times)])
+        if np.array_equal(first, last):
+            return np.array([first])
+        table, r = np.empty((len(times), *times.shape)), np.arange(1, len(times) + 1)
+        rows = max(1, _ENTRIES_AT_ONCE // times.size)
+        for row in range(0, len(times), rows):
+            table[row : row + rows] = self._at(times, r[row : row + rows])
+        return table
+
+    def extreme_times(self, times: Floats, *, most: bool = False) -> Floats:
+        return self.by_position(times)
+
+    def _at(self, times: Floats, r: Any) -> Floats:
+        column = np.array(r, dtype=float).reshape(-1, 1, 1)
+        return type(self).formula(times, column, *self.parameters().values())
+
+    def _check(self, times: Floats, jobs: Labels, machines: Labels) -> None:
+        try:
+            check_times(self._at(times, [1, len(times)]), jobs, machines)
+        except ValueError:  # look again, for the first position at fault
+            for r in range(1, len(times) + 1):
+                check_times(self._at(times, r), jobs, machines, r)
 
 
 def index_from_rate(rate: float) -> float:
@@ -31,7 +64,7 @@ class Power(PositionLaw):
         In place of `index`: δ by job (eq 19), η by machine (eq 20), or both for δ + η.
     """
 
-    _name = "power"
+    name = "power"
     index: Any
     floor: Any = 0.0
 
@@ -43,28 +76,30 @@ class Power(PositionLaw):
         object.__setattr__(self, "index", Spread(job, machine) if index is None else index)
         object.__setattr__(self, "floor", floor)
 
-    def _at(self, times: Floats, r: Floats) -> Floats:
-        # float_power, unlike **, gives the same bits on every processor.
-        return np.asarray(times * np.maximum(np.float_power(r, self.index), self.floor))
+    @staticmethod
+    def formula(p: Floats, r: Floats, index: Any, floor: Any) -> Any:
+        # float_power, unlike **, gives the same bits with and without AVX-512.
+        return p * np.maximum(np.float_power(r, index), floor)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Linear(PositionLaw):
     """p · (beta − alpha·r): eqs 2 and 18."""
 
-    _name = "linear"
+    name = "linear"
     beta: Any
     alpha: Any
 
-    def _at(self, times: Floats, r: Floats) -> Floats:
-        return _difference(times * self.beta, times * (self.alpha * r))
+    @staticmethod
+    def formula(p: Floats, r: Floats, beta: Any, alpha: Any) -> Any:
+        return _minus(p * beta, p * (alpha * r))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FixedGain(PositionLaw):
     """p − alpha·r (eq 8) or, with a plateau, p − alpha·min(r − 1, plateau) (eq 4)."""
 
-    _name = "fixed-gain"
+    name = "fixed-gain"
     alpha: Any
     plateau: Any = None
 
@@ -72,16 +107,16 @@ class FixedGain(PositionLaw):
         absent = name == "plateau" and value is None
         return None if absent else super()._fit(name, value, jobs, machines)
 
-    def _at(self, times: Floats, r: Floats) -> Floats:
-        gains = r if self.plateau is None else np.minimum(r - 1, self.plateau)
-        return _difference(times, self.alpha * gains)
+    @staticmethod
+    def formula(p: Floats, r: Floats, alpha: Any, plateau: Any) -> Any:
+        return _minus(p, alpha * (r if plateau is None else np.minimum(r - 1, plateau)))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Table(Law):
+class Table(PositionLaw):
     """Actual times given outright, as `table[position, job, machine]` with each counted from 0."""
 
-    _name = "table"
+    name = "table"
     table: Any
 
     def _fit(self, name: str, value: Any, jobs: Labels, machines: Labels) -> Any:
@@ -97,11 +132,20 @@ class Table(Law):
     def _check(self, times: Floats, jobs: Labels, machines: Labels) -> None:
         check_times(self.table, jobs, machines)
 
-    def _timing(self, times: Floats) -> Timing:
-        return ByPosition(times, self.table.copy())
+    def by_position(self, times: Floats) -> Floats:
+        return np.array(self.table)
+
+    def timer(self, times: Floats, order: Ints) -> Timer:
+        return table_timer(self.table, order)
 
 
-def _difference(whole: Floats, part: Floats) -> Floats:
+def table_timer(table: Floats, order: Ints) -> Timer:
+    """Return a `Law.timer` that looks times up in a table by position."""
+    jobs = list(order)
+    return lambda r, j, start: table[r % len(table), :, j][jobs[r]]
+
+
+def _minus(whole: Floats, part: Floats) -> Floats:
     """Subtract, without letting rounding take a time of exactly 0 below it."""
     difference = whole - part
     return np.where(np.abs(difference) < 1e-14 * np.abs(whole), 0.0, difference)

@@ -8,7 +8,7 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 
 from lefs.plots.style import axes, literal
-from lefs.search.result import Result
+from lefs.search import Result
 
 # Paul Tol's light scheme: distinct under colour blindness, and pale enough for black labels.
 JOB_COLOURS = ("#77AADD", "#EE8866", "#EEDD88", "#FFAABB", "#99DDFF", "#44BB99", "#BBCC33")

@@ -1,37 +1,20 @@
 """The settings that every method has."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
-from lefs.model._arrays import check_positive, check_whole
-from lefs.model.instance import Instance
-
-if TYPE_CHECKING:
-    from lefs.search.search import Search
+from lefs.model import check_positive, check_whole
+from lefs.search.budget import Budget
+from lefs.search.search import Search
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Method:
-    """Frozen, self-validating settings.
-
-    Parameters
-    ----------
-    iterations, evaluations, time_limit
-        The first limit reached ends the run. With none, the method's default for the size applies.
-    stall
-        Also stop after this many iterations without a better schedule.
-    """
+class Method(Budget):
+    """Frozen settings that check themselves, and the algorithm that they belong to."""
 
     name: ClassVar[str]
-    _gives_bound: ClassVar[bool] = False
-    iterations: int | None = None
-    evaluations: int | None = None
-    time_limit: float | None = None
-    stall: int | None = None
 
     def __post_init__(self) -> None:
         for field in fields(self):  # plain numbers print, and so are stored, alike everywhere
@@ -46,29 +29,28 @@ class Method:
                 check_whole(limit, getattr(self, limit))
         if self.time_limit is not None:
             check_positive("time_limit", self.time_limit)
-        self._check()
+        self.check()
 
-    def _check(self) -> None:
+    def check(self) -> None:
         """Refuse bad values of the method's own settings."""
 
-    def _title(self) -> str:
+    def title(self) -> str:
+        """Name the method in a result."""
         return self.name
 
-    def _label(self) -> str:
+    def label(self) -> str:
         """Name the method in a study: "ga" as it comes, and by its settings otherwise."""
-        return repr(self) if self._changed() else self.name
+        return repr(self) if self.changed() else self.name
 
-    def _is_stored_as(self, text: str, same_python: bool) -> bool:
+    def is_stored_as(self, text: str, same_python: bool) -> bool:
         """Whether a study's manifest, in which a method is `text`, means this one."""
         return text == repr(self)
 
-    def _default_budget(self, shop: Instance) -> dict[str, Any]:
-        return {"iterations": 1000}
-
-    def _run(self, search: Search) -> None:
+    def run(self, search: Search) -> None:
+        """Search, through the interface of `Search` alone."""
         raise NotImplementedError
 
-    def _changed(self, *hidden: str) -> str:
+    def changed(self, *hidden: str) -> str:
         """List what differs from the defaults, so that a new setting leaves old manifests valid."""
         return ", ".join(
             f"{field.name}={getattr(self, field.name)!r}"
@@ -77,4 +59,4 @@ class Method:
         )
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}({self._changed()})"
+        return f"{type(self).__name__}({self.changed()})"

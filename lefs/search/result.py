@@ -4,12 +4,10 @@ import math
 from dataclasses import dataclass, field
 from functools import cached_property
 
-import numpy as np
 import pandas as pd
 
-from lefs.model._arrays import Ints
-from lefs.model.evaluation import finish_times, schedule
-from lefs.model.instance import Instance, captioned
+from lefs.model import Instance, Ints, makespan, schedule
+from lefs.model.instance import captioned
 
 Point = tuple[int, int, float, float]
 HISTORY_COLUMNS = ["iteration", "evaluations", "seconds", "makespan"]
@@ -42,7 +40,7 @@ class Result:
     iterations: int
     evaluations: int
     seconds: float
-    _points: list[Point] = field(default_factory=list)
+    points: list[Point] = field(default_factory=list)
 
     @property
     def labels(self) -> list[str]:
@@ -75,7 +73,7 @@ class Result:
     @cached_property
     def history(self) -> pd.DataFrame:
         """The best makespan by iteration, evaluations and seconds: each gain, and the end."""
-        return pd.DataFrame(self._points, columns=HISTORY_COLUMNS)
+        return pd.DataFrame(self.points, columns=HISTORY_COLUMNS)
 
     @property
     def schedule(self) -> pd.DataFrame:
@@ -85,7 +83,7 @@ class Result:
     @property
     def own_order_makespan(self) -> float:
         """The makespan of the jobs in the order in which the shop lists them."""
-        return float(finish_times(self.shop, np.arange(len(self.sequence)))[-1, -1])
+        return float(makespan(self.shop, range(len(self.sequence))))
 
     def _summary(self) -> str:
         return (

@@ -4,15 +4,13 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from lefs.model._arrays import Floats, check_positive, check_whole
-from lefs.model._jit import uncharged
-from lefs.model._timing import ByFunction
-from lefs.model.instance import Instance
-from lefs.search.method import Method
-from lefs.search.search import Search
-from lefs.solver._bounds import ENUMERABLE, Relaxation
-from lefs.solver._steps import Steps, complete, interleave, iterate
-from lefs.solver._two_sided import TwoSidedBeam
+from lefs.kernels import is_positional, uncharged
+from lefs.kernels.laws import ByFunction
+from lefs.model import Floats, Instance, check_positive, check_whole
+from lefs.search import Method, Search
+from lefs.solver._flow_bound import ENUMERABLE, Relaxation
+from lefs.solver._turns import Steps, complete, interleave, iterate
+from lefs.solver._two_sided_beam import TwoSidedBeam
 from lefs.solver.ig import IG, is_classical, work_budget
 from lefs.solver.neh import construct, longest_first
 
@@ -33,16 +31,16 @@ class Exact(Method):
     """
 
     name = "exact"
-    _gives_bound = True
+    gives_bound = True
     memory_mb: float = 2000
     width: int | None = None
 
-    def _check(self) -> None:
+    def check(self) -> None:
         check_positive("memory_mb", self.memory_mb)
         if self.width is not None:
             check_whole("width", self.width)
 
-    def _default_budget(self, shop: Instance) -> dict[str, Any]:
+    def default_budget(self, shop: Instance) -> dict[str, Any]:
         return work_budget(shop, 60)
 
     def _weights(self, search: Search) -> tuple[float, float, float]:
@@ -53,9 +51,9 @@ class Exact(Method):
         """Whether to keep improving the schedule once a proof is out of reach."""
         return False
 
-    def _run(self, search: Search) -> None:
+    def run(self, search: Search) -> None:
         with uncharged():
-            from lefs.solver._proof import prove  # loads HiGHS
+            from lefs.solver._proof_plan import prove  # loads HiGHS
 
         longest_first(search)
         relaxation = Relaxation(search)
@@ -74,8 +72,8 @@ class Exact(Method):
                     break
             if relaxation.outdated:
                 yield from certify(Relaxation(search), flows)
-            elif not (search._exhausted() or self._goes_on()):
-                search._stopped = "memory"
+            elif search.goes_on() and not self._goes_on():
+                search.stop("memory")
 
         improve = IG()._improve(search)
         iterate(
@@ -94,18 +92,18 @@ class Auto(Exact):
     name = "auto"
     memory_mb: float = 500
 
-    def _default_budget(self, shop: Instance) -> dict[str, Any]:
+    def default_budget(self, shop: Instance) -> dict[str, Any]:
         return work_budget(shop, 6)
 
     def _weights(self, search: Search) -> tuple[float, float, float]:
         jobs, machines = search.shop.times.shape
-        if isinstance(search._law, ByFunction):
+        if isinstance(search.timing, ByFunction):
             return (1, 0, 0.1) if jobs <= ENUMERABLE else (0.02, 0, 1)
         if is_classical(search):
             if machines <= 5 or jobs <= 15:
                 return 1, 1, 0.5
             return 0.05, 1, 1 if jobs <= 20 else 0.6 if jobs <= 50 else 0.08
-        tight_bounds = machines <= 4 and jobs <= 200 and search._law.is_positional()
+        tight_bounds = machines <= 4 and jobs <= 200 and is_positional(search.timing)
         return 1, 0, 0.05 if tight_bounds else 0.5  # tight bounds also guide the beam well
 
     def _goes_on(self) -> bool:

@@ -7,13 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from lefs.model._arrays import Ints, check_range, check_whole
-from lefs.model._timing import COST, ByPosition
-from lefs.model.instance import Instance
-from lefs.search.method import Method
-from lefs.search.search import Search
-from lefs.solver._moves import Scratch, new_scratch, swap
-from lefs.solver._steps import Steps, charge, complete
+from lefs.kernels import COST, timing_of
+from lefs.kernels.laws import ByPosition
+from lefs.kernels.moves import Scratch, new_scratch, swap
+from lefs.model import Instance, Ints, check_range, check_whole
+from lefs.search import Method, Search
+from lefs.solver._turns import Steps, complete
 from lefs.solver.neh import construct, insert_from, insertion_cost, move_jobs
 
 LOOKUPS_A_SECOND = 1_000_000_000  # on the machine of docs/benchmarks.md; it sizes default budgets
@@ -21,13 +20,13 @@ LOOKUPS_A_SECOND = 1_000_000_000  # on the machine of docs/benchmarks.md; it siz
 
 def work_budget(shop: Instance, seconds: float) -> dict[str, Any]:
     """Return a limit on evaluations that takes about `seconds`, without asking the clock."""
-    cost = shop.times.size * COST[type(shop._timing)]
+    cost = shop.times.size * COST[type(timing_of(shop))]
     return {"evaluations": max(10, int(seconds * LOOKUPS_A_SECOND / cost))}
 
 
 def is_classical(search: Search) -> bool:
     """Whether times are the same in every position."""
-    return isinstance(search._law, ByPosition) and len(search._law.table) == 1
+    return isinstance(search.timing, ByPosition) and len(search.timing.table) == 1
 
 
 def _insertion_pass(search: Search, order: Ints, scratch: Scratch) -> Steps[float]:
@@ -35,11 +34,11 @@ def _insertion_pass(search: Search, order: Ints, scratch: Scratch) -> Steps[floa
     cost = insertion_cost(search, len(order))
     done = 0
     while done < len(jobs):
-        allowed = min(search._chunk, search._evaluations_left * search.shop.times.size)
+        allowed = min(search.chunk, search.evaluations_left * search.shop.times.size)
         batch = jobs[done : done + max(1, int(allowed // cost))]
         makespan, done = move_jobs(search, order, batch, scratch), done + len(batch)
         if len(order) == len(search.best):
-            search._offer(order, makespan)
+            search.offer(order, makespan)
         yield
     return makespan
 
@@ -47,11 +46,10 @@ def _insertion_pass(search: Search, order: Ints, scratch: Scratch) -> Steps[floa
 def _swap_pass(search: Search, order: Ints, scratch: Scratch) -> Steps[float]:
     machines, first, makespan = len(search.shop.machines), 0, math.inf
     while first < len(order):
-        budget = int(min(search._chunk // machines, search._evaluations_left * len(order)))
-        makespan, first, steps = swap(search._law, order, first, budget, scratch)
-        search._operations += steps * machines
-        charge(search, 5000 + 3 * steps)
-        search._offer(order, makespan)
+        budget = int(min(search.chunk // machines, search.evaluations_left * len(order)))
+        makespan, first, steps = swap(search.timing, order, first, budget, scratch)
+        search.charge(steps * machines, overhead=5000 + 3 * steps)
+        search.offer(order, makespan)
         yield
     return makespan
 
@@ -83,19 +81,19 @@ class IG(Method):
     removed: int = 4
     temperature: float | None = None
 
-    def _check(self) -> None:
+    def check(self) -> None:
         check_whole("removed", self.removed)
         if self.temperature is not None:
             check_range("temperature", self.temperature)
 
-    def _default_budget(self, shop: Instance) -> dict[str, Any]:
+    def default_budget(self, shop: Instance) -> dict[str, Any]:
         return work_budget(shop, 2) | {"iterations": 5000}
 
     def _round(self, search: Search, current: Ints, scratch: Scratch) -> Steps[tuple[Ints, float]]:
         kept = max(0, len(current) - self.removed)
         out = search.rng.permutation(len(current))[kept:]
         order = np.concatenate([np.delete(current, out), current[out]])
-        charge(search, 30_000)
+        search.charge(overhead=30_000)
         if is_classical(search) and kept:
             yield from _insertion_pass(search, order[:kept], scratch)
         makespan = yield from insert_from(search, order, kept, scratch)
@@ -103,7 +101,7 @@ class IG(Method):
 
     def _improve(self, search: Search, *, counted: bool = False) -> Steps[None]:
         """Iterate for ever, moving to any better sequence that another part finds."""
-        scratch, record = new_scratch(search._law), math.inf
+        scratch, record = new_scratch(search.timing), math.inf
         usual = 0.04 if is_classical(search) else 0.01
         temperature = usual if self.temperature is None else self.temperature
         temperature *= search.best_makespan / sum(search.shop.times.shape)
@@ -117,6 +115,6 @@ class IG(Method):
                 current, makespan = order, trial
             record = min(record, trial)
 
-    def _run(self, search: Search) -> None:
+    def run(self, search: Search) -> None:
         complete(search, construct(search))
         complete(search, self._improve(search, counted=True))

@@ -5,20 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from lefs.model._arrays import Ints
-from lefs.model.evaluation import evaluate
-from lefs.model.instance import Instance
-from lefs.search.method import Method
-from lefs.search.search import Search
-from lefs.solver._moves import Scratch, new_scratch, reinsert
-from lefs.solver._steps import Steps, charge, complete
+from lefs.kernels import is_positional
+from lefs.kernels.moves import Scratch, new_scratch, reinsert
+from lefs.model import Instance, Ints
+from lefs.search import Method, Search
+from lefs.solver._turns import Steps, complete
 
 _CALL = 6000  # what a call from Python costs, in lookups
 
 
 def insertion_cost(search: Search, size: int) -> int:
     """Return the operations that it takes to try one job at every place among `size`."""
-    passes = 2 if search._law.is_positional() else size // 2 + 2
+    passes = 2 if is_positional(search.timing) else size // 2 + 2
     return passes * size * len(search.shop.machines)
 
 
@@ -26,10 +24,9 @@ def move_jobs(
     search: Search, order: Ints, jobs: Ints, scratch: Scratch, *, first_of_ties: bool = False
 ) -> float:
     """Move each of `jobs` to its best place, count the work, and return the makespan."""
-    makespan, moves = reinsert(search._law, order, jobs, first_of_ties, scratch)
-    search._operations += len(jobs) * insertion_cost(search, len(order))
-    search._operations += 2 * (moves + 1) * len(order) * len(search.shop.machines)
-    charge(search, _CALL)
+    makespan, moves = reinsert(search.timing, order, jobs, first_of_ties, scratch)
+    refreshing = 2 * (moves + 1) * len(order) * len(search.shop.machines)
+    search.charge(len(jobs) * insertion_cost(search, len(order)) + refreshing, overhead=_CALL)
     return makespan
 
 
@@ -42,7 +39,7 @@ def insert_from(
         last = order[size - 1 : size].copy()
         makespan = move_jobs(search, order[:size], last, scratch, first_of_ties=first_of_ties)
         if size == len(order):
-            search._offer(order, makespan)
+            search.offer(order, makespan)
         yield
     return makespan
 
@@ -50,7 +47,7 @@ def insert_from(
 def longest_first(search: Search) -> Ints:
     """Return the jobs by falling total time, as a first schedule that costs nothing."""
     order = np.argsort(-search.shop.times.sum(axis=1), kind="stable")
-    search._evaluate(order[None])
+    search.evaluate(order[None], check=False)
     return order
 
 
@@ -61,9 +58,9 @@ def construct(search: Search, *, first_of_ties: bool = False) -> Steps[None]:
     last, on which their stored results rest.
     """
     order = longest_first(search)
-    for _ in insert_from(search, order, 0, new_scratch(search._law), first_of_ties=first_of_ties):
-        if search._exhausted():
-            search._offer(order, evaluate(search._law, order[None])[0])
+    for _ in insert_from(search, order, 0, new_scratch(search.timing), first_of_ties=first_of_ties):
+        if not search.goes_on():
+            search.offer(order)
         yield
 
 
@@ -73,8 +70,8 @@ class NEH(Method):
 
     name = "neh"
 
-    def _default_budget(self, shop: Instance) -> dict[str, Any]:
+    def default_budget(self, shop: Instance) -> dict[str, Any]:
         return {}
 
-    def _run(self, search: Search) -> None:
+    def run(self, search: Search) -> None:
         complete(search, construct(search, first_of_ties=True))

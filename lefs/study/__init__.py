@@ -4,10 +4,10 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from lefs.study._folder import load
-from lefs.study._records import Results
 from lefs.study.archive import Archive
 from lefs.study.describing import describe, read_folder
 from lefs.study.protocol import PAPER_METHODS, PAPER_SIZES, Study, instances, paper
+from lefs.study.records import Results
 from lefs.study.runner import run
 
 if TYPE_CHECKING:

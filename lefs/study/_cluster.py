@@ -6,8 +6,8 @@ from collections.abc import Generator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
-from lefs.study._records import Record, perform
 from lefs.study.protocol import Run
+from lefs.study.records import Record, perform
 
 _CONNECT_SECONDS = 5
 _WORKER_WAIT_SECONDS = 60

@@ -8,10 +8,11 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from lefs.io._files import PathLike, csv_text, write_whole
-from lefs.io._native import is_storable, list_to_json
-from lefs.study._manifest import differences, read_manifest, write_manifest
-from lefs.study._records import (
+from lefs.io.files import PathLike, csv_text, write_whole
+from lefs.io.native import is_storable, list_to_json
+from lefs.study.manifest import differences, read_manifest, write_manifest
+from lefs.study.protocol import Key, Study
+from lefs.study.records import (
     Record,
     Results,
     as_results,
@@ -20,7 +21,6 @@ from lefs.study._records import (
     read_records,
     runs_text,
 )
-from lefs.study.protocol import Key, Study
 
 MANIFEST, RUNS, HISTORIES, SHOPS = "manifest.json", "runs.csv", "histories.csv", "instances.json"
 
@@ -67,7 +67,7 @@ def opened(
     folder: Path, study: Study
 ) -> Iterator[tuple[dict[Key, Record], Callable[[Record], None]]]:
     """Yield the finished runs, and a function that saves one more and adds it to them."""
-    plan, bounds = study._plan(), any(method._gives_bound for method in study.methods.values())
+    plan, bounds = study._plan(), any(method.gives_bound for method in study.methods.values())
     with _locked(folder):
         _claim(folder, study)
         found = read_records(folder / RUNS, folder / HISTORIES)

@@ -12,8 +12,8 @@ from contextlib import closing, suppress
 import joblib
 import psutil
 
-from lefs.study._records import Record, perform
 from lefs.study.protocol import Run
+from lefs.study.records import Record, perform
 
 _DEATHS_WITHOUT_PROGRESS = 3
 

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from lefs.io._files import PathLike, write_whole
-from lefs.model._arrays import check_choice
-from lefs.study._agreement import close, identical, widest_spread, witness
-from lefs.study._experiments import OUTCOMES as OUTCOMES
-from lefs.study._experiments import Stored, read_stored, write_report
-from lefs.study._records import Record, Results, as_results, is_honest
+from lefs.io.files import PathLike, write_whole
+from lefs.model import check_choice
+from lefs.study.agreement import close, identical, widest_spread, witness
+from lefs.study.experiments import OUTCOMES as OUTCOMES
+from lefs.study.experiments import Stored, read_stored, write_report
 from lefs.study.protocol import Key, Run, Study
+from lefs.study.records import Record, Results, as_results, is_honest
 from lefs.study.runner import _compute
 
 PROFILES = ("quick", "paper", "full")

@@ -4,11 +4,12 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from lefs._specs import law_from_text, method_from_text
-from lefs.io._files import PathLike
+from lefs.io.files import PathLike
 from lefs.io.readers import read_all
+from lefs.io.specs import law_from_text
+from lefs.model import Instance
 from lefs.model.generators import KINDS
-from lefs.model.instance import Instance
+from lefs.solve import method_from_text
 from lefs.study.protocol import PAPER_METHODS, PAPER_SIZES, SEED, Study, instances
 
 

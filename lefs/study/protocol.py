@@ -7,12 +7,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from lefs.model._arrays import check_choice, check_whole
-from lefs.model._law import Law
+from lefs.model import Instance, Law, check_choice, check_whole
 from lefs.model.generators import generate
-from lefs.model.instance import Instance
-from lefs.search.method import Method
-from lefs.solve import _as_method
+from lefs.search import Method
+from lefs.solve import as_method
 
 PAPER_METHODS = ("aco", "ga", "pso", "sa")
 PAPER_SIZES = (20, 50, 100)
@@ -81,10 +79,10 @@ class Study:
             for number, shop in enumerate(instances, 1)
         )
         if isinstance(methods, Mapping):
-            pairs = [(str(label), _as_method(method)) for label, method in methods.items()]
+            pairs = [(str(label), as_method(method)) for label, method in methods.items()]
         else:
             listed = [methods] if isinstance(methods, str) else methods
-            pairs = [(method._label(), method) for method in map(_as_method, listed)]
+            pairs = [(method.label(), method) for method in map(as_method, listed)]
         _check_distinct("instance", [shop.name for shop in shops])
         _check_distinct("method", [label for label, _ in pairs])
         vars(self).update(instances=shops, methods=dict(pairs), runs=int(runs), seed=int(seed))
@@ -114,7 +112,7 @@ class Study:
                 shop.name: {
                     "jobs": len(shop.jobs),
                     "machines": len(shop.machines),
-                    "digest": shop._digest,
+                    "digest": shop.digest,
                 }
                 for shop in self.instances
             },

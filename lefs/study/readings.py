@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from lefs.heuristics import ACO, GA, PSO, SA
-from lefs.search.method import Method
+from lefs.search import Method
 from lefs.study.protocol import PAPER_METHODS
 from lefs.study.statistics import verdict
 from lefs.study.tables import gaps

@@ -13,9 +13,9 @@ from typing import Any
 import pandas as pd
 
 from lefs.heuristics import ACO, GA, PSO, SA, RandomSearch
-from lefs.heuristics._presets import tuned
-from lefs.model.instance import Instance
-from lefs.search.method import Method
+from lefs.heuristics.presets import tuned
+from lefs.model import Instance
+from lefs.search import Method
 from lefs.solver import Auto
 from lefs.study.archive import Archive
 from lefs.study.protocol import PAPER_METHODS, Study, instances

@@ -7,13 +7,13 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from lefs.io._files import PathLike
-from lefs.model._arrays import check_whole
+from lefs.io.files import PathLike
+from lefs.model import check_whole
 from lefs.study._cluster import on_cluster
 from lefs.study._folder import opened
-from lefs.study._records import Record, Results, as_results
 from lefs.study._workers import locally
 from lefs.study.protocol import Key, Run, Study
+from lefs.study.records import Record, Results, as_results
 
 
 def _compute(

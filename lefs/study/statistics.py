@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from lefs.model._arrays import Floats, check_positive
+from lefs.model import Floats, check_positive
 
 LEVEL = 0.05
 MARGIN = 0.05  # in points of % above the best: a difference that we call negligible

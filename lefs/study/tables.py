@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from pandas.io.formats.style import Styler
 
-from lefs.io._files import PathLike, csv_text, write_whole
-from lefs.model._arrays import check_choice
-from lefs.study._records import KEY_COLUMNS
+from lefs.io.files import PathLike, csv_text, write_whole
+from lefs.model import check_choice
+from lefs.study.records import KEY_COLUMNS
 
 
 def summary(runs: pd.DataFrame) -> pd.DataFrame:

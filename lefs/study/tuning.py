@@ -9,10 +9,9 @@ import numpy as np
 import pandas as pd
 from scipy.stats import qmc
 
-from lefs.model._arrays import check_choice, check_whole
-from lefs.model.instance import Instance
-from lefs.search.method import Method
-from lefs.solve import _as_method
+from lefs.model import Instance, check_choice, check_whole
+from lefs.search import Method
+from lefs.solve import as_method
 from lefs.study.protocol import Study
 from lefs.study.tables import gaps, summary
 
@@ -30,7 +29,7 @@ def is_logarithmic(span: Sequence[Any]) -> bool:
 
 def check_ranges(method: Any, ranges: Ranges) -> Method:
     """Refuse unknown settings and empty or invalid ranges. Return the method's settings."""
-    base = _as_method(method)
+    base = as_method(method)
     if not ranges:
         raise ValueError(f"there is no range to search for {base.name}")
     for name, span in ranges.items():

@@ -4,12 +4,13 @@ from itertools import permutations
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from oracle import loop_makespan
 
 import lefs
-from lefs import learning
+from lefs import kernels, learning
 from lefs.learning import Custom, Deteriorating, Experience, FixedGain, Linear, RemainingWork
-from lefs.model._ranges import extreme_times
 
 
 def cases(seed, jobs=6, machines=3):
@@ -96,12 +97,32 @@ def test_law_equals_its_formula_and_exact_equals_enumeration(name):
 
 
 @pytest.mark.parametrize("name", NAMES)
+@settings(max_examples=20)
+@given(st.integers(0, 10**6), st.integers(1, 8), st.integers(1, 4), st.sampled_from([1, 4, 5, 30]))
+def test_the_model_and_the_kernels_agree(name, seed, jobs, machines, count):
+    times, laws = cases(seed, jobs, machines)
+    shop = lefs.Instance(times, laws[name][0])
+    orders = np.random.default_rng(seed).random((count, jobs)).argsort()
+    model = lefs.makespan(shop, orders)
+    assert model == pytest.approx(kernels.evaluate(kernels.timing_of(shop), orders), rel=1e-12)
+    assert model.tolist() == [lefs.makespan(shop, order) for order in orders]
+
+
+def test_the_model_catches_a_fault_in_the_kernels(monkeypatch):
+    shop = lefs.generate(5, 2, Custom(lambda p: p), seed=0)  # the kernels then run as Python
+    monkeypatch.setattr("lefs.kernels.prefix.later", min)
+    with pytest.raises(RuntimeError, match="the model gives"):
+        lefs.solve(shop, "random", iterations=1)
+
+
+@pytest.mark.parametrize("name", NAMES)
 def test_no_time_is_outside_its_range(name):
     for seed in range(6):
         times, laws = cases(seed)
         shop = lefs.Instance(times, laws[name][0])
         least, most = (
-            np.broadcast_to(extreme_times(shop._timing, most=m), (6, 6, 3)) for m in (False, True)
+            np.broadcast_to(shop.law.extreme_times(shop.times, most=m), (6, 6, 3))
+            for m in (False, True)
         )
         for order in np.random.default_rng(seed).random((8, 6)).argsort():
             actual = lefs.schedule(shop, order).eval("finish - start").to_numpy().reshape(6, 3)

@@ -86,6 +86,8 @@ def test_bad_shops_name_the_cause(times, learning, message):
         ([1, 2, 3], "holds 3, .* from 0 to 2"),
         ([-1, 0, 1], "holds -1"),
         ([[0, 1, 2], [2, 2, 0]], "job C is repeated"),
+        ([[0, 1, 2]] * 400 + [[0, 1, 1]], "job B is repeated"),
+        ([[0, 1, 2]] * 400 + [[0, 1, 2 + 2**32]], "holds 4294967298"),
         ([0, 1.5, 2], "row numbers"),
         (["A", "B", "C"], "row numbers"),
     ],
@@ -119,9 +121,18 @@ def test_a_shop_is_immutable_even_through_its_inputs_or_a_pickle():
 
 def test_only_two_large_tables_are_kept():
     shops = [lefs.generate(250, 20, seed=seed) for seed in range(4)]
-    first = [lefs.makespan(shop, range(250)) for shop in shops]
-    assert ["_timing" in vars(shop) for shop in shops] == [False, False, True, True]
-    assert [lefs.makespan(shop, range(250)) for shop in shops] == first
+    first = [lefs.solve(shop, "sa", iterations=1).makespan for shop in shops]
+    assert ["_derived" in vars(shop) for shop in shops] == [False, False, True, True]
+    assert [lefs.solve(shop, "sa", iterations=1).makespan for shop in shops] == first
+
+
+def test_a_population_too_large_for_one_pass_and_an_empty_one(monkeypatch):
+    shop, orders = lefs.generate(9, 3, seed=0), np.random.default_rng(0).random((40, 9)).argsort()
+    whole = lefs.makespan(shop, orders).tolist()
+    for operations in (200, 5):
+        monkeypatch.setattr("lefs.model.evaluation._OPERATIONS_AT_ONCE", operations)
+        assert lefs.makespan(shop, orders).tolist() == whole
+    assert lefs.makespan(shop, orders[:0]).shape == (0,)
 
 
 def test_generate_draws_as_the_paper_says():

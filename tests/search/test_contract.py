@@ -131,6 +131,39 @@ def test_ctrl_c_returns_the_best_so_far(method, monkeypatch):
     )
 
 
+def test_a_users_method_can_offer_charge_and_prove():
+    def one_machine(shop, search):
+        search.raise_bound(shop.times.sum())
+        search.charge(3 * shop.times.size)
+        assert search.goes_on()
+        search.offer([1, 0])
+        assert not search.goes_on()
+
+    result = lefs.solve(lefs.Instance([[2], [3]]), one_machine)
+    assert (result.labels, result.optimal, result.evaluations) == (["2", "1"], True, 3)
+
+
+@pytest.mark.parametrize(
+    "lie", [lambda _, s: s.offer(range(30), 1.0), lambda _, s: s.raise_bound(1e9) or range(30)]
+)
+def test_a_false_makespan_or_bound_is_caught(lie):
+    with pytest.raises(RuntimeError):
+        lefs.solve(SHOP, lie)
+
+
+def test_ctrl_c_breaks_into_a_users_function():
+    def stubborn(shop, search):
+        search.evaluate(range(30))
+        signal.raise_signal(signal.SIGINT)
+        raise AssertionError("it went on")
+
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        assert lefs.solve(SHOP, stubborn).interrupted
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
 def test_progress_goes_to_standard_error(capsys):
     lefs.solve(SHOP, "ga", iterations=3, progress=True)
     printed = capsys.readouterr()

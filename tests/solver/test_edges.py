@@ -8,8 +8,7 @@ import pytest
 from oracle import loop_makespan
 
 import lefs
-from lefs import learning
-from lefs.model._ranges import extreme_times
+from lefs import kernels, learning
 
 
 def test_an_offset_that_cancels_the_work_gives_no_false_proof():
@@ -83,7 +82,9 @@ def test_bounds_and_proofs_hold_on_the_edges(name):
         orders = list(permutations(range(len(times))))
         truth = [loop_makespan(times, order, formula) for order in orders]
         assert lefs.makespan(shop, orders) == pytest.approx(truth, rel=1e-10), seed
-        least = np.broadcast_to(extreme_times(shop._timing), (len(times), *times.shape))
+        compiled = kernels.evaluate(kernels.timing_of(shop), np.array(orders))
+        assert compiled == pytest.approx(truth, rel=1e-10), seed
+        least = np.broadcast_to(shop.law.extreme_times(times), (len(times), *times.shape))
 
         def no_less(i, j, r, *rest, formula=formula, least=least, seed=seed):
             assert least[r - 1, i, j] <= formula(i, j, r, *rest) * (1 + 1e-12) + 1e-12, seed

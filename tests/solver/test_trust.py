@@ -8,13 +8,13 @@ from oracle import PUBLIC, awkward_shop, needs_public_data, power_makespan, powe
 from scipy.optimize import linear_sum_assignment
 
 import lefs
-from lefs.search.search import Search
-from lefs.solver._assignment import assign
-from lefs.solver._bounds import Relaxation, as_flow
-from lefs.solver._labels import LabelSearch
-from lefs.solver._lp import Lp
-from lefs.solver._tree import Tree
-from lefs.solver._two_sided import TwoSidedBeam
+from lefs.kernels.assignment import assign
+from lefs.search import Search
+from lefs.solver._branch_and_bound import Tree
+from lefs.solver._flow_bound import Relaxation, as_flow
+from lefs.solver._flow_lp import Lp
+from lefs.solver._label_search import LabelSearch
+from lefs.solver._two_sided_beam import TwoSidedBeam
 
 
 def finish(steps):

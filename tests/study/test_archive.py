@@ -8,9 +8,9 @@ from oracle import ROOT
 
 import lefs
 from lefs.study import Archive, Study, instances, load
-from lefs.study._agreement import close
-from lefs.study._experiments import publish, tally
-from lefs.study._records import Record, perform
+from lefs.study.agreement import close
+from lefs.study.experiments import publish, tally
+from lefs.study.records import Record, perform
 
 SHOPS = instances([6], count=3)
 STUDY = Study(SHOPS, {"a": lefs.SA(iterations=50), "b": lefs.GA(iterations=1)}, runs=2)
@@ -114,8 +114,8 @@ class TestOnAnotherMathsLibrary:
 
     def test_a_slightly_broken_method_fails(self, archive, monkeypatch):
         self.move(archive)
-        run = lefs.SA._run
-        monkeypatch.setattr(lefs.SA, "_run", lambda _, s: run(lefs.SA(L=0.5), s))
+        run = lefs.SA.run
+        monkeypatch.setattr(lefs.SA, "run", lambda _, s: run(lefs.SA(L=0.5), s))
         with pytest.raises(ValueError, match="differ"):
             archive.results("trial", self.study)
 

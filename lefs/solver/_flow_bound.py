@@ -7,6 +7,8 @@ finds its least value over all sequences.
 A flow is held as `flow[k, j]`, the share of its paths that enter position k on one of the first j
 machines. Any array that rises with j from 0 to 1 and falls with k is a flow, which makes it easy to
 turn an LP's inexact answer into an exact one.
+
+It assumes only that no time is below the law's `extreme_times`, and none is negative.
 """
 
 import math
@@ -15,15 +17,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lefs.model._arrays import Flags, Floats, Ints
-from lefs.model._jit import kernel
-from lefs.model._ranges import allows_dominance, extreme_times
-from lefs.model._timing import ByFunction, ByPosition, lookup
-from lefs.model.evaluation import evaluate
-from lefs.search.search import TOLERANCE, Search
-from lefs.solver._assignment import assign
-from lefs.solver._moves import critical_path, new_scratch
-from lefs.solver._steps import Steps, charge
+from lefs.kernels import evaluate, is_positional, kernel
+from lefs.kernels.assignment import assign
+from lefs.kernels.laws import ByFunction, ByPosition, ByStart, lookup
+from lefs.kernels.moves import critical_path, new_scratch
+from lefs.model import Flags, Floats, Ints
+from lefs.search import TOLERANCE, Search
+from lefs.solver._turns import Steps
 
 ENUMERABLE = 9  # jobs, under a law that runs as Python
 _MOST_PATHS = 10
@@ -74,20 +74,26 @@ class Relaxation:
     def __init__(self, search: Search) -> None:
         self.search = search
         self.jobs, self.machines = search.shop.times.shape
-        self.dominance = allows_dominance(search._law)
-        self.opaque = isinstance(search._law, ByFunction)
-        table = extreme_times(search._law)
+        timing, shop = search.timing, search.shop
+        self.opaque = isinstance(timing, ByFunction)  # nothing is known of a Python law
+        # Dominance needs times that depend on earlier jobs only as a set, as those by work do,
+        # and a later start that never ends earlier.
+        overtakes = isinstance(timing, ByStart) and timing.growth.min() < -1
+        self.dominance = not (self.opaque or overtakes)
+        table = (
+            timing.table if isinstance(timing, ByPosition) else shop.law.extreme_times(shop.times)
+        )
         # A time far above the makespan would only swamp the bounds' arithmetic.
         self.ceiling = ceiling = 2 * search.best_makespan
         self.table = np.minimum(table, ceiling) if table.max() > ceiling else table
         self.unit = 0.0  # every makespan is a multiple of this
-        if search._law.is_positional() and self.table is table and ceiling < 2**53:
+        if is_positional(search.timing) and self.table is table and ceiling < 2**53:
             self.unit = _common_divisor(table)
 
     @cached_property
     def mirror(self) -> ByPosition:
         """The shop with positions and machines reversed: its schedules are ours, read backwards."""
-        law = self.search._law
+        law = self.search.timing
         assert isinstance(law, ByPosition)
         return ByPosition(law.times, law.table[::-1, :, ::-1].copy())
 
@@ -115,12 +121,12 @@ class Relaxation:
             return
         elif (bound := bound - self._doubt(bound)) > 0 and self.unit:
             bound = math.ceil(bound * (1 - TOLERANCE) / self.unit) * self.unit
-        self.search._raise_bound(bound)
+        self.search.raise_bound(bound)
 
     def offer(self, sequence: Ints | None) -> None:
         if sequence is not None:
-            self.search._offer(sequence, evaluate(self.search._law, sequence.copy()[None])[0])
-            charge(self.search, 5000 + 2 * self.search.shop.times.size)
+            self.search.offer(sequence, evaluate(self.search.timing, sequence.copy()[None])[0])
+            self.search.charge(overhead=5000 + 2 * self.search.shop.times.size)
 
     def costs(self, flow: Floats, allowed: Flags | None = None) -> Floats:
         """Return the flow's cost for each (position, job): infinite where that is not allowed."""
@@ -129,7 +135,7 @@ class Relaxation:
         )
         _fill_costs(self.table, flow, costs)
         cells = np.count_nonzero(flow[:-1, 1:] > flow[1:, :-1])
-        charge(self.search, 20_000 + self.jobs * (cells + 4 * self.jobs))
+        self.search.charge(overhead=20_000 + self.jobs * (cells + 4 * self.jobs))
         return costs
 
     def reduced(self, certificate: Certificate, allowed: Flags | None = None) -> Floats:
@@ -148,7 +154,7 @@ class Relaxation:
         job_at, position_of = np.full((2, self.jobs), -1)
         while job_at.min() < 0:
             steps = assign(costs, price, job_at, position_of, 5_000_000)
-            charge(self.search, 40_000 + 2 * steps)
+            self.search.charge(overhead=40_000 + 2 * steps)
             if steps < 0:
                 return Certificate(flow, price, np.full(self.jobs, np.inf))
             yield
@@ -163,14 +169,14 @@ class Relaxation:
         before = (np.cumsum(first, axis=1) - first).min(axis=0)
         after = (np.cumsum(last[:, ::-1], axis=1)[:, ::-1] - last).min(axis=0)
         self.report(max((before + least.sum(axis=0) + after).max(), least.sum(axis=1).max()))
-        charge(self.search, self.table.size)
+        self.search.charge(overhead=self.table.size)
         load = before + self.table[len(self.table) // 2].sum(axis=0) + after
         busiest = np.argsort(-load, kind="stable")[: _MOST_PATHS if self.jobs <= 200 else 1]
         return [path_flow(np.full(self.jobs + 1, machine), self.machines) for machine in busiest]
 
     def ascend(self, certificate: Certificate, rounds: range) -> Steps[Certificate]:
         """Raise a bound without an LP: mix in the longest path of each assignment in turn."""
-        best, law = certificate, ByPosition(self.search._law.times, self.table)
+        best, law = certificate, ByPosition(self.search.timing.times, self.table)
         scratch = new_scratch(law)
         for number in rounds:
             assert certificate.sequence is not None

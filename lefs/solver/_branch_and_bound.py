@@ -1,4 +1,10 @@
-"""Branch and bound over the LP, best first, with a short label search at every node."""
+"""Branch and bound: split the sequences in two, again and again, until each part is ruled out.
+
+A *node* is a set of allowed (position, job) pairs. The node with the least bound goes first. It
+gets a bound from the LP, loses the pairs that would cost too much, and tries a short label search.
+
+It assumes that times depend on position alone.
+"""
 
 import heapq
 import itertools
@@ -7,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lefs.model._arrays import Flags, Floats
-from lefs.solver._bounds import Certificate
-from lefs.solver._labels import LabelSearch, widest
-from lefs.solver._lp import Lp
-from lefs.solver._steps import Steps, charge
+from lefs.model import Flags, Floats
+from lefs.solver._flow_bound import Certificate
+from lefs.solver._flow_lp import Lp
+from lefs.solver._label_search import LabelSearch, widest
+from lefs.solver._turns import Steps
 
 _WIDTH = 1000
 _WIDTH_A_NODE = 50  # the longer a tree resists, the more a proof at one node is worth
@@ -86,14 +92,14 @@ class Tree:
         """Try for a proof from each end, and now and then for a schedule. Return the bound."""
         bound, self.nodes = -np.inf, self.nodes + 1
         for backwards in (False, True):
-            before = self.search._operations
+            before = self.search.work
             beam = self.beam_work < _BEAM_SHARE * before and self.beams % 2 == backwards
             width = min(self.widest, _WIDTH + (0 if beam else _WIDTH_A_NODE * self.nodes))
             labels = LabelSearch(self.relaxation, certificates, allowed, width, backwards)
             bound = max(bound, (yield from labels.run(proof_only=not beam)))
             if beam:
                 self.beams += 1
-                self.beam_work += self.search._operations - before
+                self.beam_work += self.search.work - before
             if bound >= self.relaxation.cutoff:
                 break
         return bound
@@ -117,7 +123,7 @@ class Tree:
         # With one job a position, the node's only sequence has been offered as its assignment.
         if bound >= relaxation.cutoff or allowed.sum(axis=1).max() <= 1:
             return bound, certificate, []
-        charge(self.search, 300_000 + 5000 * jobs)
+        self.search.charge(overhead=300_000 + 5000 * jobs)
         return (
             bound,
             certificate,

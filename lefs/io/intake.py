@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from lefs._specs import law_from_text
 from lefs.io._choices import listed
-from lefs.io._files import PathLike
 from lefs.io._numbers import rate_as_share
+from lefs.io.files import PathLike
 from lefs.io.readers import reading
+from lefs.io.specs import law_from_text
 from lefs.learning import Law, Power, index_from_rate
-from lefs.model.instance import Instance
+from lefs.model import Instance
 
 
 def _number(text: Any, name: str) -> float:

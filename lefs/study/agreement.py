@@ -21,11 +21,10 @@ import numpy as np
 from lefs.heuristics import Heuristic
 from lefs.learning import Linear
 from lefs.model.generators import generate
-from lefs.search.method import Method
-from lefs.search.search import TOLERANCE
+from lefs.search import TOLERANCE, Method
 from lefs.solve import solve
-from lefs.study._manifest import packages
-from lefs.study._records import Record
+from lefs.study.manifest import packages
+from lefs.study.records import Record
 
 # How far apart, relatively, two paths of one run may end.
 HEURISTICS_APART = 0.05
@@ -55,7 +54,7 @@ def witness(method: Method) -> str | None:
     if method.time_limit is not None or isinstance(method, Heuristic):
         return None  # the clock, or the user's code, may decide the path
     law = Linear(beta=1, alpha=1 / 64)
-    if method._gives_bound:  # the linear programs may round otherwise; a proved optimum may not
+    if method.gives_bound:  # the linear programs may round otherwise; a proved optimum may not
         result = solve(generate(12, 3, law, seed=0), type(method)())
         return _digest([round(result.makespan, 6), result.optimal])
     budget = min(method.evaluations or _WITNESS_EVALUATIONS, _WITNESS_EVALUATIONS)

@@ -6,7 +6,8 @@ from importlib import resources
 
 import numpy as np
 
-from lefs.model._arrays import Floats, check_whole
+from lefs.model.arrays import Floats
+from lefs.model.checks import check_whole
 from lefs.model.instance import Instance
 
 _MODULUS = 2**31 - 1

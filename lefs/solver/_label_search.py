@@ -1,12 +1,20 @@
-"""The label search: exact while its labels fit the width, and a beam search when they do not."""
+"""The label search: build sequences from one end, a position at a time.
+
+A *label* is a prefix. It is dropped if its bound reaches the best makespan, or if it is dominated:
+another label has the same jobs, and is no later on any machine. The search is exact while the
+labels fit its width. Past that it keeps the most promising, and returns the least bound dropped.
+
+Dominance is used only where `Relaxation.dominance` allows. Searching backwards assumes that times
+depend on position alone.
+"""
 
 import numpy as np
 
-from lefs.model._arrays import Flags, Floats, Ints, quick_argsort
-from lefs.model._timing import COST, new_states
-from lefs.solver._bounds import Certificate, Relaxation
-from lefs.solver._label_kernels import Guide, Level, admit, extend
-from lefs.solver._steps import Steps, charge
+from lefs.kernels import COST, new_states, quick_argsort
+from lefs.model import Flags, Floats, Ints
+from lefs.solver._flow_bound import Certificate, Relaxation
+from lefs.solver._label_loops import Guide, Level, admit, extend
+from lefs.solver._turns import Steps
 
 _MOVES_A_LABEL = 4  # moves kept for each label of room, since many turn out dominated
 _MOST_WIDTH = 2_000_000  # a wider level could not be sorted between two looks at the clock
@@ -14,7 +22,7 @@ _MOST_WIDTH = 2_000_000  # a wider level could not be sorted between two looks a
 
 def widest(relaxation: Relaxation, memory: float) -> int:
     """Return the width at which the search fills `memory` bytes."""
-    state = max(16 * relaxation.machines, new_states(relaxation.search._law, 1).nbytes)
+    state = max(16 * relaxation.machines, new_states(relaxation.search.timing, 1).nbytes)
     level = state + relaxation.jobs + 8
     lists, slots, origins = 2 * _MOVES_A_LABEL * 40, 64, 8 * relaxation.jobs
     return int(min(_MOST_WIDTH, max(1, memory // (2 * level + lists + slots + origins))))
@@ -52,7 +60,7 @@ class LabelSearch:
     ) -> None:
         self.relaxation, self.search, self.width = relaxation, relaxation.search, width
         self.direction = -1 if backwards else 1
-        self.law = relaxation.mirror if backwards else self.search._law
+        self.law = relaxation.mirror if backwards else self.search.timing
         reduced = [relaxation.reduced(each, allowed)[:: self.direction] for each in certificates]
         facing = [each.mirrored() if backwards else each for each in certificates]
         self.guide = _guide(facing, reduced, self.search.best_makespan)
@@ -60,7 +68,7 @@ class LabelSearch:
         self.moves = np.empty(len(self.bounds), dtype=np.int64)
         self.floor = np.inf  # the least bound dropped for lack of room
         self.move_cost = relaxation.machines * (COST[type(self.law)] + len(certificates)) + 30
-        charge(self.search, 200_000 + 15 * self.guide.job_price.size)
+        self.search.charge(overhead=200_000 + 15 * self.guide.job_price.size)
 
     def _new_level(self) -> Level:
         return Level(
@@ -73,7 +81,7 @@ class LabelSearch:
         """Sort the listed moves by bound, and drop those past `room`."""
         order = quick_argsort(self.bounds[:listed])
         self.bounds[:listed], self.moves[:listed] = self.bounds[order], self.moves[order]
-        charge(self.search, 20_000 + 20 * listed)
+        self.search.charge(overhead=20_000 + 20 * listed)
         self._drop(room, listed)
         return min(listed, room)
 
@@ -99,8 +107,8 @@ class LabelSearch:
                 self.bounds[listed:],
                 self.moves[listed:],
             )
-            charge(
-                self.search, 15_000 + tried * self.move_cost + (label - span[0]) * (40 + 3 * jobs)
+            self.search.charge(
+                overhead=15_000 + tried * self.move_cost + (label - span[0]) * (40 + 3 * jobs)
             )
             listed += more
             if listed + jobs > len(self.moves):
@@ -122,7 +130,7 @@ class LabelSearch:
             more, kept = admit(
                 self.law, self.guide, level, position, moves, following, origins, kept, slots
             )
-            charge(self.search, 15_000 + more * cost)
+            self.search.charge(overhead=15_000 + more * cost)
             used += more
             yield
         self._drop(used, listed)

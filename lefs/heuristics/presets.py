@@ -4,8 +4,8 @@ import json
 from importlib import resources
 
 from lefs.heuristics import ACO, GA, PSO, SA
-from lefs.model._arrays import check_choice
-from lefs.search.method import Method
+from lefs.model import check_choice
+from lefs.search import Method
 
 
 def _preset(name: str, method: str) -> Method:

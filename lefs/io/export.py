@@ -6,9 +6,9 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from lefs.io._files import PathLike, scratch_beside, write_whole
+from lefs.io.files import PathLike, scratch_beside, write_whole
 from lefs.io.schedules import as_csv, as_html, as_xlsx, findings
-from lefs.search.result import Result
+from lefs.search import Result
 
 _SUFFIXES = (".csv", ".xlsx", ".html", ".png")
 

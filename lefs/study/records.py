@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from lefs.io._files import csv_text, unguarded
-from lefs.model.evaluation import makespan
+from lefs.io.files import csv_text, unguarded
+from lefs.model import makespan
 from lefs.search.result import HISTORY_COLUMNS, Point
 from lefs.solve import solve
 from lefs.study.protocol import Key, Run
@@ -85,7 +85,7 @@ def perform(run: Run) -> Record:
         join_labels(result.labels),
         result.lower_bound,
         result.optimal,
-        _thinned(result._points),
+        _thinned(result.points),
     )
 
 

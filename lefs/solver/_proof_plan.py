@@ -1,15 +1,20 @@
-"""The order in which bounds and exact searches are tried."""
+"""The order in which bounds and exact searches are tried, from the cheapest on.
+
+First comes one path along each machine, then mixes of paths, then the LP. After that, ever wider
+label searches take turns with branch and bound. A part is left out where its assumption fails.
+"""
 
 import math
 
 import numpy as np
 
-from lefs.model._arrays import Floats
-from lefs.solver._bounds import ENUMERABLE, Certificate, Relaxation
-from lefs.solver._labels import LabelSearch, widest
-from lefs.solver._lp import Lp
-from lefs.solver._steps import Steps, interleave
-from lefs.solver._tree import Tree
+from lefs.kernels import is_positional
+from lefs.model import Floats
+from lefs.solver._branch_and_bound import Tree
+from lefs.solver._flow_bound import ENUMERABLE, Certificate, Relaxation
+from lefs.solver._flow_lp import Lp
+from lefs.solver._label_search import LabelSearch, widest
+from lefs.solver._turns import Steps, interleave
 
 _LARGEST_LP = 4000  # operations; beyond this a simplex solve does not repay its time
 
@@ -21,7 +26,7 @@ def _widen(
     width, most = 8, int(min(most, widest(relaxation, memory)))
     if relaxation.opaque and relaxation.jobs <= ENUMERABLE:  # narrower passes would be wasted
         width = math.factorial(relaxation.jobs)
-    sides = (False, True) if relaxation.search._law.is_positional() else (False,)
+    sides = (False, True) if is_positional(relaxation.search.timing) else (False,)
     while True:
         for backwards in sides:
             labels = LabelSearch(relaxation, list(certificates), None, min(width, most), backwards)
@@ -55,6 +60,6 @@ def prove(relaxation: Relaxation, flows: list[Floats], memory: float, width: flo
         certificates[0] = yield from lp.certify(everything, certificates[0], report=True)
         deepen = Tree(lp, certificates, memory / 4, width).run()
     # Splitting pays with few machines. Under optimistic times it could never close the gap.
-    weight = (2.5 if relaxation.machines <= 5 else 0.5) * search._law.is_positional()
+    weight = (2.5 if relaxation.machines <= 5 else 0.5) * is_positional(search.timing)
     widen = _widen(relaxation, certificates, 3 * memory / 4, width)
     yield from interleave(search, [(widen, 1), (deepen, weight)])

@@ -1,7 +1,7 @@
-"""The one definition of processing time, and the one step that every kernel takes.
+"""A shop's law in the form that kernels take: a `Timing`, which is one of four named tuples.
 
-A law reaches the kernels as one of four named tuples. A *state* describes a prefix of a
-sequence: its finish on each machine, then the work it has put on each. Positions count from 0.
+Each gives an operation's `duration` from a prefix's state, and can `remember` what it needs of the
+prefix in `memory(law)` further columns of that state. Positions count from 0.
 """
 
 import math
@@ -10,8 +10,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lefs.model._arrays import Floats, Ints
-from lefs.model._jit import by_law, step
+from lefs.kernels.jit import by_law, step
+from lefs.model import Floats, Instance
+from lefs.model.custom_law import Custom
+from lefs.model.evaluation import position_table
+from lefs.model.history_laws import CANCELLED, Experience, RemainingWork, StartLaw
+from lefs.model.position_laws import Power
 
 
 @step
@@ -36,14 +40,8 @@ class ByPosition(NamedTuple):
     def duration(self, position: int, job: int, machine: int, state: Floats, start: float) -> float:
         return lookup(self.table, position, job, machine)
 
-    def add_work(self, before: Floats, position: int, job: int, after: Floats) -> None:
-        """Work plays no part."""
-
     def is_positional(self) -> bool:
         return True
-
-
-CANCELLED = 1e-12  # a sum this small, as a share of its negative offset, counts as zero
 
 
 class ByWork(NamedTuple):
@@ -71,15 +69,12 @@ class ByWork(NamedTuple):
             return time
         return time * math.pow(base / self.divisor[machine], self.exponent[job, machine])
 
-    def add_work(self, before: Floats, position: int, job: int, after: Floats) -> None:
+    def remember(self, before: Floats, position: int, job: int, after: Floats) -> None:
         machines = self.times.shape[1]
         for part in range(len(self.parts)):
             for machine in range(machines):
                 column = (part + 1) * machines + machine
                 after[column] = before[column] + self.parts[part, job, machine]
-
-    def is_positional(self) -> bool:
-        return False
 
 
 class ByStart(NamedTuple):
@@ -93,12 +88,6 @@ class ByStart(NamedTuple):
         growth = lookup(self.growth, position, job, machine)
         return lookup(self.table, position, job, machine) + growth * start
 
-    def add_work(self, before: Floats, position: int, job: int, after: Floats) -> None:
-        """Work plays no part."""
-
-    def is_positional(self) -> bool:
-        return False
-
 
 class ByFunction(NamedTuple):
     """time = function(normal time, job, machine, position from 1, weighted work, start)."""
@@ -111,12 +100,9 @@ class ByFunction(NamedTuple):
         time, work = self.times.item(job, machine), state.item(self.times.shape[1] + machine)
         return self.function(time, int(job), machine, int(position) + 1, work, float(start))
 
-    def add_work(self, before: Floats, position: int, job: int, after: Floats) -> None:
+    def remember(self, before: Floats, position: int, job: int, after: Floats) -> None:
         machines = self.times.shape[1]
         after[machines:] = before[machines:] + self.weights[position] * self.times[job]
-
-    def is_positional(self) -> bool:
-        return False
 
 
 Timing = ByPosition | ByWork | ByStart | ByFunction
@@ -125,56 +111,57 @@ Timing = ByPosition | ByWork | ByStart | ByFunction
 COST: dict[type, int] = {ByPosition: 1, ByStart: 2, ByWork: 12, ByFunction: 1500}
 
 
-def new_states(law: Timing, count: int) -> Floats:
-    """Return `count` states of the empty prefix."""
-    width = 1 + (len(law.parts) if isinstance(law, ByWork) else isinstance(law, ByFunction))
-    return np.zeros((count, width * law.times.shape[1]))
+def _exact_parts(times: Floats) -> Floats:
+    """Cut the times into coarse and ever finer parts, each of which adds up without rounding."""
+    parts: list[Floats] = []
+    while not parts or times.any():
+        unit = np.ldexp(1.0, np.maximum(np.frexp(times.sum(axis=0))[1] - 52, -1074))
+        rest = np.fmod(times, unit)
+        parts.append(times - rest)
+        times = rest
+    return np.array(parts)
+
+
+def _built(shop: Instance) -> Timing:
+    law, times = shop.law, shop.times
+    if isinstance(law, Custom):
+        weights = np.ones(len(times)) if law.weights is None else law.weights
+        return ByFunction(times, law.checked(), weights)
+    if isinstance(law, StartLaw):
+        return ByStart(times, *law.line(times))
+    if not isinstance(law, Experience | RemainingWork):
+        return ByPosition(times, shop.derived(position_table))
+    parts, index = _exact_parts(times), np.where(times > 0, law.index, 0.0)  # 0·∞ is NaN
+    if isinstance(law, Experience):
+        origin, divisor = np.zeros_like(parts[:, 0]), np.ones(times.shape[1])
+        return ByWork(times, times[None].copy(), law.offsets(times), origin, parts, divisor, index)
+    table, origin = Power(law.position_index).by_position(times), parts.sum(axis=1)
+    total = np.where(times.any(axis=0), origin.sum(axis=0), 1.0)
+    return ByWork(times, table, np.zeros((1, *times.shape)), origin, -parts, total, index)
+
+
+def timing_of(shop: Instance) -> Timing:
+    """Return the shop's `Timing`, built once."""
+    return shop.derived(_built)
+
+
+def memory(law: Timing) -> int:
+    """Return how many columns of a state the law remembers in."""
+    rows = len(law.parts) if isinstance(law, ByWork) else isinstance(law, ByFunction)
+    return int(rows * law.times.shape[1])
 
 
 @by_law
 def duration(law: Any, position: int, job: int, machine: int, state: Floats, start: float) -> Any:
-    """Return the actual time of one operation."""
-    return law.duration(position, job, machine, state, start)
+    """Return the actual time of one operation. Every form has its own."""
 
 
 @by_law
-def add_work(law: Any, before: Floats, position: int, job: int, after: Floats) -> None:
-    """Add the job's normal times to the state, if the law looks at them."""
-    law.add_work(before, position, job, after)
+def remember(law: Any, before: Floats, position: int, job: int, after: Floats) -> None:
+    """Add the job to what the law remembers of the prefix: by default, nothing."""
 
 
 @by_law
-def is_positional(law: Any) -> Any:
+def is_positional(law: Any) -> bool:
     """Whether times depend on position alone, so that a schedule can also be read backwards."""
-    return law.is_positional()
-
-
-@step
-def advance(law: Timing, before: Floats, position: int, job: int, after: Floats) -> float:
-    """Extend a prefix by `job`, and return when the job leaves. `after` may be `before`."""
-    finish = 0.0
-    for machine in range(law.times.shape[1]):
-        start = later(finish, before[machine])
-        finish = start + duration(law, position, job, machine, before, start)
-        after[machine] = finish
-    add_work(law, before, position, job, after)
-    return finish
-
-
-@step
-def run_through(law: Timing, sequence: Ints, state: Floats) -> float:
-    """Return the makespan of `sequence`, using `state` as scratch."""
-    for column in range(len(state)):
-        state[column] = 0.0
-    finish = 0.0
-    for position in range(len(sequence)):
-        finish = advance(law, state, position, sequence[position], state)
-    return finish
-
-
-@step
-def advance_all(law: Timing, sequences: Ints, states: Floats) -> None:
-    """Take many sequences through together: a position's times then stay in the cache."""
-    for position in range(sequences.shape[1]):
-        for row in range(len(sequences)):
-            advance(law, states[row], position, sequences[row, position], states[row])
+    return False

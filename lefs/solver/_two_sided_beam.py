@@ -3,6 +3,8 @@
 Each node grows on the side with fewer children below the best makespan, and nodes are ranked by
 their slack and their idle time, as in the published bidirectional beam searches. Side 1 is side 0
 with the machines reversed. Times are 32-bit integers, so that many jobs are tried at once.
+
+It assumes that times are the same in every position, and gives a bound only if they are whole.
 """
 
 import itertools
@@ -12,10 +14,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lefs.model._arrays import Flags, Ints
-from lefs.model._jit import kernel, step
-from lefs.solver._bounds import Relaxation
-from lefs.solver._steps import Steps, charge
+from lefs.kernels import kernel, step
+from lefs.model import Flags, Ints
+from lefs.solver._flow_bound import Relaxation
+from lefs.solver._turns import Steps
 
 Int32s = NDArray[np.int32]
 Float32s = NDArray[np.float32]
@@ -216,7 +218,7 @@ class TwoSidedBeam:
             node, more, bound = _branch(
                 self.times, self.totals, nodes, span, ranking, ranked[listed:]
             )
-            charge(self.search, 10_000 + (node - span[0]) * self.node_cost + 4 * more)
+            self.search.charge(overhead=10_000 + (node - span[0]) * self.node_cost + 4 * more)
             listed, least = listed + more, min(least, bound)
             if listed > width and (node == count or listed > 2 * width):
                 ranked[:listed].partition(width)

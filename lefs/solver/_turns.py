@@ -3,26 +3,16 @@
 from collections.abc import Generator
 from typing import TypeVar
 
-from lefs.model._timing import COST
-from lefs.search.search import Search
+from lefs.search import Search
 
 T = TypeVar("T")
 Steps = Generator[None, None, T]
 
 
-def charge(search: Search, lookups: float) -> None:
-    """Count work that evaluates no schedule, as the number of table lookups that take as long.
-
-    Only the certifying methods do: the others' evaluations stay comparable with the paper's.
-    """
-    if search._method._gives_bound:
-        search._operations += 1 + int(lookups) // COST[type(search._law)]
-
-
 def complete(search: Search, steps: Steps[None]) -> None:
     """Run one part until it ends or the budget does."""
     for _ in steps:
-        if search._exhausted():
+        if not search.goes_on():
             return
 
 
@@ -32,12 +22,12 @@ def interleave(search: Search, parts: list[tuple[Steps[None], float]]) -> Steps[
     while spent:
         turn = min(spent, key=spent.__getitem__)
         steps, weight = parts[turn]
-        before = search._operations
+        before = search.work
         try:
-            while search._operations - before < search._chunk // 20:
+            while search.work - before < search.chunk // 20:
                 next(steps)
                 yield
-            spent[turn] += (search._operations - before) / weight
+            spent[turn] += (search.work - before) / weight
         except StopIteration:
             del spent[turn]
 
@@ -45,9 +35,9 @@ def interleave(search: Search, parts: list[tuple[Steps[None], float]]) -> Steps[
 def iterate(search: Search, steps: Steps[None]) -> None:
     """Like `complete`, counting a fixed amount of work, about 10 ms, as an iteration."""
     for _ in search.iterations():
-        until = search._operations + search._chunk
+        until = search.work + search.chunk
         for _ in steps:
-            if search._operations >= until or search._exhausted():
+            if search.work >= until or not search.goes_on():
                 break
         else:
             return

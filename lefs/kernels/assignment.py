@@ -5,8 +5,8 @@ scipy's solver gives no prices, takes no warm start and cannot be paused; the bo
 
 import numpy as np
 
-from lefs.model._arrays import Floats, Ints
-from lefs.model._jit import kernel
+from lefs.kernels.jit import kernel
+from lefs.model import Floats, Ints
 
 
 @kernel

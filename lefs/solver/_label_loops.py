@@ -1,12 +1,14 @@
-"""The two loops of the label search. A label is a prefix; a move is `label · jobs + job`."""
+"""The two compiled loops of the label search. A move, `label · jobs + job`, extends a label.
+
+`extend` lists the moves whose bound is low enough, and `admit` makes the next labels of them.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from lefs.model._arrays import Flags, Floats, Ints
-from lefs.model._jit import kernel, step
-from lefs.model._timing import Timing, advance
+from lefs.kernels import Timing, advance, kernel, step
+from lefs.model import Flags, Floats, Ints
 
 _MOST_PROBES = 48  # looking further for a dominating label costs more than it saves
 

@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache, wraps
 from pathlib import Path
 from threading import RLock, local
 from typing import Any, Generic, ParamSpec, TypeVar
@@ -14,10 +15,9 @@ P = ParamSpec("P")
 R = TypeVar("R")
 
 _steps: set[Callable[..., Any]] = set()
-_dispatched: set[Callable[..., Any]] = set()
+_defaults: dict[Callable[..., Any], Callable[..., Any]] = {}  # of the steps marked `by_law`
 _registered: set[Callable[..., Any]] = set()
 _lock = RLock()
-_announced = False
 
 
 class _Setup(local):
@@ -25,23 +25,28 @@ class _Setup(local):
     active = False
 
 
-setup = _Setup()
+_setup = _Setup()
 
 
 def clock() -> float:
     """Seconds on a clock that stands still while this thread compiles or imports."""
-    return time.perf_counter() - setup.seconds
+    return time.perf_counter() - _setup.seconds
+
+
+def is_compiling() -> bool:
+    """Whether this thread is compiling or importing."""
+    return _setup.active
 
 
 @contextmanager
 def uncharged() -> Iterator[None]:
     """Keep one-off preparation out of every time limit."""
-    began, setup.active = time.perf_counter(), True
+    began, _setup.active = time.perf_counter(), True
     try:
         yield
     finally:
-        setup.seconds += time.perf_counter() - began
-        setup.active = False
+        _setup.seconds += time.perf_counter() - began
+        _setup.active = False
 
 
 def step(function: Callable[P, R]) -> Callable[P, R]:
@@ -50,10 +55,18 @@ def step(function: Callable[P, R]) -> Callable[P, R]:
     return function
 
 
-def by_law(function: Callable[P, R]) -> Callable[P, R]:
-    """Mark a step that stands for the method of the same name on its first argument."""
-    _dispatched.add(function)
-    return step(function)
+def by_law(default: Callable[P, R]) -> Callable[P, R]:
+    """Mark a step that calls its first argument's method of the same name, if there is one.
+
+    A kernel makes that choice when it is compiled, so it costs nothing.
+    """
+
+    @wraps(default)
+    def dispatch(*args: P.args, **kwargs: P.kwargs) -> R:
+        return getattr(type(args[0]), default.__name__, default)(*args, **kwargs)
+
+    _defaults[dispatch] = default
+    return step(dispatch)
 
 
 def _register_steps() -> None:
@@ -61,10 +74,10 @@ def _register_steps() -> None:
 
     options = {"_nrt": False, "forceinline": True, "error_model": "numpy"}
     for function in _steps - _registered:
-        if function in _dispatched:
+        if function in _defaults:
 
-            def choose(law: Any, *_: Any, name: str = function.__name__) -> Any:
-                return getattr(law.instance_class, name)
+            def choose(law: Any, *_: Any, default: Any = _defaults[function]) -> Any:
+                return getattr(law.instance_class, default.__name__, default)
 
             overload(function, jit_options=options, strict=False)(choose)
         else:
@@ -76,19 +89,12 @@ def _source_digest(function: Callable[..., Any]) -> str:
     """Digest the files of the steps within reach: numba's cache watches only the kernel's own."""
     files, pending = {Path(__file__)}, [function]
     while pending:
-        reached = pending.pop()
+        reached = inspect.unwrap(pending.pop())
         if (file := Path(inspect.getfile(reached))) not in files:
             files.add(file)
             names = reached.__globals__.values()
             pending += [value for value in names if inspect.isfunction(value) and value in _steps]
     return hashlib.sha256(b"".join(file.read_bytes() for file in sorted(files))).hexdigest()[:8]
-
-
-def _announce() -> None:
-    global _announced
-    if not _announced and sys.stderr is not None and sys.stderr.isatty():
-        print("lefs: compiling for this machine; later runs skip this.", file=sys.stderr)
-    _announced = True
 
 
 class kernel(Generic[P, R]):
@@ -113,9 +119,9 @@ class kernel(Generic[P, R]):
 
         _register_steps()
         if self._compiled is None:
-            self.source.__qualname__ = f"{self.source.__name__}_{_source_digest(self.source)}"
-            compiler = numba.njit(error_model="numpy", nogil=True)
-            self._compiled = compiler(self.source)
+            source = self.source
+            source.__qualname__ = f"{source.__name__}_{_source_digest(source)}"  # names the cache
+            self._compiled = numba.njit(error_model="numpy", nogil=True)(source)
             if not numba.config.DISABLE_JIT:
                 with suppress(RuntimeError):  # a read-only install with nowhere to cache
                     self._compiled.enable_caching()
@@ -123,6 +129,12 @@ class kernel(Generic[P, R]):
             with _announcing():
                 self._compiled.compile(tuple(numba.typeof(value) for value in args))
         self._ready.add(type(args[0]))
+
+
+@cache
+def _announce() -> None:
+    if sys.stderr is not None and sys.stderr.isatty():
+        print("lefs: compiling for this machine; later runs skip this.", file=sys.stderr)
 
 
 def _announcing() -> Any:

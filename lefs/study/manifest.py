@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from lefs import __version__
-from lefs.io._files import write_whole
+from lefs.io.files import write_whole
 from lefs.study.protocol import Study
 
 FORMAT_VERSION = 1
@@ -75,7 +75,7 @@ def differences(manifest: dict[str, Any], study: Study) -> list[str]:
             if name not in there or name not in here:
                 found.append(f"{kind} {name} is only {'here' if name in here else 'there'}")
             elif kind == "method":
-                if not study.methods[name]._is_stored_as(there[name], same_python):
+                if not study.methods[name].is_stored_as(there[name], same_python):
                     found.append(f"method {name} is {there[name]} there and {here[name]} here")
             elif there[name] != here[name]:
                 found.append(f"instance {name} has other times, labels or learning")

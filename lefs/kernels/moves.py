@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lefs.model._arrays import Floats, Ints
-from lefs.model._jit import kernel, step
-from lefs.model._timing import Timing, advance, duration, is_positional, later, new_states
+from lefs.kernels.jit import kernel, step
+from lefs.kernels.laws import Timing, duration, is_positional, later
+from lefs.kernels.prefix import advance, new_states, value
+from lefs.model import Floats, Ints
 
 _GAIN = 1 - 1e-12  # a move must gain more than rounding can
 _TIED = 1 + 1e-12  # makespans within this factor differ only by rounding
@@ -19,6 +20,8 @@ _SWAP_REACH = 100  # positions; without a limit, a pass would be cubic in the jo
 
 
 class Scratch(NamedTuple):
+    """Working arrays, made once by `new_scratch`, since a step may not allocate."""
+
     heads: Floats
     tails: Floats
     rolling: Floats
@@ -30,6 +33,15 @@ def new_scratch(law: Timing) -> Scratch:
     rows = len(law.times) + 1
     heads, tails, spare = (new_states(law, count) for count in (rows, rows, 2))
     return Scratch(heads, tails, spare[0], spare[1], np.zeros(rows, dtype=np.int64))
+
+
+@step
+def shift(order: Ints, origin: int, target: int) -> None:
+    """Move the job at `origin` to `target`, and those between by one place."""
+    job, direction = order[origin], 1 if target > origin else -1
+    for position in range(origin, target, direction):
+        order[position] = order[position + direction]
+    order[target] = job
 
 
 @step
@@ -58,7 +70,7 @@ def _refresh(law: Timing, order: Ints, first: int, last: int, scratch: Scratch) 
     if is_positional(law):
         for position in range(last, -1, -1):
             _retreat(law, tails[position + 1], position, order[position], tails[position])
-    return float(heads[len(order), law.times.shape[1] - 1])
+    return value(law, heads[len(order)])
 
 
 @step
@@ -82,10 +94,10 @@ def _completed(
     """Return the makespan of head, job, and the jobs of `order` after `position`."""
     if is_positional(law):
         return _joined(law, head, position, job, scratch.tails[position + 1], limit)
-    finish = advance(law, head, position, job, scratch.trial)
+    advance(law, head, position, job, scratch.trial)
     for rest in range(position + 1, len(order)):
-        finish = advance(law, scratch.trial, rest, order[rest], scratch.trial)
-    return finish
+        advance(law, scratch.trial, rest, order[rest], scratch.trial)
+    return value(law, scratch.trial)
 
 
 @step
@@ -136,10 +148,7 @@ def reinsert(
             origin += 1
         target = _best_place(law, order, origin, makespan, first_of_ties, scratch)
         if target != origin:
-            direction = 1 if target > origin else -1
-            for position in range(origin, target, direction):
-                order[position] = order[position + direction]
-            order[target] = job
+            shift(order, origin, target)
             makespan = _refresh(law, order, min(origin, target), max(origin, target), scratch)
             moves += 1
     return makespan, moves

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from lefs import learning
-from lefs.model._law import Law
-from lefs.model.instance import Instance
+from lefs.model import Instance, Law
 
 FORMAT_VERSION = 1
 
@@ -56,7 +55,7 @@ def to_json(shop: Instance) -> str:
         "jobs": shop.jobs,
         "machines": shop.machines,
         "times": shop.times,
-        "learning": None if law is None else {"law": law._name, **law._parameters()},
+        "learning": None if law is None else {"law": law.name, **law.parameters()},
     }
     return json.dumps(record, default=np.ndarray.tolist, ensure_ascii=False)
 

@@ -9,12 +9,12 @@ from collections import Counter
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from lefs.io._files import write_whole
-from lefs.study._agreement import arithmetic, checksum
+from lefs.io.files import write_whole
 from lefs.study._folder import HISTORIES, MANIFEST, RUNS
-from lefs.study._manifest import read_manifest, write_manifest
-from lefs.study._records import Record, histories_text, read_records, runs_text
+from lefs.study.agreement import arithmetic, checksum
+from lefs.study.manifest import read_manifest, write_manifest
 from lefs.study.protocol import Key, Study
+from lefs.study.records import Record, histories_text, read_records, runs_text
 
 # A run that several notebooks use counts once, under the outcome that comes first here.
 OUTCOMES = ("differed", "diverged", "agreed", "clock", "new", "loaded")

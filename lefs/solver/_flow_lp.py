@@ -1,4 +1,7 @@
-"""The linear relaxation, whose dual is the best flow. HiGHS solves it, warm, on a few columns.
+"""The linear program (LP) that finds the flow with the highest bound. HiGHS solves it.
+
+It lets a position be shared among jobs. Only a few (position, job) pairs are columns at first, and
+others are added while they would help. It assumes no more than `_flow_bound` does.
 
 `x[r, i]` is the share of job i in position r. Besides the assignment's rows there is one row for
 each inner entry of the flow, balancing times against idle and waiting time; its dual is that entry.
@@ -8,9 +11,9 @@ Nothing HiGHS returns is trusted: its duals only suggest the flow that `Relaxati
 import highspy
 import numpy as np
 
-from lefs.model._arrays import Flags, Floats, Ints
-from lefs.solver._bounds import Certificate, Relaxation, as_flow
-from lefs.solver._steps import Steps, charge
+from lefs.model import Flags, Floats, Ints
+from lefs.solver._flow_bound import Certificate, Relaxation, as_flow
+from lefs.solver._turns import Steps
 
 _STATUS = highspy.HighsModelStatus
 _OPTIONS = {
@@ -99,9 +102,8 @@ class Lp:
             self.highs.run()
             info, entries = self.highs.getInfo(), self.highs.getNumNz()
             pivots = max(0, info.simplex_iteration_count)
-            charge(
-                self.relaxation.search,
-                300_000 + 80 * entries + pivots * (30 * self.rows + 3 * entries),
+            self.relaxation.search.charge(
+                overhead=300_000 + 80 * entries + pivots * (30 * self.rows + 3 * entries),
             )
             yield
             if (status := self.highs.getModelStatus()) != _STATUS.kIterationLimit:

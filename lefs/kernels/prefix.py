@@ -1,0 +1,66 @@
+"""The one compiled step, `advance`, which extends a prefix of a sequence by one job.
+
+A prefix is known only by its *state*, a row of numbers: its finish on each machine, and then
+whatever its `Timing` has to remember. Loops make states with `new_states`, change them with
+`advance` and score them with `value`. So what a shop or an objective must carry along, such as a
+running sum of costs, goes into further columns, and is compiled only where it is used.
+"""
+
+import numpy as np
+
+from lefs.kernels.jit import kernel, step
+from lefs.kernels.laws import Timing, duration, later, memory, remember
+from lefs.model import Floats, Ints
+
+
+def new_states(law: Timing, count: int) -> Floats:
+    """Return `count` states of the empty prefix."""
+    return np.zeros((count, law.times.shape[1] + memory(law)))
+
+
+@step
+def advance(law: Timing, before: Floats, position: int, job: int, after: Floats) -> None:
+    """Write to `after` the state of `before` with `job` added. The two may be the same row."""
+    finish = 0.0
+    for machine in range(law.times.shape[1]):
+        start = later(finish, before[machine])
+        finish = start + duration(law, position, job, machine, before, start)
+        after[machine] = finish
+    remember(law, before, position, job, after)
+
+
+@step
+def value(law: Timing, state: Floats) -> float:
+    """Return what a search minimises, for the prefix in `state`: its makespan."""
+    return float(state[law.times.shape[1] - 1])
+
+
+@step
+def run_through(law: Timing, sequence: Ints, state: Floats) -> float:
+    """Return the value of `sequence`, using `state` as scratch."""
+    for column in range(len(state)):
+        state[column] = 0.0
+    for position in range(len(sequence)):
+        advance(law, state, position, sequence[position], state)
+    return value(law, state)
+
+
+@step
+def _advance_all(law: Timing, sequences: Ints, states: Floats) -> None:
+    for position in range(sequences.shape[1]):  # outermost, so that its times stay in the cache
+        for row in range(len(sequences)):
+            advance(law, states[row], position, sequences[row, position], states[row])
+
+
+@kernel
+def _values(law: Timing, sequences: Ints, states: Floats) -> Floats:
+    _advance_all(law, sequences, states)
+    values = np.empty(len(states))
+    for row in range(len(states)):
+        values[row] = value(law, states[row])
+    return values
+
+
+def evaluate(law: Timing, sequences: Ints) -> Floats:
+    """Return the value of each row, which must be a permutation: nothing here checks it."""
+    return _values(law, sequences, new_states(law, len(sequences)))

@@ -1,0 +1,52 @@
+"""Array types, and the checks that turn a user's values into them."""
+
+import math
+from collections.abc import Mapping, Set
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+Labels = tuple[str, ...]
+A = TypeVar("A", bound=np.ndarray[Any, Any])
+
+
+def frozen(array: A) -> A:
+    """Make `array` read-only, and return it."""
+    array.flags.writeable = False
+    return array
+
+
+def finite_table(values: Any, name: str, jobs: Labels, machines: Labels) -> Floats:
+    """Copy a jobs × machines table to floats, naming the first cell that is no finite number."""
+    for job, row in zip(jobs, values, strict=True):
+        if (
+            not hasattr(row, "__len__")
+            or isinstance(row, str | Mapping | Set)
+            or len(row) != len(machines)
+        ):
+            raise ValueError(f"job {job} needs one {name} for each of {len(machines)} machines")
+    if np.ma.isMaskedArray(values):
+        values = np.ma.filled(values.astype(float), np.nan)
+    try:
+        table = np.array(values, order="C")
+    except ValueError:  # a cell holds a list
+        table = np.empty(0)
+    if table.dtype.kind not in "iuf" or table.ndim != 2:
+        table = np.array([[_number(cell) for cell in row] for row in values])
+    for job_row, column in np.argwhere(~np.isfinite(table))[:1]:
+        raise ValueError(
+            f"the {name} of job {jobs[job_row]} on machine {machines[column]} "
+            f"is missing or not a finite number: {list(values[job_row])[column]}"
+        )
+    return np.asarray(table + 0.0, dtype=float)  # the addition turns -0.0 into 0.0
+
+
+def _number(cell: Any) -> float:
+    try:
+        return math.nan if isinstance(cell, complex | np.timedelta64) else float(cell)
+    except (TypeError, ValueError, OverflowError):
+        return math.nan

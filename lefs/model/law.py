@@ -1,0 +1,100 @@
+"""What every learning law shares. Each law states its `formula` once, over whole arrays."""
+
+import copy
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from lefs.model.arrays import Floats, Ints, Labels
+from lefs.model.parameters import per_cell
+from lefs.model.timetable import Timer
+
+
+def in_order(cells: Any, order: Ints) -> Any:
+    """Turn `cells[job, machine]` into `[position, machine]`; one number stays as it is.
+
+    `order` holds a job for each position. If it has a column for each of many sequences, so has the
+    result, on a last axis.
+    """
+    return cells.take(order, axis=0).swapaxes(1, -1) if np.ndim(cells) == 2 else cells
+
+
+def positions(like: Floats) -> Floats:
+    """Return r = 1..n, shaped to go with an array whose first axis is the position."""
+    return np.arange(1.0, len(like) + 1).reshape(-1, *[1] * (like.ndim - 1))
+
+
+def check_times(
+    table: Floats, jobs: Labels, machines: Labels, first_position: int = 1, verb: str = "would"
+) -> None:
+    """Refuse a table by position with a negative time, or one too large to add up."""
+    largest = np.finfo(float).max / (4 * len(jobs) * len(machines))
+    for row, job, machine in np.argwhere(~((table >= 0) & (table <= largest)))[:1]:
+        time = table[row, job, machine]
+        fault = (
+            f"a negative time ({time:g})" if time < 0 else "a time that overflows or is not finite"
+        )
+        raise ValueError(
+            f"job {jobs[job]} on machine {machines[machine]} in position "
+            f"{row + first_position} {verb} get {fault}"
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Law:
+    """A rule for an operation's actual time. Its fields are its parameters."""
+
+    name: ClassVar[str]
+    formula: ClassVar[Callable[..., Floats]]
+
+    def parameters(self) -> dict[str, Any]:
+        """Return the parameters by name."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def timer(self, times: Floats, order: Ints) -> Timer:
+        """Return the function that gives each actual time, when the jobs run in `order`."""
+        actual = self._actual_times(in_order(times, order), order)
+        return lambda r, j, start: actual[r, j]
+
+    def extreme_times(self, times: Floats, *, most: bool = False) -> Floats:
+        """Return the least, or the most, that `[position, job, machine]` takes in any order."""
+        raise NotImplementedError
+
+    def _actual_times(self, p: Floats, order: Ints) -> Floats:
+        return type(self).formula(p, positions(p), *self._in_order(order))
+
+    def _in_order(self, order: Ints) -> list[Any]:
+        return [in_order(each, order) for each in self.parameters().values()]
+
+    def _fit(self, name: str, value: Any, jobs: Labels, machines: Labels) -> Any:
+        return per_cell(value, "learning index" if name == "index" else name, jobs, machines)
+
+    def _bound_to(self, times: Floats, jobs: Labels, machines: Labels) -> Self:
+        """Return a checked copy whose parameters are numbers or read-only arrays of this shop."""
+        law = copy.copy(self)
+        for name, value in self.parameters().items():
+            object.__setattr__(law, name, self._fit(name, value, jobs, machines))
+        with np.errstate(all="ignore"):
+            law._check(times, jobs, machines)
+        return law
+
+    def _check(self, times: Floats, jobs: Labels, machines: Labels) -> None:
+        """Refuse a law under which some order might give a bad time."""
+        for most in (False, True):
+            check_times(self.extreme_times(times, most=most), jobs, machines, verb="could")
+
+    def __repr__(self) -> str:
+        def brief(value: Any) -> str:
+            if isinstance(value, np.ndarray):
+                size = " × ".join(map(str, value.shape))
+                return f"<{size} values, {value.min():.3g} to {value.max():.3g}>"
+            return (
+                f"{value:g}"
+                if isinstance(value, float)
+                else getattr(value, "__name__", repr(value))
+            )
+
+        shown = (f"{name}={brief(value)}" for name, value in self.parameters().items())
+        return f"{type(self).__name__}({', '.join(shown)})"

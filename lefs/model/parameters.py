@@ -1,0 +1,100 @@
+"""A law's parameters as users give them: one number, or by cell, job, machine or position."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lefs.model.arrays import Floats, Labels, finite_table, frozen
+
+
+@dataclass(frozen=True)
+class Spread:
+    """A parameter given by job, by machine, or as the sum of both."""
+
+    job: Any = None
+    machine: Any = None
+
+
+def by_job(values: Any) -> Spread:
+    """Give a law's parameter one value a job: a list in job order, or a mapping from labels."""
+    return Spread(job=values)
+
+
+def by_machine(values: Any) -> Spread:
+    """Give a law's parameter one value a machine: a list in order, or a mapping from labels."""
+    return Spread(machine=values)
+
+
+def _order_of(given: pd.Index[Any], labels: Labels, name: str, axis: str) -> list[int]:
+    """Match a pandas axis to the shop's labels; an axis without labels is taken in order."""
+    places = {str(label): place for place, label in enumerate(given)}
+    if len(given) == len(labels) and places.keys() == set(labels):
+        return [places[label] for label in labels]
+    if given.equals(pd.RangeIndex(len(given))):
+        return list(range(len(given)))
+    for label in labels:
+        if label not in places:
+            raise ValueError(f"the {name} has no value for {axis} {label}")
+    raise ValueError(f"the {name} has {len(given)} {axis}s, but the shop has {len(labels)}")
+
+
+def _along(values: Any, labels: Labels, name: str, axis: str) -> list[Any]:
+    if isinstance(values, Mapping):
+        values = pd.Series(dict(values))
+    if isinstance(values, pd.Series):
+        values = values.iloc[_order_of(values.index, labels, name, axis)]
+    if np.ndim(values) != 1 or len(values) != len(labels):
+        raise ValueError(
+            f"the {name} by {axis} needs one value for each of {len(labels)} {axis}s, "
+            f"not shape {np.shape(values)}"
+        )
+    return list(values)
+
+
+def per_cell(value: Any, name: str, jobs: Labels, machines: Labels) -> float | Floats:
+    """Turn a parameter into one number, or a jobs × machines array."""
+    if isinstance(value, Spread):
+        total = np.zeros((len(jobs), len(machines)))
+        if value.job is not None:
+            rows = [[each] * len(machines) for each in _along(value.job, jobs, name, "job")]
+            total += finite_table(rows, name, jobs, machines)
+        if value.machine is not None:
+            row = _along(value.machine, machines, name, "machine")
+            total += finite_table([row] * len(jobs), name, jobs, machines)
+        return frozen(total)
+    if isinstance(value, pd.DataFrame):
+        order = _order_of(value.index, jobs, name, "job")
+        value = value.to_numpy()[order][:, _order_of(value.columns, machines, name, "machine")]
+    if isinstance(value, str) or not hasattr(value, "__len__") or getattr(value, "ndim", 1) == 0:
+        return float(finite_table([[value]], name, jobs[:1], machines[:1])[0, 0])
+    if isinstance(value, Mapping) or not any(hasattr(row, "__len__") for row in value):
+        raise ValueError(
+            f"a 1-D {name} could mean jobs or machines: wrap it in by_job(...) or by_machine(...), "
+            "or use Power(job=...) or Power(machine=...)"
+        )
+    if len(value) != len(jobs):
+        raise ValueError(
+            f"the {name} must be jobs × machines, {len(jobs)} × {len(machines)}, "
+            f"but has {len(value)} rows"
+        )
+    return frozen(finite_table(value, name, jobs, machines))
+
+
+def per_position(values: Any, name: str, count: int, *, spare: int = 0) -> Floats:
+    """Check a vector with a value for each position; the last `spare` may be left out."""
+    try:
+        vector = np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        vector = np.empty((0, 0))
+    if (
+        vector.ndim != 1
+        or not count - spare <= len(vector) <= count
+        or not np.isfinite(vector).all()
+    ):
+        raise ValueError(f"the {name} by position must be {count} finite numbers")
+    return frozen(np.pad(vector, (0, count - len(vector))))

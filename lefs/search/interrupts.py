@@ -1,0 +1,54 @@
+"""Ctrl-C during a run.
+
+An exception on its way into a kernel can crash numba, so our own loops poll a flag. Compiling and
+users' code do not poll, and get the usual KeyboardInterrupt. So does a second Ctrl-C.
+"""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from types import FrameType
+from typing import Any
+
+from lefs.kernels import is_compiling
+
+
+def call_users_code(function: Callable[..., Any], *arguments: Any) -> Any:
+    """Call a function that Ctrl-C must break into."""
+    return function(*arguments)
+
+
+def _polls(frame: FrameType | None) -> bool:
+    def module() -> str:
+        return "" if frame is None else str(frame.f_globals.get("__name__"))
+
+    # The callback that ends a compilation would swallow the exception, and print it.
+    if is_compiling() and not module().endswith("binding.executionengine"):
+        return False
+    while frame is not None and not module().startswith("lefs."):
+        frame = frame.f_back
+    return frame is None or frame.f_code is not call_users_code.__code__
+
+
+@contextmanager
+def on_interrupt(set_flag: Callable[[], None]) -> Iterator[None]:
+    """Have Ctrl-C call `set_flag`, unless the program handles that signal itself."""
+    pressed = False
+
+    def handle(_: int, frame: FrameType | None) -> None:
+        nonlocal pressed
+        again, pressed = pressed, True
+        set_flag()
+        if again or not _polls(frame):
+            raise KeyboardInterrupt
+
+    usual = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    ours = usual and threading.current_thread() is threading.main_thread()
+    try:
+        if ours:
+            signal.signal(signal.SIGINT, handle)
+        yield
+    finally:
+        if ours:
+            signal.signal(signal.SIGINT, signal.default_int_handler)

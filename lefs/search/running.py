@@ -1,0 +1,62 @@
+"""One run from start to end, and the model's check of what it found."""
+
+import math
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+
+from lefs.model import Instance, Ints, as_sequences, makespan
+from lefs.model.arrays import frozen
+from lefs.search.interrupts import on_interrupt
+from lefs.search.method import Method
+from lefs.search.result import Result
+from lefs.search.search import TOLERANCE, Search
+
+
+def run(shop: Instance, method: Method, seed: int, start: Ints | None, progress: bool) -> Result:
+    """Run a method, under its default budget if it has no other."""
+    if not (method.iterations or method.evaluations or method.time_limit):
+        method = replace(method, **method.default_budget(shop))
+    search, finished = Search(shop, method, seed, start), False
+    with suppress(KeyboardInterrupt), ExitStack() as stack:
+        stack.enter_context(on_interrupt(lambda: search.stop("interrupted")))
+        if progress:
+            from tqdm import tqdm
+
+            layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
+            bar = tqdm(total=100, desc=method.title(), bar_format=layout, leave=False)
+            search._bar = stack.enter_context(bar)
+        if start is not None:
+            search.evaluate(start)
+        method.run(search)
+        finished = True
+    return _checked(
+        search, method.title(), (search._stopped or "finished") if finished else "interrupted"
+    )
+
+
+def _checked(search: Search, title: str, stopped: str) -> Result:
+    """Trust no kernel and no method: the model evaluates the best sequence again."""
+    shop, claimed, bound = search.shop, search.best_makespan, search._bound
+    sequence = frozen(as_sequences(shop, search.best, many=False))
+    search.best_makespan = true = makespan(shop, sequence)
+    rounding = 1e-14 * shop.times.sum()  # it matters only where a law's terms cancel
+    agrees = math.isclose(true, claimed, rel_tol=TOLERANCE / 10, abs_tol=rounding)
+    if search._points and not agrees and stopped != "interrupted":
+        raise RuntimeError(f"the search found {claimed}, the model gives {true}")
+    if bound is not None and bound > true * (1 + TOLERANCE) + rounding:
+        raise RuntimeError(f"the bound {bound} exceeds the makespan {true}")
+    optimal, end = search._proved(), search._point()
+    gains = [(*point[:3], max(point[3], true)) for point in search._points]
+    return Result(
+        shop,
+        title,
+        sequence,
+        true,
+        lower_bound=true if optimal else bound,
+        optimal=optimal,
+        stopped="optimal" if optimal and stopped != "interrupted" else stopped,
+        iterations=end[0],
+        evaluations=end[1],
+        seconds=end[2],
+        points=[*gains, end],
+    )

@@ -61,20 +61,22 @@ class ByWork(NamedTuple):
     exponent: Floats
 
     def duration(self, position: int, job: int, machine: int, state: Floats, start: float) -> float:
-        base = offset = lookup(self.offset, position, job, machine)
-        for part in range(len(self.parts)):
-            base += self.origin[part, machine] + state[(part + 1) * self.times.shape[1] + machine]
-        time = lookup(self.table, position, job, machine)
-        if base <= later(0.0, -CANCELLED * offset):
-            return time
-        return time * math.pow(base / self.divisor[machine], self.exponent[job, machine])
+        machines, cell = np.uint64(self.times.shape[1]), np.uint64(machine)
+        offset = lookup(self.offset, position, job, machine)
+        base = offset + (self.origin[0, cell] + state[machines + cell])
+        if len(self.parts) > 1:  # whole times have one part, and skip the loop
+            for part in range(1, len(self.parts)):
+                base += self.origin[part, cell] + state[(part + 1) * self.times.shape[1] + machine]
+        share = base / self.divisor[cell] if base > later(0.0, -CANCELLED * offset) else 1.0
+        factor = math.pow(share, self.exponent[np.uint64(job), cell])
+        return lookup(self.table, position, job, machine) * factor
 
     def remember(self, before: Floats, position: int, job: int, after: Floats) -> None:
         machines = self.times.shape[1]
         for part in range(len(self.parts)):
             for machine in range(machines):
-                column = (part + 1) * machines + machine
-                after[column] = before[column] + self.parts[part, job, machine]
+                column = np.uint64((part + 1) * machines + machine)
+                after[column] = before[column] + self.parts[part, np.uint64(job), machine]
 
 
 class ByStart(NamedTuple):

@@ -14,6 +14,7 @@ from typing import Any, TextIO
 
 import lefs
 from lefs.io.schedules import findings
+from lefs.objectives import NAMES, as_objective
 from lefs.solve import method_from_text
 
 _BAD_INPUT, _FAILED, _INTERRUPTED = 2, 1, 130
@@ -21,6 +22,16 @@ _BAD_INPUT, _FAILED, _INTERRUPTED = 2, 1, 130
 
 def _count_or_text(text: str) -> int | str:
     return int(text) if text.isdecimal() else text
+
+
+def _add_objective(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--objective",
+        default="makespan",
+        help=f"what to minimise: {', '.join(NAMES)}, tadc, "
+        "common-due-date:earliness=1,tardiness=2, or a mix such as "
+        "'0.3*total-completion + 0.7*max-tardiness'; by default, the makespan",
+    )
 
 
 def _add_solve(parser: argparse.ArgumentParser) -> None:
@@ -32,6 +43,7 @@ def _add_solve(parser: argparse.ArgumentParser) -> None:
         help="auto (default), exact, ig, neh, ga, sa, aco, pso or random; "
         "with settings, such as ga:population=100",
     )
+    _add_objective(parser)
     add("--seed", type=int, default=0)
     add("--time-limit", type=float, metavar="SECONDS")
     add(
@@ -84,6 +96,7 @@ def _add_study(parser: argparse.ArgumentParser) -> None:
         metavar="DIR",
         help="the study's folder; the same command carries on in it",
     )
+    _add_objective(parser)
     add("--workers", type=int, metavar="N", help="default: one a core")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add = parser.add_argument_group("your own study, in place of the profile's").add_argument
@@ -119,12 +132,15 @@ def _as_json(result: lefs.Result) -> str:
         "jobs": len(shop.jobs),
         "machines": len(shop.machines),
         "sequence": result.labels,
+        "objective": result.objective,
+        "value": result.value,
         "makespan": result.makespan,
         "lower_bound": result.lower_bound,
         "gap": None if gap == math.inf else gap,
         "optimal": result.optimal,
         "seconds": result.seconds,
     }
+    fields |= {} if result.due_date is None else {"due_date": result.due_date}
     return json.dumps(fields | ({"interrupted": True} if result.interrupted else {}))
 
 
@@ -132,13 +148,19 @@ def _solve(
     file: str, method: str, seed: int, time_limit: float | None, out: list[str], **options: Any
 ) -> int:
     as_json, settings = options.pop("json"), method_from_text(method)
+    objective = as_objective(options.pop("objective"))
     for path in out:
         lefs.check_output(path, Path(file).expanduser())
     shop, lines = lefs.intake(file, **options)
     for line in lines:
         _say(line, sys.stderr if as_json or line.startswith("Warning") else sys.stdout)
     result = lefs.solve(
-        shop, settings, seed=seed, time_limit=time_limit, progress=sys.stderr.isatty()
+        shop,
+        settings,
+        objective=objective,
+        seed=seed,
+        time_limit=time_limit,
+        progress=sys.stderr.isatty(),
     )
     if as_json:
         print(_as_json(result), flush=True)
@@ -170,9 +192,11 @@ def _study(
     except OSError as error:
         _say(f"lefs: {_cause(error)}. {carry_on}", sys.stderr)
         return _FAILED
-    gaps = lefs.study.tables.gaps(lefs.study.tables.summary(runs)).groupby("jobs").mean()
-    _say(f"{len(runs):,} runs are in {Path(out) / 'runs.csv'}. Mean % above each instance's best:")
-    _say(gaps.round(2).to_string())
+    gaps = lefs.study.tables.gaps(lefs.study.tables.summary(runs))
+    measure = gaps.attrs["measure"].replace("the best", "each instance's best")
+    measure += "" if "makespan" in runs else f" {study.objective.title()}"
+    _say(f"{len(runs):,} runs are in {Path(out) / 'runs.csv'}. Mean {measure}:")
+    _say(gaps.groupby("jobs").mean().round(2).to_string())
     return 0
 
 

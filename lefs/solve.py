@@ -10,7 +10,7 @@ from typing import Any
 from lefs.heuristics import ACO, GA, PSO, SA, Heuristic, RandomSearch
 from lefs.heuristics.presets import fitted, tuned
 from lefs.io.specs import settings_from_text
-from lefs.model import Instance, as_sequences, check_choice, check_whole
+from lefs.model import Instance, as_objective, as_sequences, check_choice, check_whole
 from lefs.search import Method, Result
 from lefs.search.running import run
 from lefs.solver import IG, NEH, Auto, Exact
@@ -60,6 +60,7 @@ def solve(
     shop: Instance,
     method: Any = "auto",
     *,
+    objective: Any = "makespan",
     seed: int = 0,
     iterations: int | None = None,
     evaluations: int | None = None,
@@ -67,13 +68,15 @@ def solve(
     start: Any = None,
     progress: bool = False,
 ) -> Result:
-    """Search for a short schedule. Ctrl-C returns the best so far, marked as interrupted.
+    """Search for a good schedule. Ctrl-C returns the best so far, marked as interrupted.
 
     Parameters
     ----------
     method
         "auto", "exact", "ig", "neh"; the paper's "ga", "sa", "aco", "pso"; "random";
         a settings object such as `GA(population=100)`; or a function, as for `Heuristic`.
+    objective
+        What to minimise: a name such as "total-tardiness", or an objective from `lefs.objectives`.
     seed
         Without a time limit, one seed gives one result.
     iterations, evaluations, time_limit
@@ -86,9 +89,11 @@ def solve(
     """
     if not isinstance(shop, Instance):
         raise ValueError(f"solve needs a lefs.Instance, not {type(shop).__name__}")
+    objective = as_objective(objective)
+    objective.check(shop)
     check_whole("seed", seed, least=0)
     limits = {"iterations": iterations, "evaluations": evaluations, "time_limit": time_limit}
     given: dict[str, Any] = {name: limit for name, limit in limits.items() if limit is not None}
     settings = replace(as_method(method), **given)
     first = None if start is None else as_sequences(shop, start, many=False)
-    return run(shop, settings, seed, first, progress)
+    return run(shop, objective, settings, seed, first, progress)

@@ -17,14 +17,70 @@ needs_public_data = pytest.mark.skipif(
 needs_posix = pytest.mark.skipif(os.name != "posix", reason="it uses make, signals or file modes")
 
 
-def loop_makespan(times, sequence, actual):
+def loop_completions(times, sequence, actual, release=None):
     """`actual(job, machine, r, earlier jobs, start)` gives an operation's time."""
-    finish = [0.0] * len(times[0])
+    finish, completions = [0.0] * len(times[0]), [0.0] * len(times)
     for place, job in enumerate(sequence):
+        ready = 0.0 if release is None else release[job]
         for machine in range(len(finish)):
-            start = max(finish[machine], finish[machine - 1] if machine else 0.0)
-            finish[machine] = start + actual(job, machine, place + 1, sequence[:place], start)
-    return finish[-1]
+            start = max(finish[machine], ready)
+            finish[machine] = ready = start + actual(
+                job, machine, place + 1, sequence[:place], start
+            )
+        completions[job] = ready
+    return completions
+
+
+def loop_makespan(times, sequence, actual):
+    return loop_completions(times, sequence, actual)[sequence[-1]]
+
+
+def _tardiness(C, due):
+    return [c - d if c - d > 1e-12 * abs(d) else 0 for c, d in zip(C, due, strict=True)]
+
+
+def _common_due_date(C, early, late, done, date):
+    return min(
+        sum(early * max(d - c, 0) + late * max(c - d, 0) + done * c + date * d for c in C)
+        for d in [0, *C]
+    )
+
+
+_OBJECTIVES = {
+    "makespan": lambda C, d, w: max(C),
+    "total-completion": lambda C, d, w: sum(C),
+    "weighted-completion": lambda C, d, w: np.dot(C, w),
+    "total-tardiness": lambda C, d, w: sum(_tardiness(C, d)),
+    "weighted-tardiness": lambda C, d, w: np.dot(_tardiness(C, d), w),
+    "max-lateness": lambda C, d, w: max(np.subtract(C, d)),
+    "max-tardiness": lambda C, d, w: max(_tardiness(C, d)),
+    "tardy-jobs": lambda C, d, w: np.count_nonzero(_tardiness(C, d)),
+    "tadc": lambda C, d, w: sum(abs(one - other) for one in C for other in C),
+    "common-due-date:earliness=1,tardiness=2,completion=0.5": lambda C, d, w: _common_due_date(
+        C, 1, 2, 0.5, 0
+    ),
+    "common-due-date:earliness=3,tardiness=4,due_date=1": lambda C, d, w: _common_due_date(
+        C, 3, 4, 0, 1
+    ),
+}
+OBJECTIVES = [
+    *_OBJECTIVES,
+    "0.3*total-completion + 0.7*max-tardiness",
+    "0.9*total-completion + 0.1*tadc",
+    "2*makespan + 1*max-lateness + 3*weighted-tardiness",
+    "1*tadc + 20*tardy-jobs + 2*max-lateness + 1*weighted-completion",
+    "1*total-tardiness + 5*tardy-jobs",
+]
+
+
+def loop_value(objective, shop, completions):
+    """Return the value of one of `OBJECTIVES`, given each job's completion time."""
+    weights = [1] * len(completions) if shop.weights is None else shop.weights
+    parts = [part.rpartition("*") for part in objective.split(" + ")]
+    return sum(
+        float(share or 1) * _OBJECTIVES[name](completions, shop.due, weights)
+        for share, _, name in parts
+    )
 
 
 def power_makespan(times, indices, sequence):

@@ -38,6 +38,8 @@ def test_json_is_one_object_with_the_optimum(run):
             "jobs",
             "machines",
             "sequence",
+            "objective",
+            "value",
             "makespan",
             "lower_bound",
             "gap",

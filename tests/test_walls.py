@@ -12,6 +12,7 @@ from oracle import ROOT
 MAY_IMPORT = {
     "model": "",
     "learning": "model",
+    "objectives": "model",
     "kernels": "model",
     "search": "model kernels",
     "heuristics": "model kernels search",
@@ -20,9 +21,9 @@ MAY_IMPORT = {
     "io": "model learning search plots",
     "solve": "model search heuristics solver io",
     "study": "__init__ model learning search heuristics solver io solve",
-    "cli": "__init__ io solve",
+    "cli": "__init__ objectives io solve",
     "__main__": "cli",
-    "__init__": "model learning search heuristics solver io solve",
+    "__init__": "model learning objectives search heuristics solver io solve",
 }
 OTHERS = {"_replace", "_fields", "_exit"}  # of named tuples, and of `os`
 

@@ -33,6 +33,7 @@ class ACO(Method):
     ----------
     rho, alpha
         The global update (eqs 26 and 27): the best tour's edges move towards alpha / its makespan.
+        That holds under every objective, whose own value may be 0, negative, or far from 1 / tau0.
     xi, tau0
         The local update (eq 28): used edges move towards the first pheromone, tau0.
     q0
@@ -81,7 +82,7 @@ class ACO(Method):
                 search.evaluate(tours[-1], check=False)  # steps 4 and 6
                 if not search.goes_on():
                     return
-            self.update(pheromone, np.vstack(tours), search.best, search.best_makespan)
+            self.update(pheromone, np.vstack(tours), search.best, search.horizon)
 
     def tours(self, pheromone: Floats, ants: int, rng: np.random.Generator) -> Ints:
         """Send out `ants` ants, and return their sequences: step 3."""

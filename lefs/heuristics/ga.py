@@ -51,10 +51,10 @@ class GA(Method):
         pairs = (children + 1) // 2
 
         keys = first_keys(search, self.population)  # step 1
-        makespans = search.evaluate(decode(keys), check=False)  # steps 2 and 3
+        values = search.evaluate(decode(keys), check=False)  # steps 2 and 3
         for _ in search.iterations():  # step 8
             # Step 4: the best stay.
-            elite = np.argsort(makespans, kind="stable")[:elites]
+            elite = np.argsort(values, kind="stable")[:elites]
             # Step 5: parents drawn at random are crossed.
             first, second = keys[rng.integers(self.population, size=(2, pairs))]
             tosses = rng.integers(_COIN_STEPS, size=(pairs, jobs), dtype=np.uint16)
@@ -64,7 +64,7 @@ class GA(Method):
             keys = np.vstack([keys[elite], one, other[: children // 2], immigrants])
             # Steps 2, 3 and 7: evaluate the new members. The search keeps the best.
             new = search.evaluate(decode(keys[elites:]), check=False)
-            makespans = np.append(makespans[elite], new)
+            values = np.append(values[elite], new)
 
 
 def crossover(first: Any, second: Any, heads: Any) -> tuple[Floats, Floats]:

@@ -59,5 +59,5 @@ class Heuristic(Method):
         if returned is not None:  # it counts even if the budget has run out
             search.charge(search.shop.times.size * (search.evaluations_left > 0))
             search.offer(np.asarray(returned))
-        elif search.best_makespan == np.inf:
+        elif search.best_value == np.inf:
             raise ValueError(f"{self.title()} neither returned a sequence nor evaluated one")

@@ -51,13 +51,13 @@ class PSO(Method):
     def run(self, search: Search) -> None:
         x = _WIDTH * first_keys(search, self.population)  # step 1: positions and velocities
         v = self.speed * (2 * search.rng.random(x.shape) - 1)
-        own_best, own_makespans = x.copy(), search.evaluate(decode(x), check=False)
+        own_best, own_values = x.copy(), search.evaluate(decode(x), check=False)
         for generation in search.iterations():  # steps 2 and 9
-            swarm_best = own_best[own_makespans.argmin()]  # step 8
+            swarm_best = own_best[own_values.argmin()]  # step 8
             self.move(x, v, own_best, swarm_best, generation, search.rng)  # steps 3 to 5
-            makespans = search.evaluate(decode(x), check=False)  # step 6
-            better = makespans < own_makespans  # step 7
-            own_best[better], own_makespans[better] = x[better], makespans[better]
+            values = search.evaluate(decode(x), check=False)  # step 6
+            better = values < own_values  # step 7
+            own_best[better], own_values[better] = x[better], values[better]
 
     def move(
         self,

@@ -36,7 +36,8 @@ class SA(Method):
     Parameters
     ----------
     L
-        The last temperature, in the shop's unit of time.
+        The last temperature, in the shop's unit of time. `Search.scale` converts it for other
+        objectives than the makespan.
     move
         "swap" two jobs, "insert" one elsewhere, or step one of the random "keys" by up to ±L.
     temperature
@@ -67,9 +68,9 @@ class SA(Method):
         """Return the probability of accepting `worsening` when λ is `share`."""
         return acceptance(max(worsening, 0.0), share, self._rules())
 
-    def _rules(self) -> Rules:
-        cold = float(self.temperature or (1 if self.move == "keys" else self.L))
-        hot = float(self.hot) if self.cooling == "geometric" else 0.0
+    def _rules(self, scale: float = 1.0) -> Rules:
+        cold = scale * float(self.temperature or (1 if self.move == "keys" else self.L))
+        hot = scale * float(self.hot) if self.cooling == "geometric" else 0.0
         return Rules(_MOVES.index(self.move), float(self.L), cold, hot)
 
     def run(self, search: Search) -> None:
@@ -78,14 +79,14 @@ class SA(Method):
         order, state = decode(keys), new_states(search.timing, 1)[0]
         search.evaluate(order[None], check=False)
         pace = 1 / max(1, min(self.iterations or math.inf, search.evaluations_left))
-        settings = self._rules()[:4]
+        settings = self._rules(search.scale)[:4]
         while steps := search.next_iterations(max(1, search.chunk // (4 * size + 100))):
             rules, span = Rules(*settings, pace, search.time_share), (steps.start, steps.stop)
-            taken, makespan = anneal(
-                search.timing, order, keys, state, rules, span, search.best_makespan, search.rng
+            taken, value = anneal(
+                search.timing, order, keys, state, rules, span, search.best_value, search.rng
             )
             search.charge(taken * size, iterations=taken)
-            search.offer(order, makespan)
+            search.offer(order, value)
 
 
 @kernel
@@ -99,7 +100,7 @@ def anneal(
     record: float,
     rng: np.random.Generator,
 ) -> tuple[int, float]:
-    """Take a span of iterations, pausing at a new record. Return how many, and the makespan."""
+    """Take a span of iterations, pausing at a new record. Return how many, and the value."""
     current = run_through(law, order, state)
     for iteration in range(span[0], span[1]):
         origin = int(rng.random() * len(order))  # pick a job,

@@ -38,7 +38,11 @@ def _is_timed(key: str) -> bool:
 def _times_key(record: dict[str, Any], holds: Callable[[Any], Any]) -> str | None:
     """Return the key of the times: one that says so, or else the only one that could be."""
     keys = [key for key, value in record.items() if holds(value)]
-    keys = [key for key in keys if not (_words.learning_kind(key) or _words.is_not_work(key))]
+    keys = [
+        key
+        for key in keys
+        if not (_words.learning_kind(key) or _words.is_not_work(key) or _words.job_field(key))
+    ]
     timed = [key for key in keys if _is_timed(key)]
     return timed[0] if timed else keys[0] if len(keys) == 1 else None
 
@@ -70,6 +74,19 @@ def _rows(value: Any) -> tuple[list[Any], list[Any] | None] | None:
 
 def _cell(value: Any) -> Cell:
     return float(value) if type(value) in (int, float) else "" if value is None else str(value)
+
+
+def _job_fields(record: dict[str, Any], key: str, by_job: bool) -> tuple[dict[str, Any], list[str]]:
+    """Return the due dates, weights and releases, from the record or its jobs', and their keys."""
+    found = {other: value for other, value in record.items() if other != key}
+    jobs = record[key] if by_job and isinstance(record[key], list) else []
+    for name in {name: None for job in jobs if isinstance(job, dict) for name in job}:
+        found[name] = [job.get(name) for job in jobs]
+    keys = [name for name in found if _words.job_field(name) and found[name] is not None]
+    fields = {str(_words.job_field(name)): found[name] for name in keys}
+    if len(fields) < len(keys):
+        raise ReadError(f"two of the keys {listed(keys)} mean the same; keep one of them")
+    return fields, keys
 
 
 def _matrix(record: dict[str, Any], key: str, choices: Choices) -> Reading:
@@ -112,15 +129,18 @@ def _matrix(record: dict[str, Any], key: str, choices: Choices) -> Reading:
             )
         elif _words.learning_kind(other):
             learning = turned(value)
+    fields, used = _job_fields(record, key, by_job)
     if left := [
         k
         for k, v in record.items()
-        if k != key and isinstance(v, list | dict) and not (_says(k) or _words.learning_kind(k))
+        if k not in (key, *used)
+        and isinstance(v, list | dict)
+        and not (_says(k) or _words.learning_kind(k))
     ]:
         notes.append(f"Left out, as not work: {listed(left)}.")
     names = {} if choices.transpose else names
     names |= {"jobs" if by_job else "machines": labels} if labels else {}
-    shop = Instance(turned(rows), learning, **names, name=str(record.get("name", "")))
+    shop = Instance(turned(rows), learning, **fields, **names, name=str(record.get("name", "")))
     return Reading(shop, f"JSON with a row for each {'job' if by_job else 'machine'}", notes)
 
 

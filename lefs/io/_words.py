@@ -134,3 +134,16 @@ def learning_kind(cell: Cell) -> str | None:
     if str(cell) == "ETA" or not (spelt_out or _only(cell, _LEARNING | _RATE | _INDEX, beside)):
         return None
     return "rate" if found & _RATE or "%" in str(cell) else "index" if found & _INDEX else "either"
+
+
+_FIELDS = {
+    "due": _set("due duedate duedates deadline deadlines"),
+    "weights": _set("weight weights"),
+    "release": _set("release releases ready arrival arrivals"),
+}
+
+
+def job_field(cell: Cell) -> str | None:
+    """Return the shop's field that a heading such as "due_dates" names, or None."""
+    beside = _JOB | {"date", "dates", "time", "times"}
+    return next((field for field, core in _FIELDS.items() if _only(cell, core, beside)), None)

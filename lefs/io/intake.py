@@ -89,6 +89,7 @@ def intake(
         f"from {found.layout}.",
         f"Machines: {listed(shop.machines, 25)}.",
         *found.notes,
+        *[f"The jobs have {shop.extras_in_words()}."] * bool(shop.extras),
         f"Learning: {_in_words(shop.learning)}.",
         *notes,
     ]

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from lefs import learning
-from lefs.model import Instance, Law
+from lefs.model import Instance, Law, check_choice
+from lefs.model.instance import JOB_FIELDS
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+_KEYS = ["format_version", "name", "jobs", "machines", "times", "learning", *JOB_FIELDS]
 
 
 def law_from_json(settings: Any) -> Law | None:
@@ -23,16 +25,19 @@ def law_from_json(settings: Any) -> Law | None:
 
 def from_json(record: dict[str, Any]) -> Instance:
     """Build the shop of one record."""
-    if record["format_version"] != FORMAT_VERSION:
+    if record["format_version"] not in range(1, FORMAT_VERSION + 1):
         raise ValueError(
             f"format version {record['format_version']!r} is not one this release of lefs knows"
         )
+    for key in record if record["format_version"] > 1 else ():  # a misspelt field must not vanish
+        check_choice("key of a shop", key, _KEYS)
     for labels in ("jobs", "machines"):
         if not isinstance(record.get(labels, []), list):
             raise ValueError(f'"{labels}" must be a list of labels')
     return Instance(
         record.get("times"),
         law_from_json(record.get("learning")),
+        **{field: record.get(field) for field in JOB_FIELDS},
         jobs=record.get("jobs"),
         machines=record.get("machines"),
         name=record.get("name", ""),
@@ -50,12 +55,13 @@ def to_json(shop: Instance) -> str:
         raise ValueError("a law that is a Python function cannot be written to a file")
     law = shop.learning
     record = {
-        "format_version": FORMAT_VERSION,
+        "format_version": 2 if shop.extras else 1,  # the oldest that holds the shop
         "name": shop.name,
         "jobs": shop.jobs,
         "machines": shop.machines,
         "times": shop.times,
         "learning": None if law is None else {"law": law.name, **law.parameters()},
+        **shop.extras,
     }
     return json.dumps(record, default=np.ndarray.tolist, ensure_ascii=False)
 

@@ -6,7 +6,9 @@ from importlib import resources
 
 import pandas as pd
 
+from lefs.io._choices import listed
 from lefs.io.files import csv_text
+from lefs.model import MAKESPAN, evaluate
 from lefs.search import Result
 
 _SHEET_ROWS = 1_048_575  # what a sheet holds below its header
@@ -23,23 +25,46 @@ def machine_use(result: Result) -> pd.DataFrame:
 
 def amount(value: float) -> str:
     """Show a time with enough digits, and no exponent at ordinary sizes."""
-    return f"{value:.2f}".rstrip("0").rstrip(".") if 10 <= value < 1e15 else f"{value:.4g}"
+    return f"{value:.2f}".rstrip("0").rstrip(".") if 10 <= abs(value) < 1e15 else f"{value:.4g}"
+
+
+def _saving(result: Result) -> str:
+    own = evaluate(result.shop, range(len(result.sequence)), result.criterion)
+    change = abs(own - result.value)
+    if change <= 1e-9 * abs(own):
+        return "The file's own order is just as good."
+    verb, gives = (
+        "Saves" if own > result.value else "Loses",
+        "takes" if result.criterion == MAKESPAN else "gives",
+    )
+    share = f" ({change / (own or change):.1%})" if min(own, result.value) >= 0 else ""
+    return (
+        f"{verb} {amount(change)}{share} against the file's own order, which {gives} {amount(own)}."
+    )
+
+
+def _late_jobs(result: Result) -> str:
+    late, count = result.jobs.query("lateness > 0"), len(result.sequence)
+    if late.empty:
+        return "No job is late."
+    names = [
+        f"{job} by {amount(by)}" for job, by in zip(late["job"], late["lateness"], strict=True)
+    ]
+    return f"Late: {len(late)} of {count} jobs: {listed(names)}."
 
 
 def findings(result: Result) -> list[str]:
-    """Say how long the schedule is, how good, and what it saves against the shop's own order."""
-    own = result.own_order_makespan
-    change = abs(own - result.makespan)
-    if change <= 1e-9 * own:
-        saving = "The file's own order is just as good."
-    else:
-        verb = "Saves" if own > result.makespan else "Loses"
-        saving = (
-            f"{verb} {amount(change)} ({change / (own or change):.1%}) "
-            f"against the file's own order, which takes {amount(own)}."
-        )
-    stopped = ["Interrupted: this is the best schedule so far."] * result.interrupted
-    return [f"Makespan: {amount(result.makespan)}, {result.quality}.", saving, *stopped]
+    """Say how good the schedule is, what it saves against the shop's own order, and who is late."""
+    lines = [f"{result.heading}: {amount(result.value)}, {result.quality}.", _saving(result)]
+    if result.due_date is not None:
+        lines.append(f"The best common due date is {amount(result.due_date)}.")
+    if result.criterion != MAKESPAN:
+        lines.append(f"The last job is done at {amount(result.makespan)}.")
+    if "weights" in result.criterion.uses and result.shop.weights is None:
+        lines.append("The shop has no weights, so each job counts as 1.")
+    if result.shop.due is not None:
+        lines.append(_late_jobs(result))
+    return lines + ["Interrupted: this is the best schedule so far."] * result.interrupted
 
 
 def as_csv(result: Result) -> bytes:
@@ -70,6 +95,8 @@ def as_xlsx(result: Result, notes: Sequence[str]) -> bytes:
         for line in lines
         for first in range(0, len(line) or 1, _CELL_LETTERS)
     ]
+    if result.shop.extras:
+        sheets["jobs"] = result.jobs
     sheets["machines"] = machine_use(result).reset_index()
     sheets["summary"] = pd.DataFrame({"summary": pieces})
     buffer = io.BytesIO()
@@ -109,6 +136,7 @@ def as_html(result: Result, notes: Sequence[str]) -> str:
         rows=[
             operations[first : first + machines] for first in range(0, len(operations), machines)
         ],
+        jobs=result.jobs.to_dict("records") if result.shop.extras else [],
         use=machine_use(result).itertuples(),
         ticks=[tick for tick in ticks if tick < 0.98 * end],
         end=end,

@@ -13,6 +13,10 @@ LONG_COLUMNS = ["job", "machine", "time", "learning_index"]
 
 
 def _long_rows(shop: Instance) -> list[list[str | float]]:
+    if shop.extras:
+        raise ValueError(
+            f"a table would lose the shop's {shop.extras_in_words()}; write a .json file"
+        )
     law = shop.learning or Power(0.0)
     if not isinstance(law, Power) or np.any(law.floor):
         raise ValueError(f"a table holds only the plain power law; write {law!r} to a .json file")
@@ -28,7 +32,7 @@ def _long_rows(shop: Instance) -> list[list[str | float]]:
 
 
 def write(shop: Instance, path: PathLike) -> None:
-    """Save a shop as a long .csv (the power law only) or as .json (any built-in law)."""
+    """Save a shop as a long .csv (times and a power law only) or as .json (everything)."""
     suffix = Path(path).suffix.lower()
     if suffix == ".json":
         write_whole(path, to_json(shop) + "\n")

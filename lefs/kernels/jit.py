@@ -85,6 +85,13 @@ def _register_steps() -> None:
         _registered.add(function)
 
 
+def _holds_steps(value: Any) -> bool:
+    """Whether this is a step, or one of our named tuples, whose methods are steps."""
+    if isinstance(value, type):
+        return issubclass(value, tuple) and value.__module__.startswith("lefs.")
+    return inspect.isfunction(value) and value in _steps
+
+
 def _source_digest(function: Callable[..., Any]) -> str:
     """Digest the files of the steps within reach: numba's cache watches only the kernel's own."""
     files, pending = {Path(__file__)}, [function]
@@ -92,25 +99,27 @@ def _source_digest(function: Callable[..., Any]) -> str:
         reached = inspect.unwrap(pending.pop())
         if (file := Path(inspect.getfile(reached))) not in files:
             files.add(file)
-            names = reached.__globals__.values()
-            pending += [value for value in names if inspect.isfunction(value) and value in _steps]
+            names = getattr(reached, "__globals__", None) or vars(sys.modules[reached.__module__])
+            pending += [value for value in names.values() if _holds_steps(value)]
     return hashlib.sha256(b"".join(file.read_bytes() for file in sorted(files))).hexdigest()[:8]
 
 
 class kernel(Generic[P, R]):
-    """A loop that Python calls. It is compiled unless its first argument holds a Python law."""
+    """A loop that Python calls. It is compiled unless its first argument holds a function."""
 
     def __init__(self, source: Callable[P, R]) -> None:
         self.source = source
         self._compiled: Any = None
-        self._ready: set[type] = set()
+        self._ready: set[tuple[type, type]] = set()
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
-        if type(args[0]) not in self._ready:
-            if hasattr(args[0], "function"):
+        law = getattr(args[0], "law", None)  # the law inside a wrapper
+        if (kind := (type(args[0]), type(law))) not in self._ready:
+            if hasattr(args[0], "function") or hasattr(law, "function"):
                 return self.source(*args, **kwargs)
             with _lock, uncharged():
                 self._compile(args)
+                self._ready.add(kind)
         result: R = self._compiled(*args)
         return result
 
@@ -128,7 +137,6 @@ class kernel(Generic[P, R]):
         if not numba.config.DISABLE_JIT:
             with _announcing():
                 self._compiled.compile(tuple(numba.typeof(value) for value in args))
-        self._ready.add(type(args[0]))
 
 
 @cache

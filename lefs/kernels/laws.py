@@ -1,4 +1,4 @@
-"""A shop's law in the form that kernels take: a `Timing`, which is one of four named tuples.
+"""A shop's law in the form that kernels take: a `LawTiming`, which is one of four named tuples.
 
 Each gives an operation's `duration` from a prefix's state, and can `remember` what it needs of the
 prefix in `memory(law)` further columns of that state. Positions count from 0.
@@ -43,6 +43,9 @@ class ByPosition(NamedTuple):
     def is_positional(self) -> bool:
         return True
 
+    def depends_on_set(self) -> bool:
+        return True
+
 
 class ByWork(NamedTuple):
     """time = table[position] · ((offset[position] + work) / divisor) ^ exponent.
@@ -78,6 +81,9 @@ class ByWork(NamedTuple):
                 column = np.uint64((part + 1) * machines + machine)
                 after[column] = before[column] + self.parts[part, np.uint64(job), machine]
 
+    def depends_on_set(self) -> bool:
+        return True
+
 
 class ByStart(NamedTuple):
     """time = table[position] + growth[position] · start."""
@@ -104,13 +110,11 @@ class ByFunction(NamedTuple):
 
     def remember(self, before: Floats, position: int, job: int, after: Floats) -> None:
         machines = self.times.shape[1]
-        after[machines:] = before[machines:] + self.weights[position] * self.times[job]
+        work = slice(machines, 2 * machines)
+        after[work] = before[work] + self.weights[position] * self.times[job]
 
 
-Timing = ByPosition | ByWork | ByStart | ByFunction
-
-# Rough cost of one operation, against a table lookup. It sizes chunks and default budgets.
-COST: dict[type, int] = {ByPosition: 1, ByStart: 2, ByWork: 12, ByFunction: 1500}
+LawTiming = ByPosition | ByWork | ByStart | ByFunction
 
 
 def _exact_parts(times: Floats) -> Floats:
@@ -124,7 +128,8 @@ def _exact_parts(times: Floats) -> Floats:
     return np.array(parts)
 
 
-def _built(shop: Instance) -> Timing:
+def law_timing(shop: Instance) -> LawTiming:
+    """Build the shop's law anew. `shop.derived` keeps it."""
     law, times = shop.law, shop.times
     if isinstance(law, Custom):
         weights = np.ones(len(times)) if law.weights is None else law.weights
@@ -142,12 +147,7 @@ def _built(shop: Instance) -> Timing:
     return ByWork(times, table, np.zeros((1, *times.shape)), origin, -parts, total, index)
 
 
-def timing_of(shop: Instance) -> Timing:
-    """Return the shop's `Timing`, built once."""
-    return shop.derived(_built)
-
-
-def memory(law: Timing) -> int:
+def memory(law: LawTiming) -> int:
     """Return how many columns of a state the law remembers in."""
     rows = len(law.parts) if isinstance(law, ByWork) else isinstance(law, ByFunction)
     return int(rows * law.times.shape[1])
@@ -166,4 +166,10 @@ def remember(law: Any, before: Floats, position: int, job: int, after: Floats) -
 @by_law
 def is_positional(law: Any) -> bool:
     """Whether times depend on position alone, so that a schedule can also be read backwards."""
+    return False
+
+
+@by_law
+def depends_on_set(law: Any) -> bool:
+    """Whether a time depends only on which jobs came before, and not on their order or times."""
     return False

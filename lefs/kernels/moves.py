@@ -1,4 +1,4 @@
-"""Insertions and swaps, evaluated from heads and tails (Taillard's speed-up, under learning).
+"""Insertions and swaps for the makespan, from heads and tails: Taillard's speed-up.
 
 `heads[k]` is the state after k jobs. `tails[k, j]` is the time from the start of position k on
 machine j to the end. Tails exist only for a law that depends on position alone; under any other,
@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lefs.kernels.jit import kernel, step
-from lefs.kernels.laws import Timing, duration, is_positional, later
+from lefs.kernels.laws import duration, is_positional, later
 from lefs.kernels.prefix import advance, new_states, value
+from lefs.kernels.timing import Timing
 from lefs.model import Floats, Ints
 
 _GAIN = 1 - 1e-12  # a move must gain more than rounding can
@@ -55,7 +56,8 @@ def _retreat(law: Timing, after: Floats, position: int, job: int, before: Floats
 
 
 @step
-def _copy(source: Floats, target: Floats) -> None:
+def copy(source: Floats, target: Floats) -> None:
+    """Copy one state to another."""
     for column in range(len(source)):
         target[column] = source[column]
 
@@ -66,7 +68,7 @@ def _refresh(law: Timing, order: Ints, first: int, last: int, scratch: Scratch) 
     heads, tails = scratch.heads, scratch.tails
     for position in range(first, len(order)):
         advance(law, heads[position], position, order[position], heads[position + 1])
-    _copy(heads[0], tails[len(order)])  # zeros
+    copy(heads[0], tails[len(order)])  # zeros
     if is_positional(law):
         for position in range(last, -1, -1):
             _retreat(law, tails[position + 1], position, order[position], tails[position])
@@ -115,13 +117,13 @@ def _best_place(
     """
     job, place, rolling = order[origin], origin, scratch.rolling
     limit = _just_above(makespan) if first_of_ties else makespan * _GAIN
-    _copy(scratch.heads[origin], rolling)
+    copy(scratch.heads[origin], rolling)
     for target in range(origin + 1, len(order)):  # the jobs passed move up one position
         advance(law, rolling, target - 1, order[target], rolling)
         makespan = _completed(law, rolling, target, job, order, scratch, limit)
         if makespan < limit:
             place, limit = target, makespan
-    _copy(scratch.tails[origin + 1], rolling)
+    copy(scratch.tails[origin + 1], rolling)
     for target in range(origin - 1, -1, -1):  # the jobs passed move down one
         if is_positional(law):
             _retreat(law, rolling, target + 1, order[target], rolling)

@@ -2,6 +2,7 @@
 
 from lefs.model.arrays import Flags, Floats, Ints
 from lefs.model.checks import check_choice, check_positive, check_range, check_whole
-from lefs.model.evaluation import as_sequences, makespan, schedule
+from lefs.model.evaluation import as_sequences, evaluate, makespan, schedule
 from lefs.model.instance import Instance
 from lefs.model.law import Law
+from lefs.model.objectives import MAKESPAN, Objective, as_objective

@@ -36,7 +36,7 @@ def finite_table(values: Any, name: str, jobs: Labels, machines: Labels) -> Floa
     except ValueError:  # a cell holds a list
         table = np.empty(0)
     if table.dtype.kind not in "iuf" or table.ndim != 2:
-        table = np.array([[_number(cell) for cell in row] for row in values])
+        table = np.array([[as_number(cell) for cell in row] for row in values])
     for job_row, column in np.argwhere(~np.isfinite(table))[:1]:
         raise ValueError(
             f"the {name} of job {jobs[job_row]} on machine {machines[column]} "
@@ -45,8 +45,11 @@ def finite_table(values: Any, name: str, jobs: Labels, machines: Labels) -> Floa
     return np.asarray(table + 0.0, dtype=float)  # the addition turns -0.0 into 0.0
 
 
-def _number(cell: Any) -> float:
+def as_number(cell: Any) -> float:
+    """Return a cell's number, or NaN if it holds none."""
     try:
-        return math.nan if isinstance(cell, complex | np.timedelta64) else float(cell)
+        return (
+            math.nan if isinstance(cell, complex | np.timedelta64 | np.datetime64) else float(cell)
+        )
     except (TypeError, ValueError, OverflowError):
         return math.nan

@@ -58,7 +58,7 @@ class Custom(Law):
             return value
         return per_position(value, name, len(jobs), spare=1)
 
-    def _check(self, times: Floats, jobs: Labels, machines: Labels) -> None:
+    def _check(self, times: Floats, jobs: Labels, machines: Labels, latest_release: float) -> None:
         _places(self.function)
         vars(self)["_labels"] = jobs, machines  # each time is checked when it is computed
 
@@ -91,5 +91,7 @@ class Custom(Law):
         time, jobs, W = self.checked(), order.tolist(), self.work(times, order)
         return lambda r, j, t: time(times.item(jobs[r], j), jobs[r], j, r + 1, W.item(r, j), t)
 
-    def extreme_times(self, times: Floats, *, most: bool = False) -> Floats:
+    def extreme_times(
+        self, times: Floats, *, most: bool = False, latest_release: float = 0
+    ) -> Floats:
         return np.full((1, *times.shape), np.inf if most else 0.0)

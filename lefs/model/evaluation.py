@@ -1,4 +1,4 @@
-"""Makespans and schedules of sequences."""
+"""The values and the schedules of sequences."""
 
 from collections import deque
 from collections.abc import Iterator
@@ -10,6 +10,7 @@ import pandas as pd
 from lefs.model.arrays import Floats, Ints
 from lefs.model.custom_law import Custom
 from lefs.model.instance import Instance
+from lefs.model.objectives import MAKESPAN, Objective, as_objective
 from lefs.model.position_laws import PositionLaw, table_timer
 from lefs.model.timetable import completion_times
 
@@ -51,7 +52,7 @@ def _checked(shop: Instance, sequence: Any, many: bool) -> Ints:
 
 def position_table(shop: Instance) -> Floats:
     """Return all the times of a law by position. `shop.derived` keeps them."""
-    return shop.law.extreme_times(shop.times)  # the least is the time itself
+    return shop.extreme_times()  # the least is the time itself
 
 
 def _completions(shop: Instance, sequences: Ints) -> Iterator[list[Any]]:
@@ -60,32 +61,47 @@ def _completions(shop: Instance, sequences: Ints) -> Iterator[list[Any]]:
         timer = table_timer(shop.derived(position_table), sequences.T)  # no power is taken twice
     else:
         timer = law.timer(shop.times, sequences.T)
-    return completion_times(timer, shop.times.shape, many)
+    release = None if shop.release is None else shop.release[sequences.T]
+    return completion_times(timer, shop.times.shape, many, release)
 
 
-def _makespans(shop: Instance, sequences: Ints) -> Any:
+def job_completions(shop: Instance, sequences: Ints) -> Floats:
+    """Return when each job leaves the last machine, by job, for one valid sequence or many."""
+    by_position = np.array([C[-1] for C in _completions(shop, sequences)]).T
+    by_job = np.empty(sequences.shape)
+    np.put_along_axis(by_job, sequences, by_position, axis=-1)
+    return by_job
+
+
+def _values(shop: Instance, sequences: Ints, objective: Objective) -> Any:
     if sequences.ndim == 2 and (len(sequences) < _FEW or isinstance(shop.law, Custom)):
-        return np.array([_makespans(shop, each) for each in sequences])
-    return deque(_completions(shop, sequences), maxlen=1)[0][-1]
+        return np.array([_values(shop, each, objective) for each in sequences])
+    if objective == MAKESPAN:  # it needs only the last time
+        return deque(_completions(shop, sequences), maxlen=1)[0][-1]
+    return objective.formula(job_completions(shop, sequences), shop)
 
 
-def makespan(shop: Instance, sequence: Any) -> Any:
-    """Return when the last job leaves the last machine.
+def evaluate(shop: Instance, sequence: Any, objective: Any = "makespan") -> Any:
+    """Return the value of a sequence: a float, or an array for several sequences.
 
     Parameters
     ----------
     sequence
         Row numbers from 0, in processing order. A 2-D array holds one sequence a row.
-
-    Returns
-    -------
-    A float for one sequence, and an array for several.
+    objective
+        A name such as "total-tardiness", or an objective from `lefs.objectives`.
     """
-    sequences = _checked(shop, sequence, many=True)
+    objective, sequences = as_objective(objective), _checked(shop, sequence, many=True)
+    objective.check(shop)
     if sequences.ndim == 1:
-        return float(_makespans(shop, sequences))
-    parts = 1 + len(sequences) * shop.times.size // _OPERATIONS_AT_ONCE
-    return np.concatenate([_makespans(shop, part) for part in np.array_split(sequences, parts)])
+        return float(_values(shop, sequences, objective))
+    parts = np.array_split(sequences, 1 + len(sequences) * shop.times.size // _OPERATIONS_AT_ONCE)
+    return np.concatenate([_values(shop, part, objective) for part in parts], dtype=float)
+
+
+def makespan(shop: Instance, sequence: Any) -> Any:
+    """Return when the last job leaves the last machine, for one sequence or many, as `evaluate`."""
+    return evaluate(shop, sequence, MAKESPAN)
 
 
 def schedule(shop: Instance, sequence: Any) -> pd.DataFrame:
@@ -93,6 +109,7 @@ def schedule(shop: Instance, sequence: Any) -> pd.DataFrame:
     order = as_sequences(shop, sequence, many=False)
     finish = np.fromiter(_completions(shop, order), np.dtype((float, (len(shop.machines),))))
     before = np.pad(finish, ((1, 0), (1, 0)))
+    before[1:, 0] = 0 if shop.release is None else shop.release[order]
     start = np.maximum(before[:-1, 1:], before[1:, :-1])
     return pd.DataFrame(
         {

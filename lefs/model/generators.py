@@ -46,3 +46,27 @@ def generate(
         "none": None,
     }
     return Instance(times, laws[learning], name=name)
+
+
+def with_due_dates(
+    shop: Instance, *, seed: int, tardiness: float = 0.4, spread: float = 0.6
+) -> Instance:
+    """Return the shop with random whole due dates, and weights from 1 to 10.
+
+    This is the scheme of Potts and Van Wassenhove. Due dates are uniform from P·(1 − T − R/2) to
+    P·(1 − T + R/2), and at least 0. P is Taillard's lower bound on the makespan without learning.
+
+    Parameters
+    ----------
+    tardiness, spread
+        T, the tardiness factor, makes the dates earlier. R is the range over which they spread.
+    """
+    check_whole("seed", seed, least=0)
+    check_range("tardiness", tardiness)
+    check_range("spread", spread)
+    p, done = shop.times, shop.times.cumsum(axis=1)
+    on_machine = (done - p).min(axis=0) + p.sum(axis=0) + (done[:, -1:] - done).min(axis=0)
+    P = max(on_machine.max(), done.max())
+    rng = np.random.default_rng([seed, 1])  # another stream than that of the times
+    due = P * (1 - tardiness + spread * (rng.random(len(p)) - 0.5))
+    return shop.replace(due=due.round().clip(0), weights=rng.integers(1, 11, len(p)))

@@ -41,7 +41,9 @@ class RemainingWork(Law):
     def _actual_times(self, p: Floats, order: Ints) -> Any:
         return self.formula(p, positions(p), _share_left(p), *self._in_order(order))
 
-    def extreme_times(self, times: Floats, *, most: bool = False) -> Floats:
+    def extreme_times(
+        self, times: Floats, *, most: bool = False, latest_release: float = 0
+    ) -> Floats:
         """The work left lies between that of the shortest jobs and that of the longest."""
         ascending, pick = np.sort(times, axis=0), np.maximum if most else np.minimum
         own = times / np.where(times.any(axis=0), times.sum(axis=0), 1)  # it is always still left
@@ -90,7 +92,9 @@ class Experience(Law):
         offset = offset.reshape(positions(p).shape) if np.ndim(offset) == 1 else offset
         return self.formula(p, offset + W + lost, index, offset)
 
-    def extreme_times(self, times: Floats, *, most: bool = False) -> Floats:
+    def extreme_times(
+        self, times: Floats, *, most: bool = False, latest_release: float = 0
+    ) -> Floats:
         """W lies between the sums of the shortest and of the longest times.
 
         A power of a positive base is monotone, so its extremes lie at those ends. But at a base of
@@ -115,7 +119,7 @@ class Experience(Law):
             return per_position(value, name, len(jobs))
         return super()._fit(name, value, jobs, machines)
 
-    def _check(self, times: Floats, jobs: Labels, machines: Labels) -> None:
+    def _check(self, times: Floats, jobs: Labels, machines: Labels, latest_release: float) -> None:
         offsets = self.offsets(times)
         least = offsets + _work_before(np.sort(times, axis=0))[0][: len(offsets), None]
         for position, job, machine in np.argwhere(least < -CANCELLED * np.abs(offsets))[:1]:
@@ -123,7 +127,7 @@ class Experience(Law):
                 f"job {jobs[job]} on machine {machines[machine]} in position {position + 1} "
                 "could get no real time: offset + W is negative"
             )
-        super()._check(times, jobs, machines)
+        super()._check(times, jobs, machines, latest_release)
 
 
 class StartLaw(Law):
@@ -138,11 +142,14 @@ class StartLaw(Law):
         formula = type(self).formula
         return lambda r, j, t: formula(p[r, j], r + 1.0, t, *[each[r, j] for each in rest])
 
-    def extreme_times(self, times: Floats, *, most: bool = False) -> Floats:
+    def extreme_times(
+        self, times: Floats, *, most: bool = False, latest_release: float = 0
+    ) -> Floats:
         """Follow the earliest and the latest that each (position, machine) can start."""
         jobs, machines = times.shape
         a, b = (np.broadcast_to(each, (jobs, jobs, machines)) for each in self.line(times))
         finish = np.zeros((2, jobs + 1, machines + 1))  # earliest and latest, behind a border of 0
+        finish[1, :, 0] = latest_release
         table = np.empty((jobs, jobs, machines))
         for diagonal in range(jobs + machines - 1):  # the cells of a diagonal are independent
             j = np.arange(max(0, diagonal - jobs + 1), min(machines, diagonal + 1))

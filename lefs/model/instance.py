@@ -1,4 +1,4 @@
-"""A flow shop: normal times, labels and a learning law."""
+"""A flow shop: normal times, labels, a learning law, and what is known of each job."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import json
 import weakref
 from collections import Counter, deque
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -18,6 +18,7 @@ import pandas as pd
 from lefs.model.arrays import Floats, Labels, finite_table, frozen
 from lefs.model.custom_law import Custom
 from lefs.model.law import Law
+from lefs.model.parameters import per_job
 from lefs.model.position_laws import Power
 from lefs.model.timetable import completion_times
 
@@ -26,6 +27,8 @@ T = TypeVar("T")
 MAX_JOBS = 5_000
 MAX_MACHINES = 1_000
 MAX_TABLE = 500_000_000  # jobs² × machines: a table by position of 4 GB
+
+JOB_FIELDS = {"due": "due date", "weights": "weight", "release": "release date"}
 
 _LARGE_TABLE = 1_000_000
 _with_large_table: deque[weakref.ref[Instance]] = deque()
@@ -78,6 +81,9 @@ class Instance:
         Normal processing times, jobs × machines. A DataFrame brings its labels.
     learning
         None, one index, a jobs × machines array of indices, or a law from `lefs.learning`.
+    due, weights, release
+        For each job: when it should be done, how much it matters, and when it can start at the
+        earliest. Each is a list in job order, a mapping from labels, or one number for all jobs.
     jobs, machines
         Labels, kept as text. They default to 1..n and M1..Mm.
     name
@@ -86,6 +92,9 @@ class Instance:
 
     times: Floats
     learning: Law | None
+    due: Floats | None
+    weights: Floats | None
+    release: Floats | None
     jobs: Labels
     machines: Labels
     name: str
@@ -94,6 +103,9 @@ class Instance:
         self,
         times: Any,
         learning: Any = None,
+        due: Any = None,
+        weights: Any = None,
+        release: Any = None,
         *,
         jobs: Iterable[Any] | None = None,
         machines: Iterable[Any] | None = None,
@@ -116,18 +128,19 @@ class Instance:
                 f"the time of job {job_labels[job]} on machine {machine_labels[machine]} "
                 f"is negative: {table[job, machine]:g}"
             )
-        law = _as_law(learning)._bound_to(table, job_labels, machine_labels)
-        vars(self).update(
-            times=table,
-            learning=None if learning is None else law,
-            jobs=job_labels,
-            machines=machine_labels,
-            name=str(name),
-        )
+        vars(self).update(times=table, jobs=job_labels, machines=machine_labels, name=str(name))
+        for (field, words), given in zip(JOB_FIELDS.items(), (due, weights, release), strict=True):
+            vars(self)[field] = per_job(given, words, job_labels, signed=field == "due")
+        law = _as_law(learning)._bound_to(table, job_labels, machine_labels, self.latest_release)
+        vars(self)["learning"] = None if learning is None else law
+
+    def replace(self, **changes: Any) -> Instance:
+        """Return the same shop with other values for some arguments: `shop.replace(due=dates)`."""
+        return replace(self, **changes)
 
     def with_learning(self, learning: Any) -> Instance:
         """Return the same shop under another law."""
-        return _rebuild(self.times, learning, self.jobs, self.machines, self.name)
+        return self.replace(learning=learning)
 
     def with_name(self, name: str) -> Instance:
         """Return the same shop under another name."""
@@ -144,6 +157,24 @@ class Instance:
     def law(self) -> Law:
         """The learning law; for a shop without one, the power law with an index of 0."""
         return _as_law(self.learning)
+
+    @property
+    def extras(self) -> dict[str, Any]:
+        """Those of the optional fields that this shop has, by name."""
+        return {name: vars(self)[name] for name in JOB_FIELDS if vars(self)[name] is not None}
+
+    def extras_in_words(self) -> str:
+        """Name those fields, as in "due dates, weights"."""
+        return ", ".join(f"{JOB_FIELDS[name]}s" for name in self.extras)
+
+    @property
+    def latest_release(self) -> float:
+        """The time from which every job may start."""
+        return 0.0 if self.release is None else float(self.release.max())
+
+    def extreme_times(self, *, most: bool = False) -> Floats:
+        """Return the least, or the most, that `[position, job, machine]` takes in any order."""
+        return self.law.extreme_times(self.times, most=most, latest_release=self.latest_release)
 
     def derived(self, build: Callable[[Instance], T]) -> T:
         """Return `build(self)`, computed once. Only the two latest large shops keep theirs."""
@@ -166,6 +197,8 @@ class Instance:
             if np.ndim(value) == 0:
                 value = np.full(self.times.shape, np.nan if value is None else value)
             digest.update(np.ascontiguousarray(value, dtype="<f8").tobytes())
+        for name, values in self.extras.items():
+            digest.update(name.encode() + np.ascontiguousarray(values, dtype="<f8").tobytes())
         return digest.hexdigest()[:16]
 
     def __eq__(self, other: object) -> bool:
@@ -179,18 +212,30 @@ class Instance:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Leaves the table by position behind, and keeps the copy read-only.
-        return _rebuild, (self.times, self.learning, self.jobs, self.machines, self.name)
+        return _rebuild, (
+            self.times,
+            self.learning,
+            self.jobs,
+            self.machines,
+            self.name,
+            self.extras,
+        )
 
     def summary(self) -> str:
         learning = "no learning" if self.learning is None else repr(self.learning)
         size = f"{len(self.jobs)} jobs × {len(self.machines)} machines, {learning}"
+        size += f", {self.extras_in_words()}" if self.extras else ""
         return f"{self.name}: {size}" if self.name else size
 
     def __repr__(self) -> str:
         return f"<Instance {self.summary()}>"
 
     def _repr_html_(self) -> str:
-        return captioned(self.summary(), self.to_frame())
+        frame = self.to_frame()
+        beside = pd.DataFrame(self.extras, index=frame.index)
+        return captioned(
+            self.summary(), pd.concat([frame, beside], axis=1) if self.extras else frame
+        )
 
 
 def captioned(caption: str, frame: pd.DataFrame, *, index: bool = True) -> str:
@@ -217,5 +262,7 @@ def _as_law(learning: Any) -> Law:
     return Power(0.0 if learning is None else learning)
 
 
-def _rebuild(times: Floats, learning: Any, jobs: Labels, machines: Labels, name: str) -> Instance:
-    return Instance(times, learning, jobs=jobs, machines=machines, name=name)
+def _rebuild(
+    times: Floats, learning: Any, jobs: Labels, machines: Labels, name: str, extras: Any = None
+) -> Instance:
+    return Instance(times, learning, jobs=jobs, machines=machines, name=name, **extras or {})

@@ -58,7 +58,9 @@ class Law:
         actual = self._actual_times(in_order(times, order), order)
         return lambda r, j, start: actual[r, j]
 
-    def extreme_times(self, times: Floats, *, most: bool = False) -> Floats:
+    def extreme_times(
+        self, times: Floats, *, most: bool = False, latest_release: float = 0
+    ) -> Floats:
         """Return the least, or the most, that `[position, job, machine]` takes in any order."""
         raise NotImplementedError
 
@@ -71,19 +73,22 @@ class Law:
     def _fit(self, name: str, value: Any, jobs: Labels, machines: Labels) -> Any:
         return per_cell(value, "learning index" if name == "index" else name, jobs, machines)
 
-    def _bound_to(self, times: Floats, jobs: Labels, machines: Labels) -> Self:
+    def _bound_to(
+        self, times: Floats, jobs: Labels, machines: Labels, latest_release: float
+    ) -> Self:
         """Return a checked copy whose parameters are numbers or read-only arrays of this shop."""
         law = copy.copy(self)
         for name, value in self.parameters().items():
             object.__setattr__(law, name, self._fit(name, value, jobs, machines))
         with np.errstate(all="ignore"):
-            law._check(times, jobs, machines)
+            law._check(times, jobs, machines, latest_release)
         return law
 
-    def _check(self, times: Floats, jobs: Labels, machines: Labels) -> None:
+    def _check(self, times: Floats, jobs: Labels, machines: Labels, latest_release: float) -> None:
         """Refuse a law under which some order might give a bad time."""
         for most in (False, True):
-            check_times(self.extreme_times(times, most=most), jobs, machines, verb="could")
+            table = self.extreme_times(times, most=most, latest_release=latest_release)
+            check_times(table, jobs, machines, verb="could")
 
     def __repr__(self) -> str:
         def brief(value: Any) -> str:

@@ -1,15 +1,19 @@
-"""A law's parameters as users give them: one number, or by cell, job, machine or position."""
+"""Values as users give them: one number, or by cell, job, machine or position."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from lefs.model.arrays import Floats, Labels, finite_table, frozen
+from lefs.model.arrays import Floats, Labels, as_number, finite_table, frozen
+
+LARGEST = 1e100  # of a date or a weight, so that their products stay finite
 
 
 @dataclass(frozen=True)
@@ -48,12 +52,27 @@ def _along(values: Any, labels: Labels, name: str, axis: str) -> list[Any]:
         values = pd.Series(dict(values))
     if isinstance(values, pd.Series):
         values = values.iloc[_order_of(values.index, labels, name, axis)]
-    if np.ndim(values) != 1 or len(values) != len(labels):
+    if (shape := np.asarray(values, dtype=object).shape) != (len(labels),):
         raise ValueError(
             f"the {name} by {axis} needs one value for each of {len(labels)} {axis}s, "
-            f"not shape {np.shape(values)}"
+            f"not shape {shape}"
         )
     return list(values)
+
+
+def per_job(values: Any, name: str, jobs: Labels, *, signed: bool = False) -> Floats | None:
+    """Check one number a job: a list in job order, a mapping from labels, or one number for all."""
+    if values is None:
+        return None
+    given = [values] * len(jobs) if isinstance(values, Real) else _along(values, jobs, name, "job")
+    numbers = [math.nan if each is np.ma.masked else as_number(each) + 0.0 for each in given]
+    for job, each, number in zip(jobs, given, numbers, strict=True):
+        if not math.isfinite(number):
+            raise ValueError(f"the {name} of job {job} is missing or not a finite number: {each}")
+        if abs(number) > LARGEST or (number < 0 and not signed):
+            fault = "too large" if abs(number) > LARGEST else "negative"
+            raise ValueError(f"the {name} of job {job} is {fault}: {number:g}")
+    return frozen(np.array(numbers))
 
 
 def per_cell(value: Any, name: str, jobs: Labels, machines: Labels) -> float | Floats:

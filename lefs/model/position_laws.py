@@ -29,14 +29,16 @@ class PositionLaw(Law):
             table[row : row + rows] = self._at(times, r[row : row + rows])
         return table
 
-    def extreme_times(self, times: Floats, *, most: bool = False) -> Floats:
+    def extreme_times(
+        self, times: Floats, *, most: bool = False, latest_release: float = 0
+    ) -> Floats:
         return self.by_position(times)
 
     def _at(self, times: Floats, r: Any) -> Floats:
         column = np.array(r, dtype=float).reshape(-1, 1, 1)
         return type(self).formula(times, column, *self.parameters().values())
 
-    def _check(self, times: Floats, jobs: Labels, machines: Labels) -> None:
+    def _check(self, times: Floats, jobs: Labels, machines: Labels, latest_release: float) -> None:
         try:
             check_times(self._at(times, [1, len(times)]), jobs, machines)
         except ValueError:  # look again, for the first position at fault
@@ -129,7 +131,7 @@ class Table(PositionLaw):
             raise ValueError(f"the table must hold positions × jobs × machines numbers, {shape}")
         return frozen(table)
 
-    def _check(self, times: Floats, jobs: Labels, machines: Labels) -> None:
+    def _check(self, times: Floats, jobs: Labels, machines: Labels, latest_release: float) -> None:
         check_times(self.table, jobs, machines)
 
     def by_position(self, times: Floats) -> Floats:

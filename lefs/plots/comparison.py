@@ -8,7 +8,10 @@ from matplotlib.ticker import FormatStrFormatter, Locator, NullLocator
 from lefs.plots.style import axes, colours, legend_beside, literal
 
 SCALE = "\n(linear to 0.1, then logarithmic)"
-GAP = "% above the best" + SCALE
+
+
+def _measure(table: pd.DataFrame) -> str:
+    return str(table.attrs.get("measure", "% above the best"))
 
 
 class _GapTicks(Locator):
@@ -45,19 +48,22 @@ def convergence(
         ax.fill_between(rows["x"], rows["low"], rows["high"], color=colour, alpha=0.18, lw=0)
         ax.plot(rows["x"], rows["median"], color=colour, label=literal(method))
     _gap_scale(ax)
-    ax.set(xscale="log", xlabel=xlabel, ylabel=GAP, ylim=(0, 1.5 * max(curves["high"].max(), 1)))
+    ax.set(
+        xscale="log",
+        xlabel=xlabel,
+        ylabel=_measure(curves) + SCALE,
+        ylim=(0, 1.5 * max(curves["high"].max(), 1)),
+    )
     if legend:
         legend_beside(ax)
     return ax
 
 
-def distribution(
-    gaps: pd.DataFrame, ax: Axes | None = None, *, ylabel: str = "% above the best"
-) -> Axes:
+def distribution(gaps: pd.DataFrame, ax: Axes | None = None, *, ylabel: str | None = None) -> Axes:
     """Draw a box for each size and method, and a dot for each instance, from `tables.gaps`."""
     import seaborn as sns
 
-    ax = axes(ax)
+    ax, ylabel = axes(ax), _measure(gaps) if ylabel is None else ylabel
     long = gaps.rename(columns=literal).melt(
         var_name="method", value_name="gap", ignore_index=False
     )
@@ -84,7 +90,12 @@ def profile(shares: pd.DataFrame, ax: Axes | None = None, *, legend: bool = True
         x, y = [0, *rows["score"], end], [0, *rows["share"], 1]
         ax.step(x, y, where="post", color=colour, label=literal(method))
     _gap_scale(ax, "x")
-    ax.set(xlabel=GAP, ylabel="share of instances within", xlim=(0, end), ylim=(0, 1.02))
+    ax.set(
+        xlabel=_measure(shares) + SCALE,
+        ylabel="share of instances within",
+        xlim=(0, end),
+        ylim=(0, 1.02),
+    )
     if legend:
         legend_beside(ax)
     return ax

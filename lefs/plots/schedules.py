@@ -62,7 +62,10 @@ def gantt(
     ax.set_yticks(range(len(machines)), map(_short, machines), fontfamily=fonts)
     ax.set(xlim=(0, end * 1.005), ylim=(len(machines) - 0.5, -0.5), xlabel="time")
     ax.grid(visible=False, axis="y")
-    heading = f"Makespan {table['finish'].max():.6g}" if title is None else title
+    heading = f"Makespan {table['finish'].max():.6g}"
+    if isinstance(schedule, Result) and schedule.objective != "makespan":
+        heading = f"{schedule.heading} {schedule.value:.6g}, {heading.lower()}"
+    heading = heading if title is None else title
     ax.set_title(literal(textwrap.fill(heading, math.ceil(points / 6))), fontfamily=fonts)
     return ax
 

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FormatStrFormatter, NullFormatter
 
-from lefs.plots.comparison import GAP, _gap_scale
+from lefs.plots.comparison import SCALE, _gap_scale
 from lefs.plots.style import axes
 
 
@@ -33,7 +33,7 @@ def sensitivity(
         ax.xaxis.set_major_formatter(FormatStrFormatter("%g"))
         ax.xaxis.set_minor_formatter(NullFormatter())
     _gap_scale(ax)
-    ax.set(xlabel=setting, ylabel=GAP)
+    ax.set(xlabel=setting, ylabel="% above the best" + SCALE)
     return ax
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from lefs.model import Instance
+from lefs.model import Instance, Objective
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -27,3 +27,7 @@ class Budget:
     def default_budget(self, shop: Instance) -> dict[str, Any]:
         """Return the limits that apply if none is given."""
         return {"iterations": 1000}
+
+    def budget_for(self, shop: Instance, objective: Objective) -> dict[str, Any]:
+        """Return the same for any objective. It differs only where a budget stands for a time."""
+        return self.default_budget(shop)

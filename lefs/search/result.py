@@ -2,15 +2,23 @@
 
 import math
 from dataclasses import dataclass, field
+from decimal import ROUND_UP, Context
 from functools import cached_property
 
 import pandas as pd
 
-from lefs.model import Instance, Ints, makespan, schedule
+from lefs.model import MAKESPAN, Instance, Ints, Objective, evaluate, makespan, schedule
+from lefs.model.evaluation import job_completions
 from lefs.model.instance import captioned
+from lefs.model.objectives import CommonDueDate, lateness
 
 Point = tuple[int, int, float, float]
-HISTORY_COLUMNS = ["iteration", "evaluations", "seconds", "makespan"]
+HISTORY_COLUMNS = ["iteration", "evaluations", "seconds"]
+
+
+def value_column(objective: Objective | str) -> str:
+    """Return what tables call the objective's value."""
+    return "makespan" if str(objective) == "makespan" else "value"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -21,8 +29,12 @@ class Result:
     ----------
     sequence
         Row numbers from 0, in processing order; `labels` gives the same as job labels.
+    makespan
+        When the last job is done, whatever the objective.
+    criterion
+        What was minimised. `objective` is its name, and `value` its value.
     lower_bound
-        No schedule is shorter. None if the method computes no bound.
+        No schedule has a lower value. None if the method computes no bound.
     optimal
         True only with a proof, to a relative 1e-9.
     stopped
@@ -41,6 +53,33 @@ class Result:
     evaluations: int
     seconds: float
     points: list[Point] = field(default_factory=list)
+    criterion: Objective = MAKESPAN
+
+    @property
+    def objective(self) -> str:
+        """The name of what was minimised."""
+        return str(self.criterion)
+
+    @property
+    def heading(self) -> str:
+        """The objective in words, to begin a sentence with."""
+        title = self.criterion.title()
+        return title[0].upper() + title[1:]
+
+    @cached_property
+    def value(self) -> float:
+        """The objective's value."""
+        if self.criterion == MAKESPAN:
+            return self.makespan
+        return float(evaluate(self.shop, self.sequence, self.criterion))
+
+    @property
+    def due_date(self) -> float | None:
+        """The best common due date, if the objective chooses one."""
+        parts = [part for part, _ in self.criterion.parts() if isinstance(part, CommonDueDate)]
+        if len(parts) != 1:
+            return None
+        return float(parts[0].best_due_date(job_completions(self.shop, self.sequence)))
 
     @property
     def labels(self) -> list[str]:
@@ -49,12 +88,14 @@ class Result:
 
     @property
     def gap(self) -> float | None:
-        """`makespan / lower_bound - 1`: the optimum is no further below than this."""
-        if self.lower_bound is None:
+        """`value / lower_bound - 1`. Without a proof, it needs a bound above 0."""
+        if self.optimal:
+            return 0.0
+        if self.lower_bound == 0 and self.criterion == MAKESPAN:
+            return math.inf
+        if self.lower_bound is None or self.lower_bound <= 0:
             return None
-        if self.lower_bound == 0:
-            return 0.0 if self.makespan == 0 else math.inf
-        return self.makespan / self.lower_bound - 1
+        return self.value / self.lower_bound - 1
 
     @property
     def interrupted(self) -> bool:
@@ -66,14 +107,18 @@ class Result:
         """The certificate in words, with the gap rounded up."""
         if self.optimal:
             return "proved optimal"
-        if self.gap is None or self.gap == math.inf:
+        if self.lower_bound is None or self.gap == math.inf:
             return "no bound on the optimum"
+        if self.gap is None or (self.gap > 1 and self.criterion != MAKESPAN):
+            upwards = Context(prec=4, rounding=ROUND_UP)
+            distance = upwards.create_decimal(f"{self.value - self.lower_bound:.12g}")
+            return f"at most {float(distance):.12g} above the optimum"
         return f"within {max(math.ceil(self.gap * 1e5), 1) / 1e3:g}% of optimal"
 
     @cached_property
     def history(self) -> pd.DataFrame:
-        """The best makespan by iteration, evaluations and seconds: each gain, and the end."""
-        return pd.DataFrame(self.points, columns=HISTORY_COLUMNS)
+        """The best value by iteration, evaluations and seconds: each gain, and the end."""
+        return pd.DataFrame(self.points, columns=[*HISTORY_COLUMNS, value_column(self.criterion)])
 
     @property
     def schedule(self) -> pd.DataFrame:
@@ -81,14 +126,26 @@ class Result:
         return schedule(self.shop, self.sequence)
 
     @property
+    def jobs(self) -> pd.DataFrame:
+        """One row a job, in order: its `finish`, the shop's fields, and any `lateness`."""
+        shop, finish = self.shop, job_completions(self.shop, self.sequence)
+        columns = {"job": shop.jobs, "finish": finish, **shop.extras}
+        if shop.due is not None:
+            columns["lateness"] = lateness(finish, shop)
+        table = pd.DataFrame(columns).iloc[self.sequence].reset_index(drop=True)
+        table.insert(0, "position", table.index + 1)
+        return table.rename(columns={"weights": "weight"})
+
+    @property
     def own_order_makespan(self) -> float:
         """The makespan of the jobs in the order in which the shop lists them."""
         return float(makespan(self.shop, range(len(self.sequence))))
 
     def _summary(self) -> str:
-        return (
-            f"{self.method}: makespan {self.makespan:.6g}, {self.quality} (stopped: {self.stopped})"
-        )
+        found = f"{self.criterion.title()} {self.value:.6g}"
+        if self.due_date is not None:
+            found += f" at the due date {self.due_date:.6g}"
+        return f"{self.method}: {found}, {self.quality} (stopped: {self.stopped})"
 
     def __repr__(self) -> str:
         return f"<Result {self._summary()}>"

@@ -4,7 +4,8 @@ import math
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 
-from lefs.model import Instance, Ints, as_sequences, makespan
+from lefs.kernels import Costed
+from lefs.model import MAKESPAN, Instance, Ints, Objective, as_sequences, evaluate
 from lefs.model.arrays import frozen
 from lefs.search.interrupts import on_interrupt
 from lefs.search.method import Method
@@ -12,11 +13,18 @@ from lefs.search.result import Result
 from lefs.search.search import TOLERANCE, Search
 
 
-def run(shop: Instance, method: Method, seed: int, start: Ints | None, progress: bool) -> Result:
+def run(
+    shop: Instance,
+    objective: Objective,
+    method: Method,
+    seed: int,
+    start: Ints | None,
+    progress: bool,
+) -> Result:
     """Run a method, under its default budget if it has no other."""
     if not (method.iterations or method.evaluations or method.time_limit):
-        method = replace(method, **method.default_budget(shop))
-    search, finished = Search(shop, method, seed, start), False
+        method = replace(method, **method.budget_for(shop, objective))
+    search, finished = Search(shop, method, seed, start, objective), False
     with suppress(KeyboardInterrupt), ExitStack() as stack:
         stack.enter_context(on_interrupt(lambda: search.stop("interrupted")))
         if progress:
@@ -34,24 +42,42 @@ def run(shop: Instance, method: Method, seed: int, start: Ints | None, progress:
     )
 
 
+def _rounding(search: Search, end: float) -> float:
+    """Return how far rounding can move a value in which terms cancel."""
+    if search.objective == MAKESPAN:
+        return 1e-14 * float(search.shop.times.sum())
+    if not isinstance(search.timing, Costed):
+        return 0.0  # the model itself gave the value
+    terms = search.timing.terms
+    weight = (abs(terms.by_position) + terms.by_job + terms.tardiness).sum() + terms.maximum
+    return float(1e-12 * (weight + terms.makespan) * (end + search.shop.times.sum()))
+
+
 def _checked(search: Search, title: str, stopped: str) -> Result:
     """Trust no kernel and no method: the model evaluates the best sequence again."""
-    shop, claimed, bound = search.shop, search.best_makespan, search._bound
+    shop, objective, claimed, bound = (
+        search.shop,
+        search.objective,
+        search.best_value,
+        search._bound,
+    )
     sequence = frozen(as_sequences(shop, search.best, many=False))
-    search.best_makespan = true = makespan(shop, sequence)
-    rounding = 1e-14 * shop.times.sum()  # it matters only where a law's terms cancel
+    proved = search._proved()  # near 0, the model may round to the other side of the bound
+    search.best_value = true = evaluate(shop, sequence, objective)
+    horizon = search.horizon
+    rounding = _rounding(search, horizon)
     agrees = math.isclose(true, claimed, rel_tol=TOLERANCE / 10, abs_tol=rounding)
     if search._points and not agrees and stopped != "interrupted":
         raise RuntimeError(f"the search found {claimed}, the model gives {true}")
-    if bound is not None and bound > true * (1 + TOLERANCE) + rounding:
-        raise RuntimeError(f"the bound {bound} exceeds the makespan {true}")
-    optimal, end = search._proved(), search._point()
+    if bound is not None and bound > true + TOLERANCE * abs(true) + rounding:
+        raise RuntimeError(f"the bound {bound} exceeds the {objective.title()} {true}")
+    optimal, end = search._proved() or (proved and agrees), search._point()
     gains = [(*point[:3], max(point[3], true)) for point in search._points]
     return Result(
         shop,
         title,
         sequence,
-        true,
+        horizon,
         lower_bound=true if optimal else bound,
         optimal=optimal,
         stopped="optimal" if optimal and stopped != "interrupted" else stopped,
@@ -59,4 +85,5 @@ def _checked(search: Search, title: str, stopped: str) -> Result:
         evaluations=end[1],
         seconds=end[2],
         points=[*gains, end],
+        criterion=objective,
     )

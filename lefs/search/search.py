@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from lefs.kernels import COST, clock, evaluate, timing_of
-from lefs.model import Instance, Ints, as_sequences
+from lefs.kernels import clock, cost_of, evaluate, timing_of
+from lefs.model import MAKESPAN, Instance, Ints, Objective, as_sequences, makespan
 from lefs.search.budget import Budget
 from lefs.search.result import Point
 
@@ -23,32 +24,40 @@ class Search:
 
     Attributes
     ----------
-    shop, rng, start
-        The shop, the run's only random generator, and the warm start or None.
-    best, best_makespan
-        The best sequence so far, and its makespan.
+    shop, objective, rng, start
+        The shop, what is minimised, the run's only random generator, and the warm start or None.
+    best, best_value
+        The best sequence so far, and its value.
     work
         The operations timed so far. One pass over all of the shop's is an *evaluation*.
     timing, chunk
         For compiled loops: the shop as they take it, and the work that one call may do.
     """
 
-    def __init__(self, shop: Instance, method: Budget, seed: int, start: Ints | None) -> None:
-        self.shop, self.start, self._budget = shop, start, method
+    def __init__(
+        self,
+        shop: Instance,
+        method: Budget,
+        seed: int,
+        start: Ints | None,
+        objective: Objective = MAKESPAN,
+    ) -> None:
+        self.shop, self.objective, self.start, self._budget = shop, objective, start, method
         self.rng = np.random.Generator(np.random.SFC64(seed))
         self.best: Ints = np.arange(len(shop.jobs)) if start is None else start
-        self.best_makespan = math.inf
+        self.best_value = math.inf
         self._began = clock()
         self.work = self._iteration = self._improved_at = 0
-        self.timing = timing_of(shop)
-        self.chunk = _CHUNK // COST[type(self.timing)]
+        self.timing = timing_of(shop, objective)
+        self._cost = cost_of(self.timing)
+        self.chunk = _CHUNK // self._cost
         self._bound: float | None = None
         self._stopped: str | None = None
         self._points: list[Point] = []
         self._bar: Any = None
 
     def evaluate(self, sequence: Any, *, check: bool = True) -> Any:
-        """Like `lefs.makespan`, but quick, counted and remembered. Past the budget it is infinite.
+        """Like `lefs.evaluate`, but quick, counted and remembered. Past the budget it is infinite.
 
         With `check=False`, it must be a 2-D array of valid sequences, or Python may crash.
         """
@@ -56,32 +65,32 @@ class Search:
             sequences = as_sequences(self.shop, sequence)
             found = self.evaluate(np.atleast_2d(sequences), check=False)
             return found if sequences.ndim == 2 else float(found[0])
-        makespans, size = np.full(len(sequence), np.inf), self.shop.times.size
+        values, size = np.full(len(sequence), np.inf), self.shop.times.size
         count, rows = int(min(len(sequence), self.evaluations_left)), max(1, self.chunk // size)
         for first in range(0, count, rows):
             if self._points and not self.goes_on():
                 break
             part = slice(first, min(first + rows, count))
-            makespans[part] = evaluate(self.timing, sequence[part])
+            values[part] = evaluate(self.timing, sequence[part])
             self.work += (part.stop - first) * size
-            winner = first + makespans[part].argmin()
-            self.offer(sequence[winner], makespans[winner])
-        return makespans
+            winner = first + values[part].argmin()
+            self.offer(sequence[winner], values[winner])
+        return values
 
-    def offer(self, sequence: Any, makespan: float | None = None) -> None:
+    def offer(self, sequence: Any, value: float | None = None) -> None:
         """Keep a sequence if it is the best so far, even past the budget. No work is counted."""
-        if makespan is None:
+        if value is None:
             sequence = as_sequences(self.shop, sequence, many=False)
-            makespan = float(evaluate(self.timing, sequence[None])[0])
-        if makespan < self.best_makespan:
-            self.best, self.best_makespan = np.array(sequence), float(makespan)
+            value = float(evaluate(self.timing, sequence[None])[0])
+        if value < self.best_value:
+            self.best, self.best_value = np.array(sequence), float(value)
             self._improved_at = self._iteration
             self._points.append(self._point())
 
     def raise_bound(self, bound: float) -> None:
         """Vouch that no schedule is below `bound`. If the best one reaches it, the run ends."""
-        if self._bound is None or bound > self._bound:  # a NaN never gets in
-            self._bound = float(bound) if bound > 0 else 0.0
+        if bound > (-math.inf if self._bound is None else self._bound):  # a NaN never gets in
+            self._bound = float(bound if bound > 0 or self.objective != MAKESPAN else 0)
 
     def charge(
         self, operations: int = 0, *, iterations: int = 0, overhead: float | None = None
@@ -94,12 +103,14 @@ class Search:
         self.work += operations
         self._iteration += iterations
         if overhead is not None and self._budget.gives_bound:
-            self.work += 1 + int(overhead) // COST[type(self.timing)]
+            self.work += 1 + int(overhead) // self._cost
 
     def goes_on(self) -> bool:
         """Whether to go on with this iteration: no proof, limit or Ctrl-C has ended the run."""
         if self._bar is not None:
-            self._bar.set_postfix_str(f"makespan {self.best_makespan:.6g}", refresh=False)
+            self._bar.set_postfix_str(
+                f"{self.objective.title()} {self.best_value:.6g}", refresh=False
+            )
             self._bar.update(100 * self.share - self._bar.n)
         if self._stopped is None:
             if self._proved():
@@ -130,6 +141,30 @@ class Search:
         return range(self._iteration + 1, self._iteration + 1 + int(count))
 
     @property
+    def best_makespan(self) -> float:
+        """Another name for `best_value`: a method written for the makespan serves any objective."""
+        return self.best_value
+
+    @property
+    def horizon(self) -> float:
+        """The makespan of the best sequence, whatever the objective."""
+        return self.best_value if self.objective == MAKESPAN else makespan(self.shop, self.best)
+
+    @cached_property
+    def scale(self) -> float:
+        """What a unit of time is worth in the objective: 1 for the makespan. Temperatures use it.
+
+        It is the objective's spread over a few random sequences, against that of their makespans.
+        """
+        if self.objective == MAKESPAN:
+            return 1.0
+        shop, count = self.shop, min(max(self.chunk // self.shop.times.size, 2), 30)
+        sequences = np.random.default_rng(0).random((count, len(shop.jobs))).argsort()
+        ends = evaluate(timing_of(shop), sequences)
+        time = max(ends.std(), shop.times.mean())  # on one machine, makespans may all be equal
+        return float(evaluate(self.timing, sequences).std() / (time or 1)) or 1.0
+
+    @property
     def evaluations_left(self) -> float:
         """How many the budget still allows; infinity if it sets no such limit."""
         return (self._budget.evaluations or math.inf) - self.work // self.shop.times.size
@@ -147,8 +182,11 @@ class Search:
         return min(1.0, max(iterations, evaluations, self.time_share))
 
     def _proved(self) -> bool:
-        return self._bound is not None and self._bound >= self.best_makespan * (1 - TOLERANCE)
+        best = self.best_value
+        return self._bound is not None and self._bound >= best * (
+            1 - math.copysign(TOLERANCE, best)
+        )
 
     def _point(self) -> Point:
         evaluations = self.work // self.shop.times.size
-        return self._iteration, evaluations, clock() - self._began, self.best_makespan
+        return self._iteration, evaluations, clock() - self._began, self.best_value

@@ -3,7 +3,7 @@
 A *node* is a set of allowed (position, job) pairs. The node with the least bound goes first. It
 gets a bound from the LP, loses the pairs that would cost too much, and tries a short label search.
 
-It assumes that times depend on position alone.
+It is valid for any relaxation, but can close the gap only if that is `tight`.
 """
 
 import heapq
@@ -91,9 +91,9 @@ class Tree:
     def _search_labels(self, certificates: list[Certificate], allowed: Flags) -> Steps[float]:
         """Try for a proof from each end, and now and then for a schedule. Return the bound."""
         bound, self.nodes = -np.inf, self.nodes + 1
-        for backwards in (False, True):
-            before = self.search.work
-            beam = self.beam_work < _BEAM_SHARE * before and self.beams % 2 == backwards
+        for backwards in self.relaxation.backwards:
+            before, turn = self.search.work, self.beams % len(self.relaxation.backwards)
+            beam = self.beam_work < _BEAM_SHARE * before and turn == backwards
             width = min(self.widest, _WIDTH + (0 if beam else _WIDTH_A_NODE * self.nodes))
             labels = LabelSearch(self.relaxation, certificates, allowed, width, backwards)
             bound = max(bound, (yield from labels.run(proof_only=not beam)))

@@ -8,16 +8,18 @@ A flow is held as `flow[k, j]`, the share of its paths that enter position k on 
 machines. Any array that rises with j from 0 to 1 and falls with k is a flow, which makes it easy to
 turn an LP's inexact answer into an exact one.
 
+Another objective changes the array's borders, as `_cost_bound` explains.
+
 It assumes only that no time is below the law's `extreme_times`, and none is negative.
 """
 
 import math
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from lefs.kernels import evaluate, is_positional, kernel
+from lefs.kernels import evaluate, is_positional, kernel, law_of
 from lefs.kernels.assignment import assign
 from lefs.kernels.laws import ByFunction, ByPosition, ByStart, lookup
 from lefs.kernels.moves import critical_path, new_scratch
@@ -27,13 +29,18 @@ from lefs.solver._turns import Steps
 
 ENUMERABLE = 9  # jobs, under a law that runs as Python
 _MOST_PATHS = 10
-_ROUNDING = 1e-12  # of the ceiling: more than the bounds' arithmetic can be out by
+ROUNDING = 1e-12  # of the ceiling: more than the bounds' arithmetic can be out by
 
 
-def as_flow(shares: Floats) -> Floats:
-    """Return a true flow near `shares`, which has shape (jobs + 1, machines + 1)."""
-    flow = np.nan_to_num(shares).clip(0, 1)
-    flow[0], flow[-1], flow[:, 0], flow[:, -1] = 1, 0, 0, 1
+def as_flow(shares: Floats, supply: Any = 1.0, released: bool = False) -> Floats:
+    """Return a true flow near `shares`, which has shape (jobs + 1, machines + 1).
+
+    `supply` is its last column. Its first is 0, unless paths may begin at a job's release.
+    """
+    flow = np.nan_to_num(shares).clip(0, np.reshape(supply, (-1, 1)))
+    flow[-1], flow[:, -1] = 0, supply
+    flow[0] = flow[0, -1]
+    flow[:, 0] *= released
     return np.minimum.accumulate(np.maximum.accumulate(flow, axis=1), axis=0)
 
 
@@ -69,26 +76,35 @@ class Certificate(NamedTuple):
 
 
 class Relaxation:
-    """The shop under its optimistic times, and the link between bounds and the search."""
+    """The shop under its optimistic times, and the link between makespan bounds and the search."""
+
+    has_other_flows = True  # whether any is worth trying besides `machine_flows`
+    release: Floats | None = None
+    charges: Floats | None = None  # [position, job]: costs that are the same under every flow
 
     def __init__(self, search: Search) -> None:
         self.search = search
         self.jobs, self.machines = search.shop.times.shape
-        timing, shop = search.timing, search.shop
-        self.opaque = isinstance(timing, ByFunction)  # nothing is known of a Python law
+        law = law_of(search.timing)
+        self.opaque = isinstance(law, ByFunction)  # nothing is known of a Python law
+        self.silent = self.opaque  # if so, a bound is reported only as a proof
         # Dominance needs times that depend on earlier jobs only as a set, as those by work do,
         # and a later start that never ends earlier.
-        overtakes = isinstance(timing, ByStart) and timing.growth.min() < -1
+        overtakes = isinstance(law, ByStart) and law.growth.min() < -1
         self.dominance = not (self.opaque or overtakes)
-        table = (
-            timing.table if isinstance(timing, ByPosition) else shop.law.extreme_times(shop.times)
-        )
+        self.backwards = (False, True) if is_positional(search.timing) else (False,)
+        self.tight = isinstance(law, ByPosition)  # the best flow for a sequence gives its value
+        table = law.table if isinstance(law, ByPosition) else search.shop.extreme_times()
         # A time far above the makespan would only swamp the bounds' arithmetic.
-        self.ceiling = ceiling = 2 * search.best_makespan
+        self.ceiling = ceiling = 2 * search.horizon
         self.table = np.minimum(table, ceiling) if table.max() > ceiling else table
-        self.unit = 0.0  # every makespan is a multiple of this
-        if is_positional(search.timing) and self.table is table and ceiling < 2**53:
+        self.unit = 0.0  # every value is a multiple of this
+        if self.tight and self.table is table and ceiling < 2**53:
             self.unit = _common_divisor(table)
+
+    def as_flow(self, shares: Floats) -> Floats:
+        """Return a true flow for this shop and objective near `shares`."""
+        return as_flow(shares)
 
     @cached_property
     def mirror(self) -> ByPosition:
@@ -100,24 +116,30 @@ class Relaxation:
     @property
     def cutoff(self) -> float:
         """A bound this high shows that there is nothing better than the best schedule."""
-        best = self.search.best_makespan
-        return best - max(self.unit - best * TOLERANCE, best * TOLERANCE / 2) + self._doubt(best)
+        best = self.search.best_value
+        tolerance = max(abs(best), self.unit) * TOLERANCE
+        return best - max(self.unit - tolerance, tolerance / 2) + self._doubt(best)
+
+    @property
+    def reach(self) -> float:
+        """No bound needs to rise by more than this."""
+        return self.search.best_value
 
     @property
     def outdated(self) -> bool:
         """Whether the best makespan has fallen so far that rounding now stands in a proof's way."""
-        return self._doubt(self.search.best_makespan) > 0
+        return self._doubt(self.search.best_value) > 0
 
     def _doubt(self, value: float) -> float:
         """Return what rounding may have added to a bound near `value`, if the tolerance is less."""
-        rounding = _ROUNDING * self.ceiling
+        rounding = ROUNDING * self.ceiling
         return rounding if rounding > value * TOLERANCE / 2 else 0.0
 
     def report(self, bound: float) -> None:
         """Record that no schedule but the best is below `bound`."""
         if bound >= self.cutoff:
-            bound = self.search.best_makespan
-        elif self.opaque:
+            bound = self.search.best_value
+        elif self.silent:
             return
         elif (bound := bound - self._doubt(bound)) > 0 and self.unit:
             bound = math.ceil(bound * (1 - TOLERANCE) / self.unit) * self.unit
@@ -134,6 +156,10 @@ class Relaxation:
             np.zeros((self.jobs, self.jobs)) if allowed is None else np.where(allowed, 0, np.inf)
         )
         _fill_costs(self.table, flow, costs)
+        if self.charges is not None:
+            costs += self.charges
+        if self.release is not None:
+            costs += np.outer(flow[:-1, 0] - flow[1:, 0], self.release)
         cells = np.count_nonzero(flow[:-1, 1:] > flow[1:, :-1])
         self.search.charge(overhead=20_000 + self.jobs * (cells + 4 * self.jobs))
         return costs
@@ -162,27 +188,48 @@ class Relaxation:
         # The bound rests on this line alone, whatever the prices are.
         return Certificate(flow, price, (costs - price).min(axis=1), job_at)
 
-    def machine_flows(self) -> list[Floats]:
-        """Return one path a machine, the most promising first, and report the simplest bound."""
-        least = self.table.min(axis=0)  # each job at its quickest
+    @cached_property
+    def _ends(self) -> tuple[Floats, Floats]:
+        """For each machine, the least time before its first start, and after its last finish."""
         first, last = self.table[0], self.table[-1]
         before = (np.cumsum(first, axis=1) - first).min(axis=0)
-        after = (np.cumsum(last[:, ::-1], axis=1)[:, ::-1] - last).min(axis=0)
-        self.report(max((before + least.sum(axis=0) + after).max(), least.sum(axis=1).max()))
+        return before, (np.cumsum(last[:, ::-1], axis=1)[:, ::-1] - last).min(axis=0)
+
+    @cached_property
+    def busiest(self) -> Ints:
+        """The machines worth a bound of their own, the most promising first."""
+        load = self._ends[0] + self.table[len(self.table) // 2].sum(axis=0) + self._ends[1]
+        return np.argsort(-load, kind="stable")[: _MOST_PATHS if self.jobs <= 200 else 1]
+
+    @cached_property
+    def least(self) -> Floats:
+        """Each operation's time in the position where it is quickest."""
+        return np.asarray(self.table.min(axis=0))
+
+    def _simplest_bound(self) -> float:
+        before, after = self._ends
+        return float(
+            max((before + self.least.sum(axis=0) + after).max(), self.least.sum(axis=1).max())
+        )
+
+    def machine_flows(self) -> list[Floats]:
+        """Return one path a machine, the most promising first, and report the simplest bound."""
+        self.report(self._simplest_bound())
         self.search.charge(overhead=self.table.size)
-        load = before + self.table[len(self.table) // 2].sum(axis=0) + after
-        busiest = np.argsort(-load, kind="stable")[: _MOST_PATHS if self.jobs <= 200 else 1]
-        return [path_flow(np.full(self.jobs + 1, machine), self.machines) for machine in busiest]
+        return [path_flow(np.full(self.jobs + 1, each), self.machines) for each in self.busiest]
+
+    def _longest_paths(self, sequence: Ints) -> Floats:
+        law = ByPosition(self.search.timing.times, self.table)
+        critical_path(law, sequence, scratch := new_scratch(law))
+        return path_flow(scratch.path, self.machines)
 
     def ascend(self, certificate: Certificate, rounds: range) -> Steps[Certificate]:
         """Raise a bound without an LP: mix in the longest path of each assignment in turn."""
-        best, law = certificate, ByPosition(self.search.timing.times, self.table)
-        scratch = new_scratch(law)
+        best = certificate
         for number in rounds:
             assert certificate.sequence is not None
-            critical_path(law, certificate.sequence.copy(), scratch)
-            path, weight = path_flow(scratch.path, self.machines), 1 / (number + 3)
-            flow = as_flow((1 - weight) * certificate.flow + weight * path)
+            path, weight = self._longest_paths(certificate.sequence.copy()), 1 / (number + 3)
+            flow = self.as_flow((1 - weight) * certificate.flow + weight * path)
             certificate = yield from self.certify(flow, price=certificate.job_price)
             best = max(best, certificate, key=lambda each: each.bound)
             self.report(best.bound)

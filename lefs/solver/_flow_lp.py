@@ -12,7 +12,7 @@ import highspy
 import numpy as np
 
 from lefs.model import Flags, Floats, Ints
-from lefs.solver._flow_bound import Certificate, Relaxation, as_flow
+from lefs.solver._flow_bound import Certificate, Relaxation
 from lefs.solver._turns import Steps
 
 _STATUS = highspy.HighsModelStatus
@@ -31,10 +31,16 @@ class Lp:
     def __init__(self, relaxation: Relaxation) -> None:
         self.relaxation = relaxation
         jobs, machines = relaxation.jobs, relaxation.machines
-        self.scale = relaxation.search.best_makespan / (jobs + machines)
-        self.border = as_flow(np.zeros((jobs + 1, machines + 1)))
+        self.border = relaxation.as_flow(np.zeros((jobs + 1, machines + 1)))
+        # HiGHS's tolerances are absolute, so it gets a flow of 1 and times near 1.
+        self.supply, self.time = (
+            self.border.max(),
+            relaxation.search.horizon / (jobs + machines) or 1,
+        )
+        self.border, self.scale = self.border / self.supply, self.time * self.supply
         self.row_of = np.full(self.border.shape, -1)
-        inner = self.row_of[1:-1, 1:-1]
+        free = slice(int(relaxation.release is None), -1)
+        inner = self.row_of[1:-1, free]
         inner[:] = 2 * jobs + np.arange(inner.size).reshape(inner.shape)
         self.rows = 2 * jobs + inner.size
         self.highs = highspy.Highs()
@@ -47,7 +53,7 @@ class Lp:
         entry = np.arange(self.border.size).reshape(self.border.shape)
         for higher, lower in (
             (entry[1:-1, 1:], entry[1:-1, :-1]),
-            (entry[:-1, 1:-1], entry[1:, 1:-1]),
+            (entry[:-1, free], entry[1:, free]),
         ):
             entries = np.column_stack([higher.ravel(), lower.ravel()])  # idle time, then waiting
             self._add_columns(entries, np.tile([1.0, -1.0], (len(entries), 1)), entries[:, :0])
@@ -55,9 +61,11 @@ class Lp:
         self.pairs: Ints = np.empty(0, dtype=np.int64)  # position · jobs + job, for each x
         self.present = np.zeros((jobs, jobs), dtype=bool)
 
-    def _add_columns(self, entries: Ints, weights: Floats, assignment_rows: Ints) -> None:
+    def _add_columns(
+        self, entries: Ints, weights: Floats, assignment_rows: Ints, charges: Floats | float = 0
+    ) -> None:
         """Add columns that multiply these entries of the flow; the border's are known, and cost."""
-        cost = (weights * self.border.flat[entries]).sum(axis=1)
+        cost = (weights * self.border.flat[entries]).sum(axis=1) + charges
         rows = np.hstack([assignment_rows, self.row_of.flat[entries]])
         values = np.hstack([np.ones(assignment_rows.shape), -weights])
         used, count = (rows >= 0) & (values != 0), len(cost)
@@ -70,12 +78,16 @@ class Lp:
         if len(job) == 0:
             return False
         jobs, width, table = self.relaxation.jobs, self.border.shape[1], self.relaxation.table
-        times = table[position % len(table), job] / self.scale
+        times = table[position % len(table), job] / self.time
         entering = position[:, None] * width + np.arange(1, width)
-        entries = np.hstack([entering, entering + width - 1])
-        self._add_columns(
-            entries, np.hstack([times, -times]), np.column_stack([job, jobs + position])
-        )
+        entries, weights = np.hstack([entering, entering + width - 1]), np.hstack([times, -times])
+        release, charges = self.relaxation.release, self.relaxation.charges
+        if release is not None:  # it is the time of a machine before the first
+            weights[:, width - 1] -= release[job] / self.time
+            entries = np.column_stack([entries, position * width])
+            weights = np.column_stack([weights, release[job] / self.time])
+        charged = 0 if charges is None else charges[position, job] / self.scale
+        self._add_columns(entries, weights, np.column_stack([job, jobs + position]), charged)
         self.pairs = np.append(self.pairs, position * jobs + job)
         self.present[position, job] = True
         return True
@@ -133,7 +145,8 @@ class Lp:
         self._add_pairs(wanted)
         while (value := (yield from self._value(allowed))) < np.inf:
             duals = np.array(self.highs.getSolution().row_dual)
-            flow = as_flow(np.where(self.row_of >= 0, duals[self.row_of], self.border))
+            shares = np.where(self.row_of >= 0, duals[self.row_of], self.border)
+            flow = relaxation.as_flow(self.supply * shares)
             suggested = Certificate(flow, *(self.scale * duals[: 2 * jobs].reshape(2, jobs)))
             found = yield from relaxation.certify(flow, allowed, suggested.job_price)
             best = max(found, best, key=lambda each: each.bound)

@@ -9,6 +9,7 @@ import numpy as np
 
 from lefs.kernels import Timing, advance, kernel, step
 from lefs.model import Flags, Floats, Ints
+from lefs.solver._outlook import CostOutlook, Outlook, added, hopeless, no_worse, tightened
 
 _MOST_PROBES = 48  # looking further for a dominating label costs more than it saves
 
@@ -22,6 +23,7 @@ class Guide(NamedTuple):
     candidates: Ints  # [k, rank]: jobs by what they add to the first certificate's bound
     reduced: Floats  # [k, rank]: what they add
     job_hash: Ints
+    outlook: Outlook | CostOutlook
 
 
 class Level(NamedTuple):
@@ -37,7 +39,7 @@ def _bound(guide: Guide, length: int, which: int, state: Floats, free_price: flo
     bound = free_price + guide.later_price[length, which]
     for machine in range(guide.crossing.shape[2]):
         bound += guide.crossing[length, which, machine] * state[machine]
-    return float(bound)
+    return float(bound + added(guide.outlook, length, which, state))
 
 
 @step
@@ -72,6 +74,8 @@ def extend(
     for label in range(labels[0], labels[1]):
         if listed + jobs > len(moves):
             return label, listed, tried
+        if hopeless(guide.outlook, level.states[label], level.placed[label], cutoff):
+            continue
         _sum_free_prices(prices, level.placed[label], free_prices)
         slack = cutoff - _bound(guide, position, 0, level.states[label], free_prices[0])
         for rank in range(jobs):
@@ -87,6 +91,7 @@ def extend(
                 bound = max(bound, _bound(guide, position + 1, which, state, free_price))
                 if bound >= cutoff:
                     break
+            bound = tightened(guide.outlook, position + 1, state, bound)
             if bound < cutoff:
                 bounds[listed], moves[listed] = bound, label * jobs + job
                 listed += 1
@@ -94,13 +99,14 @@ def extend(
 
 
 @step
-def _dominates(level: Level, one: int, other: int, machines: int) -> bool:
-    """Whether `one` has the same jobs as `other`, and is no later on any machine."""
+def _dominates(guide: Guide, level: Level, length: int, one: int, other: int) -> bool:
+    """Whether `one` has the same jobs as `other`, and ends no worse, whatever follows."""
     if level.set_hash[one] != level.set_hash[other]:
         return False
-    for machine in range(machines):
-        if level.states[one, machine] > level.states[other, machine]:
-            return False
+    if not no_worse(
+        guide.outlook, length, level.states[one], level.states[other], level.placed[one]
+    ):
+        return False
     differences = 0
     for job in range(level.placed.shape[1]):
         differences += level.placed[one, job] != level.placed[other, job]
@@ -108,7 +114,7 @@ def _dominates(level: Level, one: int, other: int, machines: int) -> bool:
 
 
 @step
-def _is_new(level: Level, label: int, slots: Ints, machines: int) -> bool:
+def _is_new(guide: Guide, level: Level, length: int, label: int, slots: Ints) -> bool:
     """Enter `label` in the hash table `slots`, unless a label there dominates it."""
     slot, stride = level.set_hash[label], (level.set_hash[label] >> 32) | 1
     for _ in range(_MOST_PROBES):
@@ -116,7 +122,7 @@ def _is_new(level: Level, label: int, slots: Ints, machines: int) -> bool:
         if slots[slot] < 0:
             slots[slot] = label
             break
-        if _dominates(level, slots[slot], label, machines):
+        if _dominates(guide, level, length, slots[slot], label):
             return False
     return True
 
@@ -147,7 +153,7 @@ def admit(
             following.placed[kept, each] = level.placed[label, each]
         following.placed[kept, job] = True
         following.set_hash[kept] = level.set_hash[label] ^ guide.job_hash[job]
-        if len(slots) == 0 or _is_new(following, kept, slots, law.times.shape[1]):
+        if len(slots) == 0 or _is_new(guide, following, position + 1, kept, slots):
             origins[kept] = moves[used]
             kept += 1
     return len(moves), kept

@@ -1,19 +1,21 @@
 """The label search: build sequences from one end, a position at a time.
 
-A *label* is a prefix. It is dropped if its bound reaches the best makespan, or if it is dominated:
-another label has the same jobs, and is no later on any machine. The search is exact while the
+A *label* is a prefix. It is dropped if its bound reaches the best value, or if it is dominated:
+another label has the same jobs, and ends no worse whatever follows. The search is exact while the
 labels fit its width. Past that it keeps the most promising, and returns the least bound dropped.
 
-Dominance is used only where `Relaxation.dominance` allows. Searching backwards assumes that times
-depend on position alone.
+Dominance is used only where `Relaxation.dominance` allows. Searching backwards assumes the
+makespan, no releases, and times that depend on position alone.
 """
 
 import numpy as np
 
-from lefs.kernels import COST, new_states, quick_argsort
+from lefs.kernels import cost_of, new_states, quick_argsort, values
 from lefs.model import Flags, Floats, Ints
+from lefs.solver._cost_bound import CostRelaxation
 from lefs.solver._flow_bound import Certificate, Relaxation
 from lefs.solver._label_loops import Guide, Level, admit, extend
+from lefs.solver._outlook import Outlook, outlook_of
 from lefs.solver._turns import Steps
 
 _MOVES_A_LABEL = 4  # moves kept for each label of room, since many turn out dominated
@@ -44,6 +46,20 @@ def _guide(certificates: list[Certificate], reduced: list[Floats], ceiling: floa
         candidates,
         ranked[:, ::-1].copy(),
         np.random.default_rng(0).integers(2**62, size=len(added)),
+        Outlook(certificates[0].flow.shape[1] - 1),
+    )
+
+
+def _with_costs(guide: Guide, relaxation: CostRelaxation) -> Guide:
+    """Add the objective's outlook. Each time curve joins the certificates, with prices only."""
+    more, prices = (0, len(relaxation.curves)), guide.job_price
+    for curve in relaxation.curves:
+        prices = np.dstack([prices, np.broadcast_to(curve.job_price, prices.shape[:2])])
+    return guide._replace(
+        crossing=np.pad(guide.crossing, ((0, 0), more, (0, 0))),
+        job_price=np.ascontiguousarray(prices),
+        later_price=np.pad(guide.later_price, ((0, 0), more)),
+        outlook=outlook_of(relaxation, guide.job_price.shape[2]),
     )
 
 
@@ -63,11 +79,15 @@ class LabelSearch:
         self.law = relaxation.mirror if backwards else self.search.timing
         reduced = [relaxation.reduced(each, allowed)[:: self.direction] for each in certificates]
         facing = [each.mirrored() if backwards else each for each in certificates]
-        self.guide = _guide(facing, reduced, self.search.best_makespan)
+        self.guide = _guide(facing, reduced, relaxation.reach)
+        if isinstance(relaxation, CostRelaxation):
+            self.guide = _with_costs(self.guide, relaxation)
         self.bounds = np.empty(2 * _MOVES_A_LABEL * width + relaxation.jobs)
         self.moves = np.empty(len(self.bounds), dtype=np.int64)
         self.floor = np.inf  # the least bound dropped for lack of room
-        self.move_cost = relaxation.machines * (COST[type(self.law)] + len(certificates)) + 30
+        self.move_cost = (
+            relaxation.machines * (cost_of(self.law) + self.guide.job_price.shape[2]) + 30
+        )
         self.search.charge(overhead=200_000 + 15 * self.guide.job_price.size)
 
     def _new_level(self) -> Level:
@@ -154,7 +174,7 @@ class LabelSearch:
             level, following = following, level
             if proof_only and self.floor < np.inf:
                 return min(self.floor, least)
-        label = int(level.states[: len(origins[-1]), self.relaxation.machines - 1].argmin())
+        label = int(values(self.law, level.states[: len(origins[-1])]).argmin())
         self.relaxation.offer(trace_back(origins, label)[:: self.direction])
         return self.floor
 

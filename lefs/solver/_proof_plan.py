@@ -1,19 +1,21 @@
 """The order in which bounds and exact searches are tried, from the cheapest on.
 
 First comes one path along each machine, then mixes of paths, then the LP. After that, ever wider
-label searches take turns with branch and bound. A part is left out where its assumption fails.
+label searches take turns with branch and bound or, where jobs differ in what they cost, with the
+time curves. A part is left out where its assumption fails.
 """
 
 import math
 
 import numpy as np
 
-from lefs.kernels import is_positional
 from lefs.model import Floats
 from lefs.solver._branch_and_bound import Tree
+from lefs.solver._cost_bound import CostRelaxation
 from lefs.solver._flow_bound import ENUMERABLE, Certificate, Relaxation
 from lefs.solver._flow_lp import Lp
 from lefs.solver._label_search import LabelSearch, widest
+from lefs.solver._time_bound import MOST_JOBS, raise_curves
 from lefs.solver._turns import Steps, interleave
 
 _LARGEST_LP = 4000  # operations; beyond this a simplex solve does not repay its time
@@ -26,9 +28,8 @@ def _widen(
     width, most = 8, int(min(most, widest(relaxation, memory)))
     if relaxation.opaque and relaxation.jobs <= ENUMERABLE:  # narrower passes would be wasted
         width = math.factorial(relaxation.jobs)
-    sides = (False, True) if is_positional(relaxation.search.timing) else (False,)
     while True:
-        for backwards in sides:
+        for backwards in relaxation.backwards:
             labels = LabelSearch(relaxation, list(certificates), None, min(width, most), backwards)
             relaxation.report((yield from labels.run()))
             del labels  # its arrays must go before the next ones come
@@ -49,17 +50,24 @@ def prove(relaxation: Relaxation, flows: list[Floats], memory: float, width: flo
         certificates.append((yield from relaxation.certify(flow)))
         relaxation.report(certificates[-1].bound)
     certificates.sort(key=lambda each: -each.bound)
-    if relaxation.opaque:
+    if relaxation.silent:
         yield from _widen(relaxation, certificates[:1], memory, width)
         return
-    certificates.insert(0, (yield from relaxation.ascend(certificates[0], range(10))))
-    if search.shop.times.size > _LARGEST_LP:
-        deepen = _keep_ascending(relaxation, certificates)
-    else:
-        lp, everything = Lp(relaxation), np.ones((relaxation.jobs, relaxation.jobs), dtype=bool)
-        certificates[0] = yield from lp.certify(everything, certificates[0], report=True)
-        deepen = Tree(lp, certificates, memory / 4, width).run()
-    # Splitting pays with few machines. Under optimistic times it could never close the gap.
-    weight = (2.5 if relaxation.machines <= 5 else 0.5) * is_positional(search.timing)
-    widen = _widen(relaxation, certificates, 3 * memory / 4, width)
-    yield from interleave(search, [(widen, 1), (deepen, weight)])
+    parts = [(_widen(relaxation, certificates, 3 * memory / 4, width), 1.0)]
+    if (
+        isinstance(relaxation, CostRelaxation)
+        and relaxation.by_job
+        and relaxation.jobs <= MOST_JOBS
+    ):
+        parts.append((raise_curves(relaxation), 2))
+    if relaxation.has_other_flows:
+        certificates.insert(0, (yield from relaxation.ascend(certificates[0], range(10))))
+        if search.shop.times.size > _LARGEST_LP:
+            deepen = _keep_ascending(relaxation, certificates)
+        else:
+            lp, everything = Lp(relaxation), np.ones((relaxation.jobs,) * 2, dtype=bool)
+            certificates[0] = yield from lp.certify(everything, certificates[0], report=True)
+            deepen = Tree(lp, certificates, memory / 4, width).run()
+        # Splitting pays with few machines.
+        parts.append((deepen, (2.5 if relaxation.machines <= 5 else 0.5) * relaxation.tight))
+    yield from interleave(search, parts)

@@ -202,7 +202,7 @@ class TwoSidedBeam:
         return _Nodes(edge, work, np.zeros((width, jobs), dtype=bool), np.zeros(width, dtype=bool))
 
     def _ranking(self, idle_weight: float) -> _Ranking:
-        best = round(self.search.best_makespan / self.unit)
+        best = round(self.search.best_value / self.unit)
         mean_time = self.totals[0].mean() / self.relaxation.jobs
         cushion = 1 + int(0.06 * mean_time)
         shift = best + cushion + 1 - int(self.totals.max())

@@ -1,18 +1,32 @@
 """The methods that certify their schedule: `Exact`, which goes for the proof, and `Auto`."""
 
+import itertools
 import math
 from dataclasses import dataclass
 from typing import Any
 
-from lefs.kernels import is_positional, uncharged
+import numpy as np
+
+from lefs.kernels import Costed, Judged, is_positional, law_of, uncharged
 from lefs.kernels.laws import ByFunction
-from lefs.model import Floats, Instance, check_positive, check_whole
+from lefs.model import MAKESPAN, Floats, Instance, Objective, check_positive, check_whole
 from lefs.search import Method, Search
+from lefs.solver._cost_bound import CostRelaxation
 from lefs.solver._flow_bound import ENUMERABLE, Relaxation
 from lefs.solver._turns import Steps, complete, interleave, iterate
 from lefs.solver._two_sided_beam import TwoSidedBeam
 from lefs.solver.ig import IG, is_classical, work_budget
-from lefs.solver.neh import construct, longest_first
+from lefs.solver.neh import construct, starting_order
+
+
+def _try_every_sequence(search: Search) -> Steps[None]:
+    """The only proof there is for an objective of which nothing is known."""
+    sequences = itertools.permutations(range(len(search.best)))
+    while batch := list(itertools.islice(sequences, 1000)):
+        if search.evaluate(np.array(batch), check=False).max() == np.inf:
+            return  # the budget ran out
+        yield
+    search.raise_bound(search.best_value)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -41,7 +55,10 @@ class Exact(Method):
             check_whole("width", self.width)
 
     def default_budget(self, shop: Instance) -> dict[str, Any]:
-        return work_budget(shop, 60)
+        return self.budget_for(shop, MAKESPAN)
+
+    def budget_for(self, shop: Instance, objective: Objective) -> dict[str, Any]:
+        return work_budget(shop, objective, 60)
 
     def _weights(self, search: Search) -> tuple[float, float, float]:
         """Share the work among the proof, the two-sided beam and iterated greedy."""
@@ -52,11 +69,18 @@ class Exact(Method):
         return False
 
     def run(self, search: Search) -> None:
+        if isinstance(search.timing, Judged):
+            complete(search, construct(search))
+            few = len(search.best) <= ENUMERABLE
+            parts = [(_try_every_sequence(search), float(few)), (IG()._improve(search), 0.1)]
+            iterate(search, interleave(search, parts))
+            return
         with uncharged():
             from lefs.solver._proof_plan import prove  # loads HiGHS
 
-        longest_first(search)
-        relaxation = Relaxation(search)
+        starting_order(search)
+        relax = CostRelaxation if isinstance(search.timing, Costed) else Relaxation
+        relaxation = relax(search)
         flows = relaxation.machine_flows()
         complete(search, construct(search))
         proof, beam, greedy = self._weights(search)
@@ -71,7 +95,10 @@ class Exact(Method):
                 if relaxation.outdated:
                     break
             if relaxation.outdated:
-                yield from certify(Relaxation(search), flows)
+                yield from certify(
+                    anew := relax(search),
+                    anew.machine_flows() if relax is CostRelaxation else flows,
+                )
             elif search.goes_on() and not self._goes_on():
                 search.stop("memory")
 
@@ -92,12 +119,12 @@ class Auto(Exact):
     name = "auto"
     memory_mb: float = 500
 
-    def default_budget(self, shop: Instance) -> dict[str, Any]:
-        return work_budget(shop, 6)
+    def budget_for(self, shop: Instance, objective: Objective) -> dict[str, Any]:
+        return work_budget(shop, objective, 6)
 
     def _weights(self, search: Search) -> tuple[float, float, float]:
         jobs, machines = search.shop.times.shape
-        if isinstance(search.timing, ByFunction):
+        if isinstance(law_of(search.timing), ByFunction):
             return (1, 0, 0.1) if jobs <= ENUMERABLE else (0.02, 0, 1)
         if is_classical(search):
             if machines <= 5 or jobs <= 15:

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from lefs.kernels import COST, timing_of
+from lefs.kernels import Costed, Judged, cost_moves, cost_of, timing_of
 from lefs.kernels.laws import ByPosition
 from lefs.kernels.moves import Scratch, new_scratch, swap
-from lefs.model import Instance, Ints, check_range, check_whole
+from lefs.model import MAKESPAN, Instance, Ints, Objective, check_range, check_whole
 from lefs.search import Method, Search
 from lefs.solver._turns import Steps, complete
 from lefs.solver.neh import construct, insert_from, insertion_cost, move_jobs
@@ -18,50 +18,53 @@ from lefs.solver.neh import construct, insert_from, insertion_cost, move_jobs
 LOOKUPS_A_SECOND = 1_000_000_000  # on the machine of docs/benchmarks.md; it sizes default budgets
 
 
-def work_budget(shop: Instance, seconds: float) -> dict[str, Any]:
+def work_budget(shop: Instance, objective: Objective, seconds: float) -> dict[str, Any]:
     """Return a limit on evaluations that takes about `seconds`, without asking the clock."""
-    cost = shop.times.size * COST[type(timing_of(shop))]
+    cost = shop.times.size * cost_of(timing_of(shop, objective))
     return {"evaluations": max(10, int(seconds * LOOKUPS_A_SECOND / cost))}
 
 
 def is_classical(search: Search) -> bool:
-    """Whether times are the same in every position."""
+    """Whether this is the makespan of a plain shop whose times are the same in every position."""
     return isinstance(search.timing, ByPosition) and len(search.timing.table) == 1
 
 
 def _insertion_pass(search: Search, order: Ints, scratch: Scratch) -> Steps[float]:
-    jobs, makespan = search.rng.permutation(order), math.inf
+    jobs, value = search.rng.permutation(order), math.inf
     cost = insertion_cost(search, len(order))
     done = 0
     while done < len(jobs):
         allowed = min(search.chunk, search.evaluations_left * search.shop.times.size)
         batch = jobs[done : done + max(1, int(allowed // cost))]
-        makespan, done = move_jobs(search, order, batch, scratch), done + len(batch)
+        value, done = move_jobs(search, order, batch, scratch), done + len(batch)
         if len(order) == len(search.best):
-            search.offer(order, makespan)
+            search.offer(order, value)
         yield
-    return makespan
+    return value
 
 
 def _swap_pass(search: Search, order: Ints, scratch: Scratch) -> Steps[float]:
-    machines, first, makespan = len(search.shop.machines), 0, math.inf
+    machines, first, value = len(search.shop.machines), 0, math.inf
     while first < len(order):
         budget = int(min(search.chunk // machines, search.evaluations_left * len(order)))
-        makespan, first, steps = swap(search.timing, order, first, budget, scratch)
+        if isinstance(search.timing, Costed):
+            value, first, steps = cost_moves.swap(search.timing, order, first, budget, scratch)
+        else:
+            value, first, steps = swap(search.timing, order, first, budget, scratch)
         search.charge(steps * machines, overhead=5000 + 3 * steps)
-        search.offer(order, makespan)
+        search.offer(order, value)
         yield
-    return makespan
+    return value
 
 
-def descend(search: Search, order: Ints, makespan: float, scratch: Scratch) -> Steps[float]:
-    """Improve `order` in place until no insertion, and under learning no swap, gains."""
+def descend(search: Search, order: Ints, value: float, scratch: Scratch) -> Steps[float]:
+    """Improve `order` in place until no insertion gains, nor a swap where swaps pay."""
     while True:
-        before, makespan = makespan, (yield from _insertion_pass(search, order, scratch))
-        if not is_classical(search):
-            makespan = yield from _swap_pass(search, order, scratch)
-        if not makespan < before:
-            return makespan
+        before, value = value, (yield from _insertion_pass(search, order, scratch))
+        if not (is_classical(search) or isinstance(search.timing, Judged)):
+            value = yield from _swap_pass(search, order, scratch)
+        if not value < before:
+            return value
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -87,7 +90,10 @@ class IG(Method):
             check_range("temperature", self.temperature)
 
     def default_budget(self, shop: Instance) -> dict[str, Any]:
-        return work_budget(shop, 2) | {"iterations": 5000}
+        return self.budget_for(shop, MAKESPAN)
+
+    def budget_for(self, shop: Instance, objective: Objective) -> dict[str, Any]:
+        return work_budget(shop, objective, 2) | {"iterations": 5000}
 
     def _round(self, search: Search, current: Ints, scratch: Scratch) -> Steps[tuple[Ints, float]]:
         kept = max(0, len(current) - self.removed)
@@ -96,23 +102,23 @@ class IG(Method):
         search.charge(overhead=30_000)
         if is_classical(search) and kept:
             yield from _insertion_pass(search, order[:kept], scratch)
-        makespan = yield from insert_from(search, order, kept, scratch)
-        return order, (yield from descend(search, order, makespan, scratch))
+        value = yield from insert_from(search, order, kept, scratch)
+        return order, (yield from descend(search, order, value, scratch))
 
     def _improve(self, search: Search, *, counted: bool = False) -> Steps[None]:
         """Iterate for ever, moving to any better sequence that another part finds."""
         scratch, record = new_scratch(search.timing), math.inf
         usual = 0.04 if is_classical(search) else 0.01
         temperature = usual if self.temperature is None else self.temperature
-        temperature *= search.best_makespan / sum(search.shop.times.shape)
+        temperature *= search.horizon / sum(search.shop.times.shape) * search.scale
         for _ in search.iterations() if counted else itertools.count():
-            if search.best_makespan < record:
+            if search.best_value < record:
                 current = search.best.copy()
-                makespan = yield from descend(search, current, search.best_makespan, scratch)
-            record = search.best_makespan
+                value = yield from descend(search, current, search.best_value, scratch)
+            record = search.best_value
             order, trial = yield from self._round(search, current, scratch)
-            if trial - makespan <= temperature * search.rng.exponential():
-                current, makespan = order, trial
+            if trial - value <= temperature * search.rng.exponential():
+                current, value = order, trial
             record = min(record, trial)
 
     def run(self, search: Search) -> None:

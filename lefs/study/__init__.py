@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from lefs.study._folder import load
 from lefs.study.archive import Archive
 from lefs.study.describing import describe, read_folder
-from lefs.study.protocol import PAPER_METHODS, PAPER_SIZES, Study, instances, paper
+from lefs.study.protocol import PAPER_METHODS, PAPER_SIZES, Study, dated, instances, paper
 from lefs.study.records import Results
 from lefs.study.runner import run
 
@@ -14,8 +14,9 @@ if TYPE_CHECKING:
     from lefs.study import readings, replication, statistics, tables, tuning
 
 __all__ = [
-    "PAPER_METHODS", "PAPER_SIZES", "Archive", "Results", "Study", "describe", "instances", "load",
-    "paper", "read_folder", "readings", "replication", "run", "statistics", "tables", "tuning",
+    "PAPER_METHODS", "PAPER_SIZES", "Archive", "Results", "Study", "dated", "describe", "instances",
+    "load", "paper", "read_folder", "readings", "replication", "run", "statistics", "tables",
+    "tuning",
 ]  # fmt: skip
 
 

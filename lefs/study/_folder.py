@@ -13,6 +13,7 @@ from lefs.io.native import is_storable, list_to_json
 from lefs.study.manifest import differences, read_manifest, write_manifest
 from lefs.study.protocol import Key, Study
 from lefs.study.records import (
+    Layout,
     Record,
     Results,
     as_results,
@@ -43,9 +44,9 @@ def _claim(folder: Path, study: Study) -> None:
         write_whole(folder / SHOPS, list_to_json(filter(is_storable, study.instances)))
 
 
-def _store(folder: Path, records: list[Record], bounds: bool) -> None:
-    write_whole(folder / HISTORIES, histories_text(records))
-    write_whole(folder / RUNS, runs_text(records, bounds))
+def _store(folder: Path, records: list[Record], layout: Layout) -> None:
+    write_whole(folder / HISTORIES, histories_text(records, layout))
+    write_whole(folder / RUNS, runs_text(records, layout))
 
 
 @contextmanager
@@ -68,11 +69,12 @@ def opened(
 ) -> Iterator[tuple[dict[Key, Record], Callable[[Record], None]]]:
     """Yield the finished runs, and a function that saves one more and adds it to them."""
     plan, bounds = study._plan(), any(method.gives_bound for method in study.methods.values())
+    layout = Layout(bounds, str(study.objective))
     with _locked(folder):
         _claim(folder, study)
         found = read_records(folder / RUNS, folder / HISTORIES)
         done = {r.key: found[r.key] for r in plan if r.key in found and is_honest(found[r.key], r)}
-        _store(folder, list(done.values()), bounds)  # drops what was torn
+        _store(folder, list(done.values()), layout)  # drops what was torn
         with (folder / HISTORIES).open("ab") as histories, (folder / RUNS).open("ab") as runs:
             synced = time.monotonic()
 
@@ -81,7 +83,7 @@ def opened(
                 due = time.monotonic() - synced > 1  # a sync for each tiny run would dwarf it
                 for file, rows in (
                     (histories, record.history_rows()),
-                    (runs, [record.row(bounds)]),
+                    (runs, [layout.row(record)]),
                 ):
                     file.write(csv_text(rows).encode())
                     file.flush()
@@ -91,7 +93,7 @@ def opened(
                 done[record.key] = record
 
             yield done, save
-        _store(folder, [done[run.key] for run in plan if run.key in done], bounds)
+        _store(folder, [done[run.key] for run in plan if run.key in done], layout)
 
 
 def load(folder: PathLike) -> Results:

@@ -20,7 +20,9 @@ import numpy as np
 
 from lefs.heuristics import Heuristic
 from lefs.learning import Linear
-from lefs.model.generators import generate
+from lefs.model import MAKESPAN, Objective
+from lefs.model.generators import generate, with_due_dates
+from lefs.model.objectives import Custom
 from lefs.search import TOLERANCE, Method
 from lefs.solve import solve
 from lefs.study.manifest import packages
@@ -49,22 +51,24 @@ def checksum(records: Iterable[Record]) -> str:
     return _digest(sorted(record.row(bounds=True) for record in records))
 
 
-def witness(method: Method) -> str | None:
+def witness(method: Method, objective: Objective = MAKESPAN) -> str | None:
     """Digest a short run under a law with no `pow`, which is the same on every machine."""
-    if method.time_limit is not None or isinstance(method, Heuristic):
+    own = isinstance(method, Heuristic) or any(isinstance(p, Custom) for p, _ in objective.parts())
+    if method.time_limit is not None or own:
         return None  # the clock, or the user's code, may decide the path
-    law = Linear(beta=1, alpha=1 / 64)
+    shop = generate(12 if method.gives_bound else 30, 3, Linear(beta=1, alpha=1 / 64), seed=0)
+    shop = with_due_dates(shop, seed=0)
     if method.gives_bound:  # the linear programs may round otherwise; a proved optimum may not
-        result = solve(generate(12, 3, law, seed=0), type(method)())
-        return _digest([round(result.makespan, 6), result.optimal])
+        result = solve(shop, type(method)(), objective=objective)
+        return _digest([round(result.value, 6), result.optimal])
     budget = min(method.evaluations or _WITNESS_EVALUATIONS, _WITNESS_EVALUATIONS)
-    result = solve(generate(30, 3, law, seed=0), replace(method, evaluations=budget))
+    result = solve(shop, replace(method, evaluations=budget), objective=objective)
     return _digest([result.labels, result.history["evaluations"].tolist()])
 
 
 def identical(stored: Record, fresh: Record) -> bool:
     """Whether two runs took the same path."""
-    pairs = (stored.makespan, fresh.makespan), (stored.lower_bound or 0, fresh.lower_bound or 0)
+    pairs = (stored.value, fresh.value), (stored.lower_bound or 0, fresh.lower_bound or 0)
     exact = ("sequence", "evaluations", "optimal")
     return all(math.isclose(*pair, rel_tol=TOLERANCE) for pair in pairs) and all(
         getattr(stored, field) == getattr(fresh, field) for field in exact
@@ -75,9 +79,10 @@ def widest_spread(records: Iterable[Record]) -> float:
     """Return how far apart, relatively, two of these runs on one shop ever are."""
     values = defaultdict(list)
     for record in records:
-        values[record.key[0]].append(record.makespan)
+        values[record.key[0]].append(record.value)
     return max(
-        (float(np.ptp(each) / max(each)) for each in values.values() if max(each)), default=0
+        (float(np.ptp(each) / np.abs(each).max()) for each in values.values() if any(each)),
+        default=0,
     )
 
 
@@ -89,9 +94,11 @@ def close(stored: Record, fresh: Record, spread: float = 0.0) -> bool:
     if stored.lower_bound is None or fresh.lower_bound is None:
         allowed = max(HEURISTICS_APART, 2 * spread)
         return stored.lower_bound == fresh.lower_bound and math.isclose(
-            stored.makespan, fresh.makespan, rel_tol=allowed
+            stored.value, fresh.value, rel_tol=allowed
         )
-    bounds, values = (stored.lower_bound, fresh.lower_bound), (stored.makespan, fresh.makespan)
-    return max(bounds) <= min(values) * (1 + TOLERANCE) and all(
-        math.isclose(*pair, rel_tol=CERTIFICATES_APART) for pair in (bounds, values)
+    bounds, values = (stored.lower_bound, fresh.lower_bound), (stored.value, fresh.value)
+    open_by = (stored.value - stored.lower_bound) / 4  # a loose certificate pins down less
+    return max(bounds) <= min(values) + abs(min(values)) * TOLERANCE and all(
+        math.isclose(*pair, rel_tol=CERTIFICATES_APART, abs_tol=open_by)
+        for pair in (bounds, values)
     )

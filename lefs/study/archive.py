@@ -38,7 +38,7 @@ def _judge(study: Study, stored: Stored) -> Callable[[Run, Record | None], str]:
     def may_diverge(label: str) -> bool:
         if stored.same_arithmetic:
             return False
-        return stored.witnesses.get(label) == witness(study.methods[label])
+        return stored.witnesses.get(label) == witness(study.methods[label], study.objective)
 
     @cache
     def spread(label: str) -> float:
@@ -110,7 +110,8 @@ class Archive:
             write_report(
                 folder,
                 [(outcomes[record.key], record) for record in records],
-                stored.witnesses | {label: witness(study.methods[label]) for label in missing},
+                stored.witnesses
+                | {label: witness(study.methods[label], study.objective) for label in missing},
                 foreign=bool(stored.records) and not stored.same_arithmetic,
             )
         if differed := [key for key, outcome in outcomes.items() if outcome == "differed"]:

@@ -7,10 +7,10 @@ from typing import Any
 from lefs.io.files import PathLike
 from lefs.io.readers import read_all
 from lefs.io.specs import law_from_text
-from lefs.model import Instance
+from lefs.model import Instance, as_objective
 from lefs.model.generators import KINDS
 from lefs.solve import method_from_text
-from lefs.study.protocol import PAPER_METHODS, PAPER_SIZES, SEED, Study, instances
+from lefs.study.protocol import PAPER_METHODS, PAPER_SIZES, SEED, Study, dated, instances
 
 
 def read_folder(folder: PathLike) -> list[Instance]:
@@ -36,6 +36,7 @@ def describe(
     methods: str | Iterable[Any] | Mapping[str, Any] = PAPER_METHODS,
     runs: int = 5,
     seed: int = SEED,
+    objective: Any = "makespan",
     relative_to: PathLike = ".",
 ) -> Study:
     """Build a study; the defaults give the paper's.
@@ -50,6 +51,9 @@ def describe(
     methods
         Texts such as "ga", "ga:population=100", "ga:tuned" or "file.py:function", or settings
         objects; in a list, or as a mapping from labels.
+    objective
+        What to minimise. If it uses due dates or weights, generated shops get them from
+        `lefs.with_due_dates`.
     relative_to
         Where relative paths count from.
     """
@@ -57,6 +61,8 @@ def describe(
     if folder is None:
         listed = [sizes] if isinstance(sizes, int) else sizes
         shops = instances(listed, machines, count, law or learning, seed=seed)
+        if as_objective(objective).uses:
+            shops = dated(shops, seed)
     elif law is None and learning not in ("cell", "none"):
         raise ValueError(f"{learning!r} learning is drawn at random; give a law for your own shops")
     else:
@@ -67,5 +73,9 @@ def describe(
         return method_from_text(method, base) if isinstance(method, str) else method
 
     if isinstance(methods, Mapping):
-        return Study(shops, {label: build(each) for label, each in methods.items()}, runs, seed)
-    return Study(shops, map(build, [methods] if isinstance(methods, str) else methods), runs, seed)
+        return Study(
+            shops, {label: build(each) for label, each in methods.items()}, runs, seed, objective
+        )
+    return Study(
+        shops, map(build, [methods] if isinstance(methods, str) else methods), runs, seed, objective
+    )

@@ -13,8 +13,8 @@ from lefs.io.files import write_whole
 from lefs.study._folder import HISTORIES, MANIFEST, RUNS
 from lefs.study.agreement import arithmetic, checksum
 from lefs.study.manifest import read_manifest, write_manifest
-from lefs.study.protocol import Key, Study
-from lefs.study.records import Record, histories_text, read_records, runs_text
+from lefs.study.protocol import Key, Study, objective_of
+from lefs.study.records import Record, histories_text, layout_of, read_records, runs_text
 
 # A run that several notebooks use counts once, under the outcome that comes first here.
 OUTCOMES = ("differed", "diverged", "agreed", "clock", "new", "loaded")
@@ -35,6 +35,11 @@ def _files(folder: Path, name: str) -> tuple[Path, Path, Path | None]:
     return folder / f"{name}.manifest.json", folder / f"{name}.csv", None
 
 
+def _shared(settings: dict[str, Any]) -> dict[str, Any]:
+    """Return the settings that decide every run: the seed and the objective."""
+    return {k: each for k, each in settings.items() if k not in ("runs", "methods", "instances")}
+
+
 def read_stored(folder: Path, name: str, study: Study) -> Stored:
     """Return the stored records that have the study's instance, settings and seed."""
     path, runs, histories = _files(folder, name)
@@ -52,7 +57,7 @@ def read_stored(folder: Path, name: str, study: Study) -> Stored:
         {
             key: record
             for key, record in records.items()
-            if there["seed"] == here["seed"]
+            if _shared(there) == _shared(here)
             and there["instances"].get(key[0]) == here["instances"].get(key[0])
             and key[1] in labels
         },
@@ -95,9 +100,8 @@ def _still_valid(stored: Path, name: str, settings: dict[str, Any]) -> dict[str,
     """Return, as a report, the stored runs whose labels and shops `settings` do not redefine."""
     path, runs, histories = _files(stored, name)
     manifest = read_manifest(path) if path.exists() else {}
-    if (
-        manifest.get("arithmetic") != arithmetic()
-        or manifest["settings"]["seed"] != settings["seed"]
+    if manifest.get("arithmetic") != arithmetic() or _shared(manifest["settings"]) != _shared(
+        settings
     ):
         return {"settings": settings, "runs": [], "witnesses": {}}
     old = manifest["settings"]
@@ -120,7 +124,9 @@ def _merged(name: str, reports: list[dict[str, Any]]) -> dict[str, Any]:
             for label, value in part[kind].items():
                 if settings[kind].setdefault(label, value) != value:
                     raise ValueError(f"the experiment {name!r} has two meanings of {label!r}")
-        settings.update(seed=part["seed"], runs=max(settings["runs"], part["runs"]))
+        if objective_of(part) != objective_of(reports[0]["settings"]):
+            raise ValueError(f"the experiment {name!r} has two objectives")
+        settings.update(_shared(part), runs=max(settings["runs"], part["runs"]))
     return settings
 
 
@@ -143,10 +149,10 @@ def publish(work: Path, stored: Path, *, keep_others: bool = False) -> None:
         records = {record.key: record for report in reports for _, record in report["runs"]}
         witnesses = {k: each for report in reports for k, each in report["witnesses"].items()}
         manifest, runs, histories = _files(stored, name)
-        bounds = any(record.lower_bound is not None for record in records.values())
-        write_whole(runs, runs_text(records.values(), bounds))
+        layout = layout_of(records.values(), settings)
+        write_whole(runs, runs_text(records.values(), layout))
         if histories:
-            write_whole(histories, histories_text(records.values()))
+            write_whole(histories, histories_text(records.values(), layout))
         rows = checksum(read_records(runs).values())
         write_manifest(
             manifest, settings, arithmetic=arithmetic(), checksum=rows, witnesses=witnesses

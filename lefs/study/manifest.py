@@ -9,9 +9,9 @@ from typing import Any
 
 from lefs import __version__
 from lefs.io.files import write_whole
-from lefs.study.protocol import Study
+from lefs.study.protocol import Study, objective_of
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def _processor() -> str:
@@ -26,10 +26,17 @@ def packages() -> dict[str, str]:
     return {name: metadata.version(name) for name in ("numpy", "numba", "scipy", "highspy")}
 
 
+def _version(settings: dict[str, Any]) -> int:
+    """Return the oldest version that holds these settings, so that older releases can read it."""
+    shops = settings.get("instances")
+    has_fields = isinstance(shops, dict) and any("fields" in shop for shop in shops.values())
+    return 2 if has_fields or "objective" in settings else 1
+
+
 def write_manifest(path: Path, settings: dict[str, Any], **more: Any) -> None:
     """Store `settings` with the format version, package versions and hardware."""
     manifest = {
-        "format_version": FORMAT_VERSION,
+        "format_version": _version(settings),
         "packages": {"python": platform.python_version(), "lefs": __version__, **packages()},
         "hardware": {
             "processor": _processor(),
@@ -47,14 +54,15 @@ def read_manifest(path: Path) -> dict[str, Any]:
     try:
         manifest: dict[str, Any] = json.loads(path.read_text(encoding="utf-8"))
         version = manifest["format_version"]
-        whole = version != FORMAT_VERSION or "settings" in manifest
+        known = version in range(1, FORMAT_VERSION + 1)
+        whole = not known or "settings" in manifest
     except FileNotFoundError:
         raise ValueError(f"{path.parent} is not a study folder: it has no {path.name}") from None
     except (ValueError, KeyError, TypeError):
         whole = False
     if not whole:
         raise ValueError(f"{path} is damaged, or is not a manifest of lefs")
-    if version != FORMAT_VERSION:
+    if not known:
         raise ValueError(f"{path} has format version {version}; it needs a newer release of lefs")
     return manifest
 
@@ -69,6 +77,15 @@ def differences(manifest: dict[str, Any], study: Study) -> list[str]:
         for name in ("seed", "runs")
         if stored[name] != asked[name]
     ]
+    if objective_of(stored) != objective_of(asked):
+        found.append(
+            f"the objective is {objective_of(stored)} there and {objective_of(asked)} here"
+        )
+    elif (
+        stored.get("objective_probe") != asked.get("objective_probe")
+        and stored["instances"] == asked["instances"]
+    ):
+        found.append(f"the objective {objective_of(asked)} gives other values there")
     for kind in ("method", "instance"):
         there, here = stored[f"{kind}s"], asked[f"{kind}s"]
         for name in there | here:
@@ -78,5 +95,7 @@ def differences(manifest: dict[str, Any], study: Study) -> list[str]:
                 if not study.methods[name].is_stored_as(there[name], same_python):
                     found.append(f"method {name} is {there[name]} there and {here[name]} here")
             elif there[name] != here[name]:
-                found.append(f"instance {name} has other times, labels or learning")
+                dated = "fields" in there[name] or "fields" in here[name]
+                what = "learning, due dates, weights or releases" if dated else "or learning"
+                found.append(f"instance {name} has other times, labels{',' * dated} {what}")
     return found

@@ -7,8 +7,20 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from lefs.model import Instance, Law, check_choice, check_whole
-from lefs.model.generators import generate
+import numpy as np
+
+from lefs.model import (
+    MAKESPAN,
+    Instance,
+    Law,
+    Objective,
+    as_objective,
+    check_choice,
+    check_whole,
+    evaluate,
+)
+from lefs.model.generators import generate, with_due_dates
+from lefs.model.objectives import Custom
 from lefs.search import Method
 from lefs.solve import as_method
 
@@ -32,6 +44,7 @@ class Run(NamedTuple):
     method: Method
     number: int
     seed: int
+    objective: Objective = MAKESPAN
 
     @property
     def key(self) -> Key:
@@ -58,12 +71,15 @@ class Study:
         Anything `lefs.solve` takes as a method, in a list or as a mapping from labels.
     seed
         A run's seed derives from this, its instance's name, its method's label and its number.
+    objective
+        What every run minimises, as for `lefs.solve`.
     """
 
     instances: tuple[Instance, ...]
     methods: dict[str, Method]
     runs: int
     seed: int
+    objective: Objective
 
     def __init__(
         self,
@@ -71,6 +87,7 @@ class Study:
         methods: Iterable[Any] | Mapping[str, Any] = PAPER_METHODS,
         runs: int = 5,
         seed: int = SEED,
+        objective: Any = "makespan",
     ) -> None:
         check_whole("runs", runs)
         check_whole("seed", seed, least=0)
@@ -85,18 +102,35 @@ class Study:
             pairs = [(method.label(), method) for method in map(as_method, listed)]
         _check_distinct("instance", [shop.name for shop in shops])
         _check_distinct("method", [label for label, _ in pairs])
-        vars(self).update(instances=shops, methods=dict(pairs), runs=int(runs), seed=int(seed))
+        objective = as_objective(objective)
+        for shop in shops:
+            objective.check(shop)
+        vars(self).update(
+            instances=shops,
+            methods=dict(pairs),
+            runs=int(runs),
+            seed=int(seed),
+            objective=objective,
+        )
 
     def __len__(self) -> int:
         return len(self.instances) * len(self.methods) * self.runs
 
     def __repr__(self) -> str:
         counts = len(self.instances), len(self.methods), self.runs
-        return "<Study: {} instances × {} methods × {} runs>".format(*counts)
+        aim = "" if self.objective == MAKESPAN else f", {self.objective.title()}"
+        return "<Study: {} instances × {} methods × {} runs{}>".format(*counts, aim)
 
     def _plan(self) -> list[Run]:
         return [
-            Run(shop, label, method, number, derive_seed(self.seed, shop.name, label, number))
+            Run(
+                shop,
+                label,
+                method,
+                number,
+                derive_seed(self.seed, shop.name, label, number),
+                self.objective,
+            )
             for shop in self.instances
             for label, method in self.methods.items()
             for number in range(1, self.runs + 1)
@@ -104,7 +138,7 @@ class Study:
 
     def _settings(self) -> dict[str, Any]:
         """Return all that decides the rows, as a manifest holds it."""
-        return {
+        settings: dict[str, Any] = {
             "seed": self.seed,
             "runs": self.runs,
             "methods": {label: repr(method) for label, method in self.methods.items()},
@@ -113,10 +147,27 @@ class Study:
                     "jobs": len(shop.jobs),
                     "machines": len(shop.machines),
                     "digest": shop.digest,
+                    **({"fields": list(shop.extras)} if shop.extras else {}),
                 }
                 for shop in self.instances
             },
         }
+        if self.objective != MAKESPAN:
+            settings["objective"] = str(self.objective)
+        if any(isinstance(part, Custom) for part, _ in self.objective.parts()):
+            settings["objective_probe"] = _probe(self.objective, self.instances)
+        return settings
+
+
+def _probe(objective: Objective, shops: Iterable[Instance]) -> int:
+    """Sample a Python objective, which has only its name to tell it from another."""
+    orders = ((shop, np.arange(len(shop.jobs))[::way]) for shop in shops for way in (1, -1))
+    return derive_seed(*(f"{evaluate(shop, order, objective):.9g}" for shop, order in orders))
+
+
+def objective_of(settings: Mapping[str, Any]) -> str:
+    """Return the name of the objective in a manifest's settings."""
+    return str(settings.get("objective", "makespan"))
 
 
 def instances(
@@ -145,6 +196,11 @@ def instances(
             name = f"{prefix}{jobs}x{machines}-{number:02}"
             shops.append(generate(jobs, machines, learning, seed=own, strength=strength, name=name))
     return shops
+
+
+def dated(shops: Iterable[Instance], seed: int = SEED, **scheme: float) -> list[Instance]:
+    """Give each shop due dates and weights by `lefs.with_due_dates`, with a seed from its name."""
+    return [with_due_dates(shop, seed=derive_seed(seed, shop.name), **scheme) for shop in shops]
 
 
 def paper(profile: str = "paper") -> Study:

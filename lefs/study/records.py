@@ -13,13 +13,12 @@ import numpy as np
 import pandas as pd
 
 from lefs.io.files import csv_text, unguarded
-from lefs.model import makespan
-from lefs.search.result import HISTORY_COLUMNS, Point
+from lefs.model import MAKESPAN, evaluate
+from lefs.search.result import HISTORY_COLUMNS, Point, value_column
 from lefs.solve import solve
-from lefs.study.protocol import Key, Run
+from lefs.study.protocol import Key, Run, objective_of
 
 KEY_COLUMNS = ["instance", "method", "run"]
-RUN_COLUMNS = [*KEY_COLUMNS, "seed", "makespan", "evaluations", "seconds", "sequence"]
 BOUND_COLUMNS = ["lower_bound", "optimal"]
 _POINTS_KEPT = 30
 
@@ -29,7 +28,7 @@ class Record(NamedTuple):
 
     key: Key
     seed: int
-    makespan: float
+    value: float
     evaluations: int
     seconds: float
     sequence: str
@@ -42,6 +41,34 @@ class Record(NamedTuple):
 
     def history_rows(self) -> list[list[Any]]:
         return [[*self.key, *point] for point in self.history]
+
+
+class Layout(NamedTuple):
+    """The columns of a study's files. Under another objective than the makespan, rows name it."""
+
+    bounds: bool
+    objective: str
+
+    @property
+    def named(self) -> bool:
+        return self.objective != "makespan"
+
+    def run_columns(self) -> list[str]:
+        first = [
+            *KEY_COLUMNS,
+            "seed",
+            value_column(self.objective),
+            "evaluations",
+            "seconds",
+            "sequence",
+        ]
+        return first + BOUND_COLUMNS * (self.bounds or self.named) + ["objective"] * self.named
+
+    def history_columns(self) -> list[str]:
+        return [*KEY_COLUMNS, *HISTORY_COLUMNS, value_column(self.objective)]
+
+    def row(self, record: Record) -> list[Any]:
+        return record.row(self.bounds or self.named) + [self.objective] * self.named
 
 
 def join_labels(labels: Iterable[str]) -> str:
@@ -73,13 +100,13 @@ def _thinned(points: list[Point]) -> tuple[Point, ...]:
 
 def perform(run: Run) -> Record:
     """Compute one run. An interrupted run is no run."""
-    result = solve(run.shop, run.method, seed=run.seed)
+    result = solve(run.shop, run.method, objective=run.objective, seed=run.seed)
     if result.interrupted:
         raise KeyboardInterrupt
     return Record(
         run.key,
         run.seed,
-        result.makespan,
+        result.value,
         result.evaluations,
         round(result.seconds, 5),
         join_labels(result.labels),
@@ -90,14 +117,17 @@ def perform(run: Run) -> Record:
 
 
 def is_honest(record: Record, run: Run) -> bool:
-    """Whether the record has the run's seed, and its sequence has the makespan it claims."""
+    """Whether the record has the run's seed, and its sequence has the value it claims."""
     rows = {label: row for row, label in enumerate(run.shop.jobs)}
     try:
         sequence = [rows[label] for label in split_labels(record.sequence)]
-        value = makespan(run.shop, sequence)
+        value = evaluate(run.shop, sequence, run.objective)
     except (KeyError, ValueError):
         return False
-    return record.seed == run.seed and math.isclose(value, record.makespan, rel_tol=1e-12)
+    # A tardiness is a difference, whose last bits are those of the far larger completion times.
+    rounding = 0 if run.objective == MAKESPAN else 1e-12 * run.shop.times.sum()
+    agrees = math.isclose(value, record.value, rel_tol=1e-12, abs_tol=rounding)
+    return record.seed == run.seed and agrees
 
 
 def _whole_rows(path: Path) -> Iterator[tuple[Key, list[str]]]:
@@ -140,22 +170,27 @@ def read_records(runs: Path, histories: Path | None = None) -> dict[Key, Record]
             )
         except ValueError:
             continue
-        end = record.evaluations, record.seconds, record.makespan
+        end = record.evaluations, record.seconds, record.value
         if histories is None or (record.history and record.history[-1][1:] == end):
             records[key] = record
     return records
 
 
-def runs_text(records: Iterable[Record], bounds: bool) -> str:
+def runs_text(records: Iterable[Record], layout: Layout) -> str:
     """Return the whole of a `runs.csv`."""
-    header = RUN_COLUMNS + BOUND_COLUMNS * bounds
-    return csv_text([header, *(record.row(bounds) for record in records)])
+    return csv_text([layout.run_columns(), *map(layout.row, records)])
 
 
-def histories_text(records: Iterable[Record]) -> str:
+def histories_text(records: Iterable[Record], layout: Layout) -> str:
     """Return the whole of a `histories.csv`."""
     rows = (row for record in records for row in record.history_rows())
-    return csv_text([KEY_COLUMNS + HISTORY_COLUMNS, *rows])
+    return csv_text([layout.history_columns(), *rows])
+
+
+def layout_of(records: Iterable[Record], settings: Mapping[str, Any]) -> Layout:
+    """Return the columns that these records need."""
+    bounds = any(record.lower_bound is not None for record in records)
+    return Layout(bounds, objective_of(settings))
 
 
 class Results(NamedTuple):
@@ -167,12 +202,11 @@ class Results(NamedTuple):
 
 def as_results(records: list[Record], settings: Mapping[str, Any]) -> Results:
     """Tabulate records, given the settings of their manifest."""
-    bounds = any(record.lower_bound is not None for record in records)
-    runs = [record.row(bounds) for record in records]
+    layout = layout_of(records, settings)
     points = [row for record in records for row in record.history_rows()]
     frames = (
-        pd.DataFrame(runs, columns=RUN_COLUMNS + BOUND_COLUMNS * bounds),
-        pd.DataFrame(points, columns=KEY_COLUMNS + HISTORY_COLUMNS),
+        pd.DataFrame(map(layout.row, records), columns=layout.run_columns()),
+        pd.DataFrame(points, columns=layout.history_columns()),
     )
     for frame in frames:
         for size in ("jobs", "machines"):

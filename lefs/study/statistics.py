@@ -168,4 +168,6 @@ def performance_profile(scores: pd.DataFrame) -> pd.DataFrame:
     """Return for each method the `share` of instances on which its score is at most `score`."""
     long = scores.melt(var_name="method", value_name="score").dropna()
     long["share"] = long.groupby("method")["score"].rank(method="max", pct=True)
-    return long.sort_values("score", kind="stable", ignore_index=True)
+    long = long.sort_values("score", kind="stable", ignore_index=True)
+    long.attrs = scores.attrs
+    return long

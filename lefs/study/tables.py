@@ -1,5 +1,6 @@
 """From runs to the tables that compare methods."""
 
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,13 +12,20 @@ from lefs.io.files import PathLike, csv_text, write_whole
 from lefs.model import check_choice
 from lefs.study.records import KEY_COLUMNS
 
+PERCENT, DEVIATION = "% above the best", "% of the way from best to worst"
+
+
+def _value_column(table: pd.DataFrame) -> str:
+    return "value" if "value" in table else "makespan"
+
 
 def summary(runs: pd.DataFrame) -> pd.DataFrame:
-    """Return each method's `mean` and `min` makespan and mean `seconds` on each instance."""
-    groups = runs.groupby(["jobs", "instance", "method"], sort=False, as_index=False)
-    return groups.agg(
-        mean=("makespan", "mean"), min=("makespan", "min"), seconds=("seconds", "mean")
+    """Return each method's `mean` and `min` value and mean `seconds` on each instance."""
+    groups, value = (
+        runs.groupby(["jobs", "instance", "method"], sort=False, as_index=False),
+        _value_column(runs),
     )
+    return groups.agg(mean=(value, "mean"), min=(value, "min"), seconds=("seconds", "mean"))
 
 
 def printed_summary(folder: PathLike) -> pd.DataFrame:
@@ -36,10 +44,25 @@ def percent_above(values: pd.Series, reference: pd.Series) -> pd.Series:
     return (100 * (values / reference - 1)).mask(values == reference, 0.0).round(9) + 0.0
 
 
+def _scores(values: pd.Series, best: pd.Series, worst: pd.Series) -> tuple[pd.Series, str]:
+    """Return % above the best, or the relative deviation index where that has no meaning."""
+    if not ((best <= 0) & (values != best)).any():
+        return percent_above(values, best), PERCENT
+    warnings.warn(
+        "an instance's best value is 0 or less, so nothing is a % above it; all scores are "
+        f"instead the {DEVIATION}",
+        stacklevel=3,
+    )
+    return (100 * (values - best) / (worst - best)).mask(values == best, 0.0).round(9), DEVIATION
+
+
 def gaps(
     table: pd.DataFrame, statistic: str = "mean", reference: pd.Series | None = None
 ) -> pd.DataFrame:
     """Return % above a reference: a row for each (jobs, instance), a column for each method.
+
+    If a reference is 0 or less, a warning says that all scores are instead the % of the way from
+    the reference to the row's worst Mean. `attrs["measure"]` names which it is.
 
     Parameters
     ----------
@@ -48,28 +71,35 @@ def gaps(
     statistic
         Compare each method's "mean" or its "min".
     reference
-        A makespan for each instance name. By default, the row's best Min.
+        A value for each instance name. By default, the row's best Min.
     """
     check_choice("statistic", statistic, ("mean", "min"))
     if reference is None:
         best = table.groupby(["jobs", "instance"])["min"].transform("min")
     else:
         best = table["instance"].map(reference)
-    long = table.assign(gap=percent_above(table[statistic], best))
-    wide = long.pivot(index=["jobs", "instance"], columns="method", values="gap")
+    worst = table.groupby(["jobs", "instance"])["mean"].transform("max")
+    scores, measure = _scores(table[statistic], best, worst)
+    wide = table.assign(gap=scores).pivot(
+        index=["jobs", "instance"], columns="method", values="gap"
+    )
     rows = pd.MultiIndex.from_frame(table[["jobs", "instance"]].drop_duplicates())
-    return wide.reindex(index=rows, columns=table["method"].unique())
+    wide = wide.reindex(index=rows, columns=table["method"].unique())
+    wide.attrs["measure"] = measure
+    return wide
 
 
 def curves(histories: pd.DataFrame, by: str = "evaluations", points: int = 60) -> pd.DataFrame:
     """Return the spread over runs of the % above each instance's best, as the budget is spent.
 
     One row for each (jobs, method, x), with the `median` and the deciles `low` and `high`.
-    `by` is "iteration", "evaluations" or "seconds".
+    `by` is "iteration", "evaluations" or "seconds". A best of 0 or less is treated as in `gaps`.
     """
     check_choice("axis", by, ("iteration", "evaluations", "seconds"))
-    best = histories.groupby("instance")["makespan"].transform("min")
-    table = histories.assign(x=histories[by], gap=percent_above(histories["makespan"], best))
+    values = histories[_value_column(histories)]
+    best, worst = (values.groupby(histories["instance"]).transform(end) for end in ("min", "max"))
+    scores, measure = _scores(values, best, worst)
+    table = histories.assign(x=histories[by], gap=scores)
     parts = []
     for (jobs, method), rows in table.groupby(["jobs", "method"], sort=False):
         runs = [run for _, run in rows.groupby(KEY_COLUMNS)]
@@ -80,7 +110,9 @@ def curves(histories: pd.DataFrame, by: str = "evaluations", points: int = 60) -
         low, median, high = np.quantile(steps, [0.1, 0.5, 0.9], axis=0)
         columns = {"jobs": jobs, "method": method, "x": x, "low": low, "median": median}
         parts.append(pd.DataFrame(columns | {"high": high}))
-    return pd.concat(parts, ignore_index=True)
+    joined = pd.concat(parts, ignore_index=True)
+    joined.attrs["measure"] = measure
+    return joined
 
 
 @dataclass(frozen=True, repr=False)

@@ -5,6 +5,7 @@ from itertools import permutations
 
 import numpy as np
 import pytest
+from laws import EDGES, edge_case
 from oracle import loop_makespan
 
 import lefs
@@ -18,58 +19,7 @@ def test_an_offset_that_cancels_the_work_gives_no_false_proof():
         assert (result.labels, result.makespan, result.optimal) == (["B", "C", "A"], 5.75, True)
 
 
-def edge_case(name, rng):
-    """Return times, a law, and its formula. Times are in quarters, so sums cancel exactly."""
-    jobs = rng.integers(1, 6)
-    shape = jobs, rng.integers(1, 4)
-    p = rng.choice([0, 0.25, 1, 1, 1.5, 2.5, 3, 40], shape)
-
-    def pick(*values):
-        return np.broadcast_to(rng.choice(values, [(), shape][rng.integers(2)]), shape)
-
-    def work(j, before):
-        return sum(p[k, j] for k in before)
-
-    z, y = pick(-2, -1, -0.5, 0, 0.5, 1, 2), pick(-1, 0, 1)
-    if name == "experience":
-        least = np.sort(p, axis=0).cumsum(axis=0).min(axis=1)
-        offset = rng.choice([0, 0, 0.25, 1], jobs) - np.append(0, least[:-1]) * rng.integers(2)
-        return p, learning.Experience(z, offset), (
-            lambda i, j, r, b, t: p[i, j] * float(offset[r - 1] + work(j, b) or 1) ** z[i, j]
-        )  # fmt: skip
-    if name == "remaining":
-        return p, learning.RemainingWork(z, y), (
-            lambda i, j, r, b, t:
-            p[i, j] and p[i, j] * (1 - work(j, b) / p[:, j].sum()) ** z[i, j] * r ** float(y[i, j])
-        )  # fmt: skip
-    if name == "power":
-        floor = pick(0, 0.5, 1)
-        return p, learning.Power(z, floor=floor), (
-            lambda i, j, r, *_: p[i, j] * max(r ** z[i, j], floor[i, j])
-        )  # fmt: skip
-    if name == "linear":
-        alpha = pick(-1, 0, 1)
-        return p, learning.Linear(jobs, alpha), (
-            lambda i, j, r, *_: p[i, j] * (jobs - alpha[i, j] * r)
-        )  # fmt: skip
-    if name == "table":  # a huge time is how people forbid a position
-        table = rng.choice([0, 1, 2, 2.1, 10.0 ** rng.choice([1, 9, 15, 30])], (jobs, *shape))
-        return p, learning.Table(table), lambda i, j, r, *_: table[r - 1, i, j]
-    rate = pick(-1, -1 / 64, 0, 0.5, 2)
-    if name == "deteriorating":
-        return p, learning.Deteriorating(rate, y), (
-            lambda i, j, r, b, t: (p[i, j] + rate[i, j] * t) * r ** float(y[i, j])
-        )  # fmt: skip
-    beta, base = pick(-1, 0, 1), pick(0, 1, 8)
-    return p, learning.Proportional(rate / 8, y, beta, base), (
-        lambda i, j, r, b, t:
-        p[i, j] * (base[i, j] + rate[i, j] / 8 * t + beta[i, j] * r ** float(y[i, j]))
-    )  # fmt: skip
-
-
-@pytest.mark.parametrize(
-    "name", ["experience", "remaining", "power", "linear", "table", "deteriorating", "proportional"]
-)
+@pytest.mark.parametrize("name", EDGES)
 def test_bounds_and_proofs_hold_on_the_edges(name):
     accepted = 0
     for seed in range(150):

@@ -1,0 +1,170 @@
+"""Insertions and swaps under any objective, where tails alone cannot give a move's value.
+
+A move is run through, but is given up as soon as it cannot gain. To know that early, a *reference*
+sequence with the same last jobs is traced: `tails[k, j]` is the slope of its cost in the time at
+which machine j is free after k jobs. Its cost is convex in those times, so the slopes give a plane
+that lies below it, and most moves fail against that plane at their first step.
+
+The plane assumes a regular objective, and times that do not depend on the start or on the order
+of earlier jobs. Elsewhere it is left out.
+"""
+
+import numpy as np
+
+from lefs.kernels.costs import Costed, lateness, lateness_cost
+from lefs.kernels.jit import kernel, step
+from lefs.kernels.laws import depends_on_set
+from lefs.kernels.moves import Scratch, copy, shift
+from lefs.kernels.prefix import advance, spent, value
+from lefs.model import Floats, Ints
+
+_ROUNDING = 1e-12  # a move must gain more than this share of the value
+_SWAP_REACH = 50  # positions
+
+
+@step
+def _fill_heads(law: Costed, order: Ints, first: int, heads: Floats) -> float:
+    for position in range(first, len(order)):
+        advance(law, heads[position], position, order[position], heads[position + 1])
+    return value(law, heads[len(order)])
+
+
+@step
+def _pass_back(law: Costed, position: int, job: int, slope: float, scratch: Scratch) -> None:
+    """Hand each slope of the next position to whatever its operation had to wait for."""
+    before, after = scratch.heads[position], scratch.heads[position + 1]
+    for machine in range(law.times.shape[1] - 1, -1, -1):
+        column = np.uint64(machine)
+        slope += scratch.tails[position + 1, column]
+        arrival = after[np.uint64(machine - 1)] if machine else law.release[job]
+        queued = slope if before[column] >= arrival else 0.0
+        scratch.tails[position, column], slope = queued, slope - queued
+
+
+@step
+def _trace(law: Costed, order: Ints, scratch: Scratch) -> None:
+    """Make `order`, whose heads are filled, the reference.
+
+    Behind its slopes, a row of `tails` holds the plane's height at 0, and the weight that is left
+    for the prefix's own lateness: 0 where the plane covers the latest job.
+    """
+    terms, (heads, tails), machines = law.terms, scratch[:2], law.times.shape[1]
+    worst, uncovered = heads[len(order), -1], 1.0
+    rest = terms.makespan * heads[len(order), machines - 1]
+    copy(heads[0], tails[len(order)])  # zeros
+    tails[len(order), machines - 1] = terms.makespan
+    for position in range(len(order) - 1, -1, -1):
+        job, completion = order[position], heads[position + 1, machines - 1]
+        slope, late = (
+            terms.by_position[position] + terms.by_job[job],
+            lateness(terms, job, completion),
+        )
+        rest += slope * completion
+        if late > 0:
+            slope += terms.tardiness[job]
+            rest += terms.tardiness[job] * late
+        if uncovered and late == worst:
+            slope += terms.max_lateness + terms.max_tardiness * (late > 0)
+            rest, uncovered = rest + lateness_cost(terms, worst), 0.0
+        _pass_back(law, position, job, slope, scratch)
+        height = rest
+        for machine in range(machines):
+            height -= tails[position, machine] * heads[position, machine]
+        tails[position, -2], tails[position, -1] = height, uncovered
+
+
+@kernel
+def trace_slopes(law: Costed, order: Ints, scratch: Scratch) -> None:
+    """Leave the slopes of `order` in the first columns of `scratch.tails`."""
+    _fill_heads(law, order, 0, scratch.heads)
+    _trace(law, order, scratch)
+
+
+@step
+def _finished(
+    law: Costed, order: Ints, first: int, limit: float, regular: bool, scratch: Scratch
+) -> tuple[float, int]:
+    """Run `scratch.trial` on through `order[first:]`. Return the value, and the steps taken."""
+    state, last = scratch.trial, np.uint64(len(scratch.trial) - 1)
+    for position in range(first, len(order)):
+        if regular:
+            least = value(law, state)
+            if depends_on_set(law.law):
+                plane = scratch.tails[position]
+                below = spent(law, state) + plane[np.uint64(len(state) - 2)]
+                below += plane[last] * lateness_cost(law.terms, state[last])
+                for machine in range(law.times.shape[1]):
+                    below += plane[machine] * state[machine]
+                least = max(least, below)
+            if least >= limit:
+                return np.inf, position - first + 1
+        advance(law, state, position, order[position], state)
+    return value(law, state), len(order) - first + 1
+
+
+@step
+def _best_place(
+    law: Costed, order: Ints, limit: float, regular: bool, scratch: Scratch
+) -> tuple[int, float, int]:
+    """Return the first job's best place below `limit` (or −1), its value, and the steps taken."""
+    place, best, steps, passed = -1, np.inf, 3 * len(order), scratch.rolling
+    _fill_heads(law, order, 0, scratch.heads)
+    _trace(law, order, scratch)
+    copy(scratch.heads[0], passed)
+    for target in range(len(order)):
+        if target:
+            advance(law, passed, target - 1, order[target], passed)
+        advance(law, passed, target, order[0], scratch.trial)
+        found, taken = _finished(law, order, target + 1, limit, regular, scratch)
+        steps += taken
+        if found < limit:
+            place, best, limit = target, found, found - _ROUNDING * abs(found)
+    return place, best, steps
+
+
+@kernel
+def reinsert(law: Costed, order: Ints, jobs: Ints, scratch: Scratch) -> tuple[float, int]:
+    """Move each of `jobs` to its best place, if that gains. Return the value and the steps."""
+    current, steps = _fill_heads(law, order, 0, scratch.heads), len(order)
+    regular = law.terms.by_position.min() >= 0
+    for job in jobs:
+        origin = 0
+        while order[origin] != job:
+            origin += 1
+        shift(order, origin, 0)  # whatever place it takes, the jobs behind it then stand as here
+        limit = current - _ROUNDING * abs(current)
+        place, found, taken = _best_place(law, order, limit, regular, scratch)
+        shift(order, 0, origin if place < 0 else place)
+        current, steps = current if place < 0 else found, steps + taken
+    return current, steps
+
+
+@kernel
+def swap(
+    law: Costed, order: Ints, start: int, budget: int, scratch: Scratch
+) -> tuple[float, int, int]:
+    """Make each swap that gains, for first positions from `start` on, for about `budget` steps.
+
+    Return the value, the next first position, and the steps taken.
+    """
+    jobs, state, regular = len(order), scratch.trial, law.terms.by_position.min() >= 0
+    current, steps, traced = _fill_heads(law, order, 0, scratch.heads), jobs, False
+    for first in range(start, jobs):
+        for second in range(first + 1, min(jobs, first + 1 + _SWAP_REACH)):
+            if not traced:
+                _trace(law, order, scratch)
+                traced, steps = True, steps + 2 * jobs
+            order[first], order[second] = order[second], order[first]
+            copy(scratch.heads[first], state)
+            for position in range(first, second + 1):
+                advance(law, state, position, order[position], state)
+            limit = current - _ROUNDING * abs(current)
+            found, taken = _finished(law, order, second + 1, limit, regular, scratch)
+            steps += second - first + taken
+            if found < limit:
+                current, traced = _fill_heads(law, order, first, scratch.heads), False
+            else:
+                order[first], order[second] = order[second], order[first]
+        if steps >= budget:
+            return current, first + 1, steps
+    return current, jobs, steps

@@ -1,0 +1,140 @@
+"""An objective in the form that kernels take: a cost for each job, added up as a prefix grows.
+
+Jobs finish in the order of their positions, so an objective that sorts the completion times, as
+TADC does, is a fixed weight on each position's time. `Terms` holds every built-in objective.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lefs.kernels.jit import step
+from lefs.kernels.laws import LawTiming, duration, later, remember
+from lefs.model import Floats, Instance, Objective
+from lefs.model.objectives import ON_TIME, TADC, CommonDueDate
+
+
+class Terms(NamedTuple):
+    """The weight of each term. An objective's value is their weighted sum."""
+
+    by_position: Floats  # on the completion time in each position; only these can be negative
+    by_job: Floats  # on each job's completion time
+    tardiness: Floats  # on each job's tardiness
+    tardy_job: float
+    makespan: float
+    max_lateness: float
+    max_tardiness: float
+    due: Floats
+    late_after: Floats  # the due dates, with what is allowed for rounding
+
+    @property
+    def regular(self) -> bool:
+        """Whether the value never falls when a job finishes later."""
+        return bool(self.by_position.min() >= 0)
+
+    @property
+    def maximum(self) -> float:
+        """The weight on the greatest lateness, where that is positive."""
+        return self.max_lateness + self.max_tardiness
+
+
+def _position_weights(objective: CommonDueDate | TADC, jobs: int) -> Floats:
+    r = np.arange(1.0, jobs + 1)
+    if isinstance(objective, TADC):
+        return np.asarray(2 * (2 * r - jobs - 1))
+    early, late, k = objective.earliness, objective.tardiness, objective.jobs_on_time(jobs)
+    of_due_date = (k - 1) * early - (jobs - k) * late + jobs * objective.due_date  # it is C[k]
+    return np.asarray(
+        np.select([r < k, r == k], [-early, of_due_date], late) + objective.completion
+    )
+
+
+def terms_of(shop: Instance, objective: Objective) -> Terms:
+    """Take apart a built-in objective, or a mix of them."""
+    jobs, parts = len(shop.jobs), objective.parts()
+    share = {str(part): weight for part, weight in parts}.get
+    weights = np.ones(jobs) if shop.weights is None else shop.weights
+    due = np.zeros(jobs) if shop.due is None else shop.due.copy()
+    by_position = np.full(jobs, share("total-completion", 0.0))
+    for part, weight in parts:
+        if isinstance(part, CommonDueDate | TADC):
+            by_position += weight * _position_weights(part, jobs)
+    return Terms(
+        by_position,
+        share("weighted-completion", 0.0) * weights,
+        share("total-tardiness", 0.0) + share("weighted-tardiness", 0.0) * weights,
+        share("tardy-jobs", 0.0),
+        share("makespan", 0.0),
+        share("max-lateness", 0.0),
+        share("max-tardiness", 0.0),
+        due,
+        due + ON_TIME * np.abs(due),
+    )
+
+
+@step
+def job_cost(terms: Terms, position: int, job: int, completion: float) -> float:
+    """Return what one job adds to the objective's sums."""
+    row = np.uint64(job)
+    cost = (terms.by_position[np.uint64(position)] + terms.by_job[row]) * completion
+    late = terms.tardiness[row] * (completion - terms.due[row]) + terms.tardy_job
+    return float(cost + (late if completion > terms.late_after[row] else 0.0))
+
+
+@step
+def lateness(terms: Terms, job: int, completion: float) -> float:
+    """Return C − d, or 0 for a job that is late only by rounding."""
+    late = completion - terms.due[np.uint64(job)]
+    return float(late if completion > terms.late_after[np.uint64(job)] or late < 0 else 0.0)
+
+
+@step
+def lateness_cost(terms: Terms, worst: float) -> float:
+    """Return what the greatest lateness adds to the objective."""
+    return terms.max_lateness * worst + terms.max_tardiness * later(worst, 0.0)
+
+
+class Costed(NamedTuple):
+    """A law with release dates and an objective. A plain shop's makespan needs the law alone.
+
+    A state gains two last columns: the sum of the jobs' costs, and their greatest lateness.
+    """
+
+    times: Floats
+    law: LawTiming
+    release: Floats
+    terms: Terms
+
+    def arrival(self, job: int) -> float:
+        return float(self.release[np.uint64(job)])
+
+    def duration(self, position: int, job: int, machine: int, state: Floats, start: float) -> Any:
+        return duration(self.law, position, job, machine, state, start)
+
+    def remember(self, before: Floats, position: int, job: int, after: Floats) -> None:
+        remember(self.law, before, position, job, after)
+        completion = after[np.uint64(self.times.shape[1] - 1)]
+        total, worst = np.uint64(len(after) - 2), np.uint64(len(after) - 1)
+        after[total] = before[total] + job_cost(self.terms, position, job, completion)
+        late = lateness(self.terms, job, completion)
+        after[worst] = later(late, before[worst]) if position else late
+
+    def spent(self, state: Floats) -> float:
+        return float(state[np.uint64(len(state) - 2)])
+
+    def value(self, state: Floats) -> float:
+        total, worst = state[np.uint64(len(state) - 2)], state[np.uint64(len(state) - 1)]
+        makespan = state[np.uint64(self.times.shape[1] - 1)]
+        return float(total + self.terms.makespan * makespan + lateness_cost(self.terms, worst))
+
+
+class Judged(NamedTuple):
+    """An objective written in Python. It can judge only whole sequences, through the model."""
+
+    times: Floats
+    law: LawTiming
+    function: Callable[[Any], Any]  # the value of a sequence, or of each of many
+
+    def run_through(self, sequence: Any, state: Floats) -> float:
+        return float(self.function(sequence))

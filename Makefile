@@ -5,11 +5,11 @@ RUN := .venv/bin/python
 READY := .venv/ready
 
 # Values reach the recipes as they were typed, through the environment: quotes and $ are safe.
-SETTINGS := PYTHON PROFILE NOTEBOOKS PARAMS RUNS FILE ONLY
-$(foreach name,NOTEBOOKS PARAMS FILE ONLY,$(eval export LEFS_$(name) := $$(value $(name))))
+SETTINGS := PYTHON PROFILE NOTEBOOKS PARAMS RUNS FILE ONLY RECORDS
+$(foreach name,NOTEBOOKS PARAMS FILE ONLY RECORDS,$(eval export LEFS_$(name) := $$(value $(name))))
 # The recipes' shell resets PWD, which under `make -C` is the only trace of the caller's folder.
 export LEFS_CALLER := $(value PWD)
-unexport NOTEBOOKS PARAMS FILE ONLY MPLBACKEND
+unexport NOTEBOOKS PARAMS FILE ONLY RECORDS MPLBACKEND
 GIVEN := $(foreach name,$(.VARIABLES),$(if $(findstring command line,$(origin $(name))),$(name)))
 ifneq ($(filter-out $(SETTINGS),$(GIVEN)),)
 $(error unknown setting $(filter-out $(SETTINGS),$(GIVEN)); make knows $(SETTINGS). Notebook parameters go in PARAMS='{name: value}')
@@ -41,7 +41,7 @@ solve: $(READY) ## Schedule your shop, with a report in build/ [FILE=... PARAMS=
 proofs: $(READY) ## Rerun the long proofs into build/proofs, and compare
 	$(RUN) scripts/proofs.py
 
-benchmark: $(READY) ## Measure against HiGHS, CP-SAT and pymoo, and on Taillard's 120 [ONLY='peers laws']
+benchmark: $(READY) ## Measure against peers and published records [ONLY='peers laws'] [RECORDS=folder]
 	$(RUN) -m pip install --quiet --disable-pip-version-check -c requirements.txt -e '.[peers]'
 	$(RUN) -m benchmarks $$LEFS_ONLY
 

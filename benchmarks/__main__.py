@@ -3,7 +3,7 @@
 import argparse
 import importlib
 
-NAMES = ("peers", "second", "laws", "scale", "overhead", "taillard")
+NAMES = ("peers", "second", "laws", "scale", "overhead", "taillard", "objectives", "records")
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -1,4 +1,4 @@
-"""The peers: HiGHS and CP-SAT on the positional model, and pymoo's GA. Each gets one thread.
+"""The peers: HiGHS and CP-SAT on the positional model, PyJobShop and pymoo. Each gets one thread.
 
 x[r, i] is 1 if job i is in position r, and C[r, j] is at least C[r−1, j] and C[r, j−1], plus the
 time of that position on machine j. Every sequence returned is evaluated by lefs.
@@ -6,6 +6,7 @@ time of that position on machine j. Every sequence returned is evaluated by lefs
 
 import math
 import time
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from lefs.kernels import evaluate, timing_of
 
 
 class Outcome(NamedTuple):
-    makespan: float
+    value: float
     lower_bound: float
     optimal: bool
     seconds: float
@@ -27,15 +28,39 @@ def _table(shop):
     return np.broadcast_to(timing_of(shop).table, (jobs, jobs, machines))
 
 
-def ours(shop, seconds, method="auto"):
-    result = lefs.solve(shop, method, time_limit=seconds)
+def ours(shop, seconds, method="auto", objective="makespan"):
+    result = lefs.solve(shop, method, objective=objective, time_limit=seconds)
     if result.interrupted:
         raise KeyboardInterrupt
     bound = math.nan if result.lower_bound is None else result.lower_bound
-    return Outcome(result.makespan, bound, result.optimal, result.seconds, result.evaluations)
+    return Outcome(result.value, bound, result.optimal, result.seconds, result.evaluations)
 
 
-def highs(shop, seconds):
+def _minimand(model, shop, objective, x, C):
+    """Return an objective in terms of the completion time C[r] of each position."""
+    if objective in ("makespan", "total-completion"):
+        return C[-1] if objective == "makespan" else C.sum()
+    jobs, big = len(C), _table(shop).max(axis=0).sum() + abs(shop.due).max()
+    late = [C[r] - (shop.due * x[r]).sum() for r in range(jobs)]
+    if objective.startswith("max"):
+        worst = model.addVariable(lb=0 if objective == "max-tardiness" else -big)
+        model.addConstrs(worst >= each for each in late)
+        return worst
+    if objective == "tardy-jobs":
+        tardy = model.addBinaries(jobs)
+        model.addConstrs(big * tardy[r] >= late[r] for r in range(jobs))
+        return tardy.sum()
+    costs = model.addVariables(jobs, lb=0)
+    if objective == "total-tardiness":
+        model.addConstrs(costs[r] >= late[r] for r in range(jobs))
+        return costs.sum()
+    due = shop.due * (objective == "weighted-tardiness")  # here `costs` is by job
+    pairs = [(r, i) for r in range(jobs) for i in range(jobs)]
+    model.addConstrs(costs[i] >= C[r] - due[i] - big * (1 - x[r, i]) for r, i in pairs)
+    return (shop.weights * costs).sum()
+
+
+def highs(shop, seconds, objective="makespan"):
     import highspy
 
     table, (jobs, machines) = _table(shop), shop.times.shape
@@ -52,13 +77,15 @@ def highs(shop, seconds):
             start = finish[r, j] - (table[r, :, j] * x[r]).sum()
             for before in [finish[r - 1, j]] * (r > 0) + [finish[r, j - 1]] * (j > 0) or [0]:
                 model.addConstr(start >= before)
+    minimand = _minimand(model, shop, objective, x, finish[:, -1])
     began = time.perf_counter()  # building the model is not charged
-    model.minimize(finish[-1, -1])
+    model.minimize(minimand)
     took, info = time.perf_counter() - began, model.getInfo()
     found = info.primal_solution_status == highspy.kSolutionStatusFeasible
-    makespan = lefs.makespan(shop, model.vals(x).argmax(axis=1)) if found else math.nan
+    value = lefs.evaluate(shop, model.vals(x).argmax(axis=1), objective) if found else math.nan
     proved = model.getModelStatus() == highspy.HighsModelStatus.kOptimal
-    return Outcome(makespan, max(info.mip_dual_bound, 0), proved, took)
+    bound = info.mip_dual_bound if objective == "max-lateness" else max(info.mip_dual_bound, 0)
+    return Outcome(value, bound, proved, took)
 
 
 def cp_sat(shop, seconds):
@@ -87,6 +114,35 @@ def cp_sat(shop, seconds):
     return Outcome(
         makespan, solver.best_objective_bound / scale, status == cp_model.OPTIMAL, solver.wall_time
     )
+
+
+def pyjobshop(shop, seconds, objective):
+    """PyJobShop's interval model of a shop with whole times and no learning, solved by CP-SAT."""
+    from pyjobshop import Model, SolveStatus
+
+    model, (jobs, count) = Model(), shop.times.shape
+    machines, tasks = [model.add_machine() for _ in range(count)], []
+    for i in range(jobs):
+        job = model.add_job(
+            weight=int(shop.weights[i]) if objective.startswith("weighted") else 1,
+            due_date=None if shop.due is None else int(shop.due[i]),
+        )
+        tasks.append([model.add_task(job) for _ in machines])
+        for task, machine, took in zip(tasks[i], machines, shop.times[i], strict=True):
+            model.add_mode(task, machine, int(took))
+        for first, second in pairwise(tasks[i]):
+            model.add_end_before_start(first, second)
+    for j in range(count - 1):
+        columns = ([row[each] for row in tasks] for each in (j, j + 1))
+        model.add_same_sequence(machines[j], machines[j + 1], *columns)
+    model.set_objective(
+        **{f"weight_total_{'tardiness' if 'tard' in objective else 'flow_time'}": 1}
+    )
+    found, value = model.solve(time_limit=seconds, display=False, num_workers=1), math.nan
+    if found.status in (SolveStatus.OPTIMAL, SolveStatus.FEASIBLE):
+        starts = np.reshape([task.start for task in found.best.tasks], (jobs, count))
+        value = lefs.evaluate(shop, starts.sum(axis=1).argsort(), objective)
+    return Outcome(value, found.lower_bound, found.status == SolveStatus.OPTIMAL, found.runtime)
 
 
 def pymoo_ga(shop, seconds):

@@ -22,20 +22,24 @@ BUDGETS = {
 }
 
 
-def one(method, jobs, machines):
-    shop = lefs.generate(jobs, machines, seed=9000)
-    result = lefs.solve(shop, method, **BUDGETS[method])
+def one(method, jobs, machines, objective="makespan"):
+    shop = lefs.with_due_dates(lefs.generate(jobs, machines, seed=9000), seed=9000, tardiness=0.7)
+    result = lefs.solve(shop, method, objective=objective, **BUDGETS[method])
     # Linux's ru_maxrss would include the parent's peak.
     status = Path("/proc/self/status")
     peak = int(re.findall(r"VmHWM:\s*(\d+)", status.read_text())[0]) / 1e3 if status.exists() else 0
-    return round(result.seconds, 3), round(peak), result.makespan, result.gap
+    return round(result.seconds, 3), round(peak), result.value, result.gap
+
+
+def in_new_process(*case):
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(one, *case).result()
 
 
 def run(folder):
     columns = ["method", "jobs", "machines", "seconds", "peak_mb", "makespan", "gap"]
     rows = Rows(folder, "scale", columns, key=3)
     sizes = [(method, jobs, 20) for method in BUDGETS for jobs in (100, 300, 1000)]
-    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-        for size in [*sizes, ("neh", 1000, 3), ("auto", 1000, 3)]:
-            rows.measure(size, lambda *each: pool.submit(one, *each).result(), *size)
+    for size in [*sizes, ("neh", 1000, 3), ("auto", 1000, 3)]:
+        rows.measure(size, in_new_process, *size)
     return rows.frame().to_string(index=False)

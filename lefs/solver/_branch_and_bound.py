@@ -3,7 +3,7 @@
 A *node* is a set of allowed (position, job) pairs. The node with the least bound goes first. It
 gets a bound from the LP, loses the pairs that would cost too much, and tries a short label search.
 
-It is valid for any relaxation, but can close the gap only if that is `tight`.
+It is used for the makespan, where times depend on position alone.
 """
 
 import heapq

@@ -11,6 +11,8 @@ A negative a[r] allows one flow only, along the last machine. On one machine tha
 it leaves out all idle time, so it serves to prune and is not reported.
 """
 
+from collections import deque
+from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -31,8 +33,7 @@ EARLY = 1 - 1e-13  # keeps a least time below the true one, in whatever order th
 class Curve(NamedTuple):
     """A bound from `_time_bound`: the free jobs' prices, plus `rest[k, tick]` after k jobs."""
 
-    machine: int
-    ticks_a_unit: float  # the tick is the time at which the machine is free, times this
+    blend: Floats  # the tick is this, times when each machine is free
     job_price: Floats
     rest: Floats
 
@@ -52,7 +53,8 @@ class CostRelaxation(Relaxation):
         self.curves: list[Curve] = []
         self.silent |= not terms.regular and self.machines > 1
         self.dominance &= terms.regular
-        self.tight &= not (self.by_job or terms.maximum)
+        # Splitting cannot close a gap in the jobs' charges, and measured slower for any sum.
+        self.splits &= not (self.by_job or terms.maximum or terms.by_position.any())
         self.unit = self._unit()
 
         # The greatest lateness is at least the last job's, and at least `_least_lateness`.
@@ -91,19 +93,20 @@ class CostRelaxation(Relaxation):
         free -= ROUNDING * free[-1, -1]  # a difference may round up
         return free.clip(0)
 
-    def earliest_start(self, machine: int) -> Floats:
-        """Return when each `[position, job]` can start on a machine, or on one after the last."""
+    def earliest_starts(self) -> Iterator[Floats]:
+        """Yield when each `[position, job]` can reach each machine, and then when it can be done."""
         time = np.tile(self.timing.release, (self.jobs, 1))
-        for each in range(machine):
-            np.maximum(time, self.earliest[:-1, each, None], out=time)
-            time += self.table[:, :, each]
-        return time * EARLY
+        for machine in range(self.machines):
+            yield EARLY * time
+            np.maximum(time, self.earliest[:-1, machine, None], out=time)
+            time += self.table[:, :, machine]
+        yield EARLY * time
 
     def _job_charges(self) -> Floats:
         terms = self.terms
         if not (terms.by_job.any() or terms.tardiness.any() or terms.tardy_job):
             return np.zeros((self.jobs, self.jobs))
-        C = self.earliest_start(self.machines)
+        C = deque(self.earliest_starts(), maxlen=1)[0]
         self.search.charge(overhead=3 * C.size * self.machines)
         late = np.where(
             terms.late_after < C, terms.tardiness * (C - terms.due) + terms.tardy_job, 0
@@ -140,9 +143,11 @@ class CostRelaxation(Relaxation):
         return as_flow(shares, self.supply, self.release is not None)
 
     def _simplest_bound(self) -> float:
-        times = EARLY * self.earliest[1:, -1]
-        by_position = self.terms.by_position @ times if self.terms.regular else 0.0
-        return float(by_position + self.terms.makespan * times[-1] + self.lateness_floor)
+        """Give the earliest times to the heaviest jobs, and to those that are due first."""
+        terms, C = self.terms, EARLY * self.earliest[1:, -1]
+        bound = (terms.by_position * terms.regular + np.sort(terms.by_job)[::-1]) @ C
+        bound += terms.tardiness.min() * (C - np.sort(terms.late_after)).clip(0).sum()
+        return float(bound + terms.makespan * C[-1] + self.lateness_floor)
 
     def machine_flows(self) -> list[Floats]:
         paths = super().machine_flows()

@@ -93,13 +93,13 @@ class Relaxation:
         overtakes = isinstance(law, ByStart) and law.growth.min() < -1
         self.dominance = not (self.opaque or overtakes)
         self.backwards = (False, True) if is_positional(search.timing) else (False,)
-        self.tight = isinstance(law, ByPosition)  # the best flow for a sequence gives its value
+        self.splits = isinstance(law, ByPosition)  # optimistic times would leave a tree a gap
         table = law.table if isinstance(law, ByPosition) else search.shop.extreme_times()
         # A time far above the makespan would only swamp the bounds' arithmetic.
         self.ceiling = ceiling = 2 * search.horizon
         self.table = np.minimum(table, ceiling) if table.max() > ceiling else table
         self.unit = 0.0  # every value is a multiple of this
-        if self.tight and self.table is table and ceiling < 2**53:
+        if isinstance(law, ByPosition) and self.table is table and ceiling < 2**53:
             self.unit = _common_divisor(table)
 
     def as_flow(self, shares: Floats) -> Floats:
@@ -223,14 +223,18 @@ class Relaxation:
         critical_path(law, sequence, scratch := new_scratch(law))
         return path_flow(scratch.path, self.machines)
 
+    def mix(self, certificate: Certificate, number: int) -> Steps[Certificate]:
+        """Mix in the longest path of the certificate's assignment: the less, the later `number`."""
+        assert certificate.sequence is not None
+        path, weight = self._longest_paths(certificate.sequence.copy()), 1 / (number + 3)
+        flow = self.as_flow((1 - weight) * certificate.flow + weight * path)
+        return (yield from self.certify(flow, price=certificate.job_price))
+
     def ascend(self, certificate: Certificate, rounds: range) -> Steps[Certificate]:
-        """Raise a bound without an LP: mix in the longest path of each assignment in turn."""
+        """Raise a bound without an LP, by mixing again and again. Return the best certificate."""
         best = certificate
         for number in rounds:
-            assert certificate.sequence is not None
-            path, weight = self._longest_paths(certificate.sequence.copy()), 1 / (number + 3)
-            flow = self.as_flow((1 - weight) * certificate.flow + weight * path)
-            certificate = yield from self.certify(flow, price=certificate.job_price)
+            certificate = yield from self.mix(certificate, number)
             best = max(best, certificate, key=lambda each: each.bound)
             self.report(best.bound)
         return best

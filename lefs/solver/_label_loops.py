@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lefs.kernels import Timing, advance, kernel, step
+from lefs.kernels.moves import copy
 from lefs.model import Flags, Floats, Ints
-from lefs.solver._outlook import CostOutlook, Outlook, added, hopeless, no_worse, tightened
+from lefs.solver._outlook import CostOutlook, Outlook, added, evicts, hopeless, no_worse, tightened
 
 _MOST_PROBES = 48  # looking further for a dominating label costs more than it saves
 
@@ -114,8 +115,11 @@ def _dominates(guide: Guide, level: Level, length: int, one: int, other: int) ->
 
 
 @step
-def _is_new(guide: Guide, level: Level, length: int, label: int, slots: Ints) -> bool:
-    """Enter `label` in the hash table `slots`, unless a label there dominates it."""
+def _place(guide: Guide, level: Level, length: int, label: int, slots: Ints) -> int:
+    """Look `label` up in the hash table `slots`. Return where it is to be kept, or −1 for nowhere.
+
+    That is its own row, or that of a label which it dominates.
+    """
     slot, stride = level.set_hash[label], (level.set_hash[label] >> 32) | 1
     for _ in range(_MOST_PROBES):
         slot = (slot + stride) & (len(slots) - 1)
@@ -123,8 +127,10 @@ def _is_new(guide: Guide, level: Level, length: int, label: int, slots: Ints) ->
             slots[slot] = label
             break
         if _dominates(guide, level, length, slots[slot], label):
-            return False
-    return True
+            return -1
+        if evicts(guide.outlook) and _dominates(guide, level, length, label, slots[slot]):
+            return int(slots[slot])
+    return label
 
 
 @kernel
@@ -153,7 +159,11 @@ def admit(
             following.placed[kept, each] = level.placed[label, each]
         following.placed[kept, job] = True
         following.set_hash[kept] = level.set_hash[label] ^ guide.job_hash[job]
-        if len(slots) == 0 or _is_new(guide, following, position + 1, kept, slots):
-            origins[kept] = moves[used]
+        place = _place(guide, following, position + 1, kept, slots) if len(slots) else kept
+        if place >= 0:
+            origins[place] = moves[used]
+        if place == kept:
             kept += 1
+        elif place >= 0:
+            copy(following.states[kept], following.states[place])
     return len(moves), kept

@@ -47,6 +47,12 @@ def no_worse(outlook: Any, length: int, one: Floats, other: Floats, placed: Flag
     return True
 
 
+@by_law
+def evicts(outlook: Any) -> bool:
+    """Whether a label is often dominated by one with a higher bound, which is admitted later."""
+    return False
+
+
 class CostOutlook(NamedTuple):
     """For a `Costed` shop, whose states end in the sum of the costs and the greatest lateness."""
 
@@ -59,16 +65,18 @@ class CostOutlook(NamedTuple):
     deadlines: Floats
     by_deadline: Ints
     first_curve: int  # among the certificates
-    curve_machines: Ints
-    ticks_a_unit: float
+    blends: Floats  # [curve, machine]
     curves: Floats  # [k, curve, tick]
 
     def added(self, length: int, which: int, state: Floats) -> float:
         if which < self.first_curve:
             return float(state[-2])
-        curve = which - self.first_curve
-        tick = min(state[self.curve_machines[curve]] * self.ticks_a_unit, self.curves.shape[2] - 1)
-        return float(state[-2] + self.curves[length, curve, int(tick)])
+        curve, tick = which - self.first_curve, 0.0
+        for machine in range(self.machines):
+            tick += self.blends[curve, machine] * state[machine]
+        return float(
+            state[-2] + self.curves[length, curve, int(min(tick, self.curves.shape[2] - 1))]
+        )
 
     def tightened(self, length: int, state: Floats, bound: float) -> float:
         so_far = state[-2] + self.terms.makespan * state[self.machines - 1]
@@ -87,6 +95,9 @@ class CostOutlook(NamedTuple):
                     time += self.least[machine, rank]
                     worst = later(worst, EARLY * time - self.deadlines[machine, rank])
         return len(self.least) > 0 and state[-2] + lateness_cost(self.terms, worst) >= cutoff
+
+    def evicts(self) -> bool:
+        return True
 
     def no_worse(self, length: int, one: Floats, other: Floats, placed: Flags) -> bool:
         """It must have saved what its delay could yet cost. This assumes a regular objective."""
@@ -120,7 +131,6 @@ def outlook_of(relaxation: CostRelaxation, certificates: int) -> CostOutlook:
         np.take_along_axis(relaxation.deadlines, order, 0).T[used].copy(),
         order.T[used].copy(),
         certificates,
-        np.array([curve.machine for curve in curves], dtype=np.int64),
-        curves[0].ticks_a_unit if curves else 0.0,
+        np.reshape([curve.blend for curve in curves], (len(curves), relaxation.machines)),
         np.stack([curve.rest for curve in curves], axis=1) if curves else np.zeros((0, 0, 0)),
     )

@@ -69,5 +69,5 @@ def prove(relaxation: Relaxation, flows: list[Floats], memory: float, width: flo
             certificates[0] = yield from lp.certify(everything, certificates[0], report=True)
             deepen = Tree(lp, certificates, memory / 4, width).run()
         # Splitting pays with few machines.
-        parts.append((deepen, (2.5 if relaxation.machines <= 5 else 0.5) * relaxation.tight))
+        parts.append((deepen, (2.5 if relaxation.machines <= 5 else 0.5) * relaxation.splits))
     yield from interleave(search, parts)

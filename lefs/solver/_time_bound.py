@@ -1,9 +1,10 @@
 """A bound for objectives in which jobs differ by weight or due date: one machine, tick by tick.
 
-Watch one machine, and let the others never be in the way. Let any job run in any position, even
-twice or never, but pay it a *price* each time and charge every price once. The cheapest way from
-each (position, time) to the end then follows by dynamic programming, and no true sequence costs
-less. Prices rise for the jobs left out and fall for those repeated: a Lagrangian relaxation.
+Blend the machines into one, whose times are a weighted mean of theirs: no job can finish sooner
+than on that one. Let any job run in any position, even twice or never, but pay it a *price* each
+time and charge every price once. The cheapest way from each (position, time) to the end then
+follows by dynamic programming, and no true sequence costs less. Prices rise for the jobs left out
+and fall for those repeated: a Lagrangian relaxation.
 
 It assumes a regular objective, and no time below the law's least. Times are rounded down to ticks.
 """
@@ -14,16 +15,16 @@ from typing import NamedTuple
 import numpy as np
 
 from lefs.kernels import kernel, step
+from lefs.kernels.cost_moves import trace_slopes
 from lefs.kernels.costs import Terms, job_cost
+from lefs.kernels.moves import new_scratch
 from lefs.model import Floats
 from lefs.solver._cost_bound import EARLY, CostRelaxation, Curve
 from lefs.solver._flow_bound import ROUNDING
 from lefs.solver._turns import Steps, interleave
 
-MOST_JOBS = 200  # the work of one round grows with the cube
-_MACHINES = 3
-_TICKS_A_JOB = 32
-_PATIENCE = 15  # rounds without a gain, after which the steps are halved
+MOST_JOBS = 200  # one round takes jobs² × ticks steps
+_TICKS_A_JOB, _MOST_TICKS = 64, 2048
 _MEMORY = 0.7  # the share of the last direction that the next one keeps
 
 
@@ -44,6 +45,32 @@ def _cost(machine: _Machine, position: int, job: int, start: float) -> float:
     return float(job_cost(machine.terms, position, job, completion) + last * completion)
 
 
+@step
+def _try_job(
+    machine: _Machine,
+    position: int,
+    job: int,
+    price: float,
+    ahead: Floats,
+    here: Floats,
+    first: int,
+) -> None:
+    """Lower `here` where the job is the best choice. This is `_cost`, in a form that vectorises."""
+    terms, through, tick = machine.terms, machine.through[position, job], machine.tick
+    slope = terms.by_position[position] + terms.by_job[job]
+    slope += terms.makespan if position == len(machine.time) - 1 else 0.0
+    weight, due, late_after = terms.tardiness[job], terms.due[job], terms.late_after[job]
+    waiting = _cost(machine, position, job, first * tick) - price + ahead[first]
+    for now in range(first):
+        here[now] = waiting if waiting < here[now] else here[now]
+    here, ahead, through = here[first:], ahead[first:], through + first * tick
+    for now in range(len(here)):
+        completion = EARLY * (np.int32(now) * tick + through)
+        late = weight * (completion - due) + terms.tardy_job if completion > late_after else 0.0
+        way = slope * completion + late - price + ahead[now]
+        here[now] = way if way < here[now] else here[now]
+
+
 @kernel
 def _cheapest_ways(machine: _Machine, price: Floats, rest: Floats) -> Floats:
     """Fill `rest` from its last row. Return how often the cheapest way runs each job."""
@@ -56,10 +83,7 @@ def _cheapest_ways(machine: _Machine, price: Floats, rest: Floats) -> Floats:
         for job in range(jobs):
             first = int(min(machine.start[position, job] / machine.tick, ticks - 1))
             passed = int(min(machine.time[position, job] / machine.tick, ticks))
-            for tick in range(ticks):
-                start = max(tick, first)
-                way = _cost(machine, position, job, start * machine.tick) - price[job]
-                here[tick] = min(here[tick], way + ahead[np.uint64(start + passed)])
+            _try_job(machine, position, job, price[job], ahead[passed:], here, first)
     now = 0
     for position in range(jobs):
         least, chosen, then = np.inf, 0, 0
@@ -73,44 +97,54 @@ def _cheapest_ways(machine: _Machine, price: Floats, rest: Floats) -> Floats:
     return uses
 
 
-def _raise_curve(relaxation: CostRelaxation, number: int) -> Steps[None]:
-    """Improve the prices of one machine's curve by subgradient steps, until they have shrunk."""
-    search, jobs, index = relaxation.search, relaxation.jobs, int(relaxation.busiest[number])
-    span = 0.6 * relaxation.ceiling or 1.0  # a little more than the makespan
-    tick = 2.0 ** math.floor(
-        math.log2(span / (_TICKS_A_JOB * jobs))
-    )  # a power of 2 divides exactly
-    tick, square = max(tick, 1e-300), np.zeros((jobs, jobs))
-    time, through = relaxation.table[:, :, index], relaxation.table[:, :, index:].sum(axis=2)
-    machine = _Machine(
-        relaxation.terms, tick, relaxation.earliest_start(index), time + square, through + square
-    )
-    rest = np.full((jobs + 1, int(span / tick) + 1), relaxation.lateness_floor)
-    price, direction, best, pace, idle = np.zeros(jobs), np.zeros(jobs), -np.inf, 1.0, 0
-    while pace > 1e-3:
+def _blended(relaxation: CostRelaxation, shares: Floats, ticks: int) -> _Machine:
+    span = max(0.6 * relaxation.ceiling, 1e-290)  # a little more than the makespan
+    tick = 2.0 ** math.ceil(math.log2(span / ticks))  # a power of 2 divides exactly
+    starts = relaxation.earliest_starts()
+    start = sum(share * each for share, each in zip(shares, starts, strict=False))
+    square, table = np.zeros((relaxation.jobs,) * 2), relaxation.table
+    time, through = table @ shares + square, table @ np.cumsum(shares) + square
+    return _Machine(relaxation.terms, tick, square + start, time, through)
+
+
+def _raise_curve(relaxation: CostRelaxation, shares: Floats, price: Floats) -> Steps[None]:
+    """Improve the prices of one blend's curve by subgradient steps, until those have shrunk."""
+    search, jobs, curves = relaxation.search, relaxation.jobs, relaxation.curves
+    ticks = min(_TICKS_A_JOB * jobs, _MOST_TICKS)
+    machine, place = _blended(relaxation, shares, ticks), len(curves)
+    rest = np.full((jobs + 1, ticks), relaxation.lateness_floor)
+    direction, best, pace = np.zeros(jobs), -np.inf, 1.0
+    while pace > 0.01:
         missing = 1 - _cheapest_ways(machine, price, rest)
-        search.charge(overhead=40_000 + jobs * rest.size // 2)
+        search.charge(overhead=40_000 + jobs * rest.size)
         doubt = ROUNDING * (relaxation.reach + jobs * np.abs(price).max())
-        bound, idle = price.sum() + rest[0, 0] - doubt, idle + 1
+        bound = price.sum() + rest[0, 0] - doubt
+        pace = min(2, 1.05 * pace) if bound > best else 0.98 * pace
         if bound > best:
-            curve = Curve(index, 1 / tick, price, rest - doubt)
-            relaxation.curves[:] = [each for each in relaxation.curves if each.machine != index] + [
-                curve
-            ]
-            relaxation.report(bound)
-            best, idle = bound, 0
-        elif idle >= _PATIENCE:
-            pace, idle = pace / 2, 0
+            best = bound
+            curves[place : place + 1] = [Curve(shares / machine.tick, price, rest - doubt)]
+            relaxation.report(best)
         yield
         if not missing.any():
             return  # it is a true sequence, so no prices do better
         direction = _MEMORY * direction + (1 - _MEMORY) * missing
-        price = price + pace * (search.best_value - bound) * direction / max(
-            direction @ direction, 1
-        )
+        price = price + pace * (search.best_value - best) * direction / (missing @ missing)
 
 
 def raise_curves(relaxation: CostRelaxation) -> Steps[None]:
-    """Keep `relaxation.curves` at the best found for each of the busiest machines."""
-    numbers = range(min(_MACHINES, len(relaxation.busiest)))
-    return interleave(relaxation.search, [(_raise_curve(relaxation, each), 1) for each in numbers])
+    """Keep in `relaxation.curves` the best found for two blends of the machines.
+
+    One leans on the busiest machines, and one on those that hold up the best schedule. A job's
+    first price is what it costs there, with what it delays the others by.
+    """
+    order, machines = relaxation.search.best.copy(), relaxation.machines
+    trace_slopes(relaxation.timing, order, scratch := new_scratch(relaxation.timing))
+    slopes, table = scratch.tails[1:, :machines], relaxation.table
+    times, price = table[np.arange(len(order)) % len(table), order], np.empty(len(order))
+    price[order] = np.diff(scratch.heads[:, -2]) + (slopes * times).sum(axis=1)
+    load = table.sum(axis=(0, 1))
+    blends = [(load / (load.max() or 1)) ** 8 + 1e-9]
+    if machines > 1 and slopes.any():
+        blends.append(slopes.sum(axis=0))
+    parts = [(_raise_curve(relaxation, each / each.sum(), price), 1.0) for each in blends]
+    yield from interleave(relaxation.search, parts)

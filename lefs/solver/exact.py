@@ -13,10 +13,19 @@ from lefs.model import MAKESPAN, Floats, Instance, Objective, check_positive, ch
 from lefs.search import Method, Search
 from lefs.solver._cost_bound import CostRelaxation
 from lefs.solver._flow_bound import ENUMERABLE, Relaxation
+from lefs.solver._forward_beam import sweep
 from lefs.solver._turns import Steps, complete, interleave, iterate
 from lefs.solver._two_sided_beam import TwoSidedBeam
 from lefs.solver.ig import IG, is_classical, work_budget
 from lefs.solver.neh import construct, starting_order
+
+
+def _sums_positions(search: Search) -> bool:
+    """Whether the objective is mainly the total completion time, or is regular and like it."""
+    if not isinstance(search.timing, Costed) or isinstance(search.timing.law, ByFunction):
+        return False
+    terms = search.timing.terms
+    return terms.regular and terms.by_position.sum() > terms.by_job.sum() + terms.tardiness.sum()
 
 
 def _try_every_sequence(search: Search) -> Steps[None]:
@@ -61,8 +70,8 @@ class Exact(Method):
         return work_budget(shop, objective, 60)
 
     def _weights(self, search: Search) -> tuple[float, float, float]:
-        """Share the work among the proof, the two-sided beam and iterated greedy."""
-        return 1, float(is_classical(search)), 0.05
+        """Share the work among the proof, a beam search and iterated greedy."""
+        return 1, float(is_classical(search)) or 0.1 * _sums_positions(search), 0.05
 
     def _goes_on(self) -> bool:
         """Whether to keep improving the schedule once a proof is out of reach."""
@@ -88,7 +97,9 @@ class Exact(Method):
 
         def certify(relaxation: Relaxation, flows: list[Floats]) -> Steps[None]:
             searches = [(prove(relaxation, flows, memory, width), proof)]
-            if beam:
+            if beam and isinstance(relaxation, CostRelaxation):
+                searches.append((sweep(relaxation, memory, width), beam))
+            elif beam:
                 searches.append((TwoSidedBeam(relaxation).widen(memory, width), beam))
             for _ in interleave(search, searches):
                 yield
@@ -130,6 +141,11 @@ class Auto(Exact):
             if machines <= 5 or jobs <= 15:
                 return 1, 1, 0.5
             return 0.05, 1, 1 if jobs <= 20 else 0.6 if jobs <= 50 else 0.08
+        if _sums_positions(search):
+            provable = jobs <= 20 or (machines <= 3 and jobs <= 60)
+            return (1, 0.1, 0.05) if provable else (0.1, 1, 0.1)
+        if isinstance(search.timing, Costed):
+            return (1, 0, 0.1) if jobs <= 20 else (0.2, 0, 1)
         tight_bounds = machines <= 4 and jobs <= 200 and is_positional(search.timing)
         return 1, 0, 0.05 if tight_bounds else 0.5  # tight bounds also guide the beam well
 

@@ -77,7 +77,7 @@ class IG(Method):
         How many jobs an iteration takes out.
     temperature
         A worsening of this share of the mean operation is accepted with probability 1/e.
-        The default is 0.04 without learning and 0.01 with it, where makespans lie closer together.
+        The default is 0.04, but 0.01 for makespans under learning, which lie closer together.
     """
 
     name = "ig"
@@ -108,7 +108,7 @@ class IG(Method):
     def _improve(self, search: Search, *, counted: bool = False) -> Steps[None]:
         """Iterate for ever, moving to any better sequence that another part finds."""
         scratch, record = new_scratch(search.timing), math.inf
-        usual = 0.04 if is_classical(search) else 0.01
+        usual = 0.04 if is_classical(search) or search.objective != MAKESPAN else 0.01
         temperature = usual if self.temperature is None else self.temperature
         temperature *= search.horizon / sum(search.shop.times.shape) * search.scale
         for _ in search.iterations() if counted else itertools.count():

@@ -1,0 +1,38 @@
+"""Beam search for the total completion time and its kin: a label search that is not after a proof.
+
+The highest bound comes from a flow that runs along few machines, and is blind to the others. A flow
+spread over all of them bounds less well, but ranks prefixes far better, since idle time on any
+machine then counts against a prefix. It assumes no more than `_cost_bound` does.
+"""
+
+import itertools
+
+import numpy as np
+
+from lefs.solver._cost_bound import CostRelaxation
+from lefs.solver._label_search import LabelSearch, widest
+from lefs.solver._turns import Steps
+
+_GROWTH = 3
+_MIXES = 100  # between two passes
+_LAST_PASS = 0.9  # the share of what is left of the budget that the last pass aims for
+
+
+def sweep(relaxation: CostRelaxation, memory: float, most: float) -> Steps[None]:
+    """Make ever wider passes, and size the last so that it ends within the budget."""
+    search, width, most = relaxation.search, 8, int(min(most, widest(relaxation, memory)))
+    even = np.outer(relaxation.supply, np.linspace(0, 1, relaxation.machines + 1))
+    certificate = yield from relaxation.certify(relaxation.as_flow(even))
+    for passes in itertools.count(1):
+        began, width = search.share, min(width, most)
+        relaxation.report(
+            (yield from LabelSearch(relaxation, [certificate], None, width, False).run())
+        )
+        if width == most:
+            return
+        took = search.share - began
+        for number in range(passes * _MIXES, (passes + 1) * _MIXES):
+            certificate = yield from relaxation.mix(certificate, number)
+            relaxation.report(certificate.bound)
+        fits = _LAST_PASS * (1 - search.share) / took if took else np.inf
+        width = max(1, int(width * (_GROWTH if fits > _GROWTH * (1 + _GROWTH) else fits)))

@@ -117,8 +117,11 @@ def cp_sat(shop, seconds):
 
 
 def pyjobshop(shop, seconds, objective):
-    """PyJobShop's interval model of a shop with whole times and no learning, solved by CP-SAT."""
-    from pyjobshop import Model, SolveStatus
+    """PyJobShop's interval model of a shop with whole times and no learning, solved by CP-SAT.
+
+    It starts from NEH's starting order, since on one thread it often finds no schedule by itself.
+    """
+    from pyjobshop import Model, ScheduledTask, Solution, SolveStatus
 
     model, (jobs, count) = Model(), shop.times.shape
     machines, tasks = [model.add_machine() for _ in range(count)], []
@@ -138,7 +141,16 @@ def pyjobshop(shop, seconds, objective):
     model.set_objective(
         **{f"weight_total_{'tardiness' if 'tard' in objective else 'flow_time'}": 1}
     )
-    found, value = model.solve(time_limit=seconds, display=False, num_workers=1), math.nan
+    order = np.argsort(shop.times.sum(axis=1) if shop.due is None else shop.due, kind="stable")
+    spans = lefs.schedule(shop, order)[["start", "finish"]].to_numpy(int).reshape(jobs, count, 2)
+    spans = spans[order.argsort()].reshape(-1, 2).tolist()
+    first = [ScheduledTask(task, [task % count], *span) for task, span in enumerate(spans)]
+    options = {
+        "display": False,
+        "num_workers": 1,
+        "initial_solution": Solution(model.data(), first),
+    }
+    found, value = model.solve(time_limit=seconds, **options), math.nan
     if found.status in (SolveStatus.OPTIMAL, SolveStatus.FEASIBLE):
         starts = np.reshape([task.start for task in found.best.tasks], (jobs, count))
         value = lefs.evaluate(shop, starts.sum(axis=1).argsort(), objective)

@@ -20,6 +20,7 @@ from lefs.model import Floats, Ints
 
 _ROUNDING = 1e-12  # a move must gain more than this share of the value
 _SWAP_REACH = 50  # positions
+_TRIES = 8  # moves at each position in one pass of `anneal`
 
 
 @step
@@ -168,3 +169,50 @@ def swap(
         if steps >= budget:
             return current, first + 1, steps
     return current, jobs, steps
+
+
+@step
+def _change(order: Ints, first: int, last: int, kind: int) -> None:
+    """Move the first job to the last place (1), the last to the first (−1), or swap them (0)."""
+    if kind == 0:
+        order[first], order[last] = order[last], order[first]
+    else:
+        shift(order, first if kind > 0 else last, last if kind > 0 else first)
+
+
+@kernel
+def anneal(
+    law: Costed,
+    order: Ints,
+    span: tuple[int, int],
+    temperature: float,
+    rng: np.random.Generator,
+    scratch: Scratch,
+) -> tuple[float, int]:
+    """Try random moves, mostly short, from each position of `span`. Return the value and the steps.
+
+    Going from left to right, the planes behind the last change stay true, and need no new trace.
+    """
+    jobs, heads, regular = len(order), scratch.heads, law.terms.by_position.min() >= 0
+    current, steps, changed = _fill_heads(law, order, 0, heads), 3 * jobs, 0
+    _trace(law, order, scratch)
+    for first in range(span[0], min(span[1], jobs - 1)):
+        for _ in range(_TRIES):
+            last = min(first + int((jobs - first) ** rng.random()), jobs - 1)
+            kind, limit = int(3 * rng.random()) - 1, current + temperature * rng.exponential()
+            _change(order, first, last, kind)
+            copy(heads[first], scratch.trial)
+            for position in range(first, max(last, changed) + 1):
+                advance(law, scratch.trial, position, order[position], scratch.trial)
+            found, taken = _finished(law, order, max(last, changed) + 1, limit, regular, scratch)
+            steps += max(last, changed) - first + taken + 4
+            if found < limit:
+                current, changed = found, max(last, changed)
+            else:
+                _change(order, first, last, -kind)
+        if changed > first + jobs // 6:
+            _fill_heads(law, order, first, heads)
+            _trace(law, order, scratch)
+            steps, changed = steps + 3 * jobs, 0
+        advance(law, heads[first], first, order[first], heads[first + 1])
+    return current, steps

@@ -94,7 +94,7 @@ class CostRelaxation(Relaxation):
         return free.clip(0)
 
     def earliest_starts(self) -> Iterator[Floats]:
-        """Yield when each `[position, job]` can reach each machine, and then when it can be done."""
+        """Yield when each `[position, job]` can reach each machine, and then be done."""
         time = np.tile(self.timing.release, (self.jobs, 1))
         for machine in range(self.machines):
             yield EARLY * time

@@ -11,6 +11,7 @@ from lefs.kernels import Costed, Judged, is_positional, law_of, uncharged
 from lefs.kernels.laws import ByFunction
 from lefs.model import MAKESPAN, Floats, Instance, Objective, check_positive, check_whole
 from lefs.search import Method, Search
+from lefs.solver._annealing import cool
 from lefs.solver._cost_bound import CostRelaxation
 from lefs.solver._flow_bound import ENUMERABLE, Relaxation
 from lefs.solver._forward_beam import sweep
@@ -114,6 +115,8 @@ class Exact(Method):
                 search.stop("memory")
 
         improve = IG()._improve(search)
+        if isinstance(search.timing, Costed) and self._goes_on():
+            improve = interleave(search, [(improve, 1), (cool(search), 4)])
         iterate(
             search,
             interleave(search, [(certify(relaxation, flows), proof + beam), (improve, greedy)]),

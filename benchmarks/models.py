@@ -119,7 +119,7 @@ def cp_sat(shop, seconds):
 def pyjobshop(shop, seconds, objective):
     """PyJobShop's interval model of a shop with whole times and no learning, solved by CP-SAT.
 
-    It starts from NEH's starting order, since on one thread it often finds no schedule by itself.
+    It gets NEH's starting order and no probing, or on one thread it often has no schedule at all.
     """
     from pyjobshop import Model, ScheduledTask, Solution, SolveStatus
 
@@ -150,7 +150,7 @@ def pyjobshop(shop, seconds, objective):
         "num_workers": 1,
         "initial_solution": Solution(model.data(), first),
     }
-    found, value = model.solve(time_limit=seconds, **options), math.nan
+    found, value = model.solve(time_limit=seconds, cp_model_probing_level=0, **options), math.nan
     if found.status in (SolveStatus.OPTIMAL, SolveStatus.FEASIBLE):
         starts = np.reshape([task.start for task in found.best.tasks], (jobs, count))
         value = lefs.evaluate(shop, starts.sum(axis=1).argsort(), objective)

@@ -37,7 +37,7 @@ def as_flow(shares: Floats, supply: Any = 1.0, released: bool = False) -> Floats
 
     `supply` is its last column. Its first is 0, unless paths may begin at a job's release.
     """
-    flow = np.nan_to_num(shares).clip(0, np.reshape(supply, (-1, 1)))
+    flow = np.fmin(np.fmax(shares, 0), np.asarray(supply)[..., None])  # a NaN becomes 0
     flow[-1], flow[:, -1] = 0, supply
     flow[0] = flow[0, -1]
     flow[:, 0] *= released

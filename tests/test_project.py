@@ -45,7 +45,7 @@ def test_each_file_in_the_docs_is_read(tmp_path):
         assert shop.learning is None or shop.learning.index == pytest.approx(-0.152, abs=1e-3)
 
 
-@pytest.mark.parametrize("page", ["docs/python.md", "docs/studies.md"])
+@pytest.mark.parametrize("page", ["docs/python.md", "docs/objectives.md", "docs/studies.md"])
 def test_the_python_in_the_docs_runs(page, tmp_path):
     code = "\n".join(blocks(page, "python"))
     assert "assert " in code
@@ -59,7 +59,7 @@ def test_the_python_in_the_docs_runs(page, tmp_path):
 
 def test_links_lead_somewhere():
     for page in [ROOT / "README.md", ROOT / "data" / "README.md", *(ROOT / "docs").glob("*.md")]:
-        for target in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
+        for target in re.findall(r"\]\((?!https:)([^)#]+)", page.read_text(encoding="utf-8")):
             assert (page.parent / target).exists(), (page.name, target)
 
 

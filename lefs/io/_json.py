@@ -93,7 +93,11 @@ def _matrix(record: dict[str, Any], key: str, choices: Choices) -> Reading:
     rows, labels = _rows(record[key]) or ([], None)
     notes, counts, names = [], dict[str, int](), dict[str, Any]()
     for other, value in record.items():
-        if other != key and (kind := _says(other) or {"n": "jobs"}.get(other)):
+        if (
+            other != key
+            and not _words.job_field(other)
+            and (kind := _says(other) or {"n": "jobs"}.get(other))
+        ):
             if isinstance(value, list) and all(isinstance(each, str | int) for each in value):
                 counts[kind], names[kind] = len(value), value
             elif isinstance(value, int | list) and value:

@@ -53,8 +53,8 @@ def with_due_dates(
 ) -> Instance:
     """Return the shop with random whole due dates, and weights from 1 to 10.
 
-    This is the scheme of Potts and Van Wassenhove. Due dates are uniform from P·(1 − T − R/2) to
-    P·(1 − T + R/2), and at least 0. P is Taillard's lower bound on the makespan without learning.
+    As in the OR-Library, due dates are uniform from P·(1 − T − R/2) to P·(1 − T + R/2), and at
+    least 0. P is Taillard's lower bound on the makespan without learning.
 
     Parameters
     ----------

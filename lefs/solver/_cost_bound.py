@@ -122,7 +122,7 @@ class CostRelaxation(Relaxation):
 
     def _least_lateness(self) -> float:
         """On one machine with fixed times, the earliest deadline first is best (Jackson's rule)."""
-        order = self.deadlines.argsort(axis=0)
+        order = self.deadlines.argsort(axis=0, kind="stable")
         arrival = self.timing.release[:, None] + np.cumsum(self.least, axis=1) - self.least
         done = arrival.min(axis=0) + np.cumsum(np.take_along_axis(self.least, order, 0), axis=0)
         in_turn = EARLY * done - np.take_along_axis(self.deadlines, order, 0)
@@ -145,7 +145,7 @@ class CostRelaxation(Relaxation):
     def _simplest_bound(self) -> float:
         """Give the earliest times to the heaviest jobs, and to those that are due first."""
         terms, C = self.terms, EARLY * self.earliest[1:, -1]
-        bound = (terms.by_position * terms.regular + np.sort(terms.by_job)[::-1]) @ C
+        bound = ((terms.by_position * terms.regular + np.sort(terms.by_job)[::-1]) * C).sum()
         bound += terms.tardiness.min() * (C - np.sort(terms.late_after)).clip(0).sum()
         return float(bound + terms.makespan * C[-1] + self.lateness_floor)
 

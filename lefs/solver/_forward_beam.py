@@ -10,12 +10,10 @@ import itertools
 import numpy as np
 
 from lefs.solver._cost_bound import CostRelaxation
-from lefs.solver._label_search import LabelSearch, widest
+from lefs.solver._label_search import LabelSearch, next_width, widest
 from lefs.solver._turns import Steps
 
-_GROWTH = 3
 _MIXES = 100  # between two passes
-_LAST_PASS = 0.9  # the share of what is left of the budget that the last pass aims for
 
 
 def sweep(relaxation: CostRelaxation, memory: float, most: float) -> Steps[None]:
@@ -34,5 +32,4 @@ def sweep(relaxation: CostRelaxation, memory: float, most: float) -> Steps[None]
         for number in range(passes * _MIXES, (passes + 1) * _MIXES):
             certificate = yield from relaxation.mix(certificate, number)
             relaxation.report(certificate.bound)
-        fits = _LAST_PASS * (1 - search.share) / took if took else np.inf
-        width = max(1, int(width * (_GROWTH if fits > _GROWTH * (1 + _GROWTH) else fits)))
+        width = next_width(search, width, took)

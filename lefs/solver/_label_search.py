@@ -12,6 +12,7 @@ import numpy as np
 
 from lefs.kernels import cost_of, new_states, quick_argsort, values
 from lefs.model import Flags, Floats, Ints
+from lefs.search import Search
 from lefs.solver._cost_bound import CostRelaxation
 from lefs.solver._flow_bound import Certificate, Relaxation
 from lefs.solver._label_loops import Guide, Level, admit, extend
@@ -28,6 +29,12 @@ def widest(relaxation: Relaxation, memory: float) -> int:
     level = state + relaxation.jobs + 8
     lists, slots, origins = 2 * _MOVES_A_LABEL * 40, 64, 8 * relaxation.jobs
     return int(min(_MOST_WIDTH, max(1, memory // (2 * level + lists + slots + origins))))
+
+
+def next_width(search: Search, width: int, took: float) -> int:
+    """Triple the width of a pass that `took` this share of the budget, or else fill the rest."""
+    fits = 0.85 * (1 - search.share) / took if took else np.inf
+    return max(1, int(width * (3 if fits > 3 + 9 else fits)))
 
 
 def _guide(certificates: list[Certificate], reduced: list[Floats], ceiling: float) -> Guide:
@@ -110,10 +117,10 @@ class LabelSearch:
         self.floor = min(self.floor, least)
         return least
 
-    def _list_moves(self, level: Level, count: int, position: int) -> Steps[int]:
+    def _list_moves(self, level: Level, count: int, position: int, cutoff: float) -> Steps[int]:
         """Leave the best moves of `count` labels in order, and return how many there are."""
         jobs, room = self.relaxation.jobs, _MOVES_A_LABEL * self.width
-        label, listed, cutoff = 0, 0, self.relaxation.cutoff
+        label = listed = 0
         at_once = max(1, 20_000_000 // (jobs * self.move_cost))
         while label < count:
             span = label, min(count, label + at_once)
@@ -156,17 +163,18 @@ class LabelSearch:
         self._drop(used, listed)
         return origins[:kept]
 
-    def run(self, *, proof_only: bool = False) -> Steps[float]:
+    def run(self, *, proof_only: bool = False, bound_only: bool = False) -> Steps[float]:
         """Offer the best sequence met; return a bound on any better one, or infinity for none.
 
-        With `proof_only`, give up as soon as a label is dropped.
+        With `proof_only`, give up as soon as a label is dropped. With `bound_only`, keep no label
+        whose bound is above that of one dropped, since it could not raise the result.
         """
         jobs, level, following = self.relaxation.jobs, self._new_level(), self._new_level()
         origins: list[Ints] = []
         for position in range(jobs):
-            listed = yield from self._list_moves(
-                level, len(origins[-1]) if origins else 1, position
-            )
+            cutoff = min(self.relaxation.cutoff, self.floor if bound_only else np.inf)
+            count = len(origins[-1]) if origins else 1
+            listed = yield from self._list_moves(level, count, position, cutoff)
             if listed == 0:
                 return self.floor
             least = float(self.bounds[:listed].min())

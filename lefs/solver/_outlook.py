@@ -109,7 +109,7 @@ class CostOutlook(NamedTuple):
         lateness = lateness_cost(terms, one[-1]) - lateness_cost(terms, other[-1])
         saved -= later(lateness, (terms.max_lateness + terms.max_tardiness) * delay)
         weight = self.supply[length]
-        if delay > 0:
+        if delay > 0 and saved >= weight * delay:  # most fail before this slow sum
             for job in range(len(placed)):
                 weight += 0.0 if placed[job] else terms.by_job[job] + terms.tardiness[job]
         return bool(saved >= weight * delay)
@@ -120,7 +120,7 @@ def outlook_of(relaxation: CostRelaxation, certificates: int) -> CostOutlook:
     terms, law, curves = relaxation.terms, relaxation.timing.law, relaxation.curves
     deteriorates = isinstance(law, ByStart) and law.growth.max() > 0
     used = slice(None if terms.maximum and terms.regular else 0)
-    order = relaxation.deadlines.argsort(axis=0)
+    order = relaxation.deadlines.argsort(axis=0, kind="stable")
     return CostOutlook(
         relaxation.machines,
         terms,

@@ -14,7 +14,7 @@ from lefs.solver._branch_and_bound import Tree
 from lefs.solver._cost_bound import CostRelaxation
 from lefs.solver._flow_bound import ENUMERABLE, Certificate, Relaxation
 from lefs.solver._flow_lp import Lp
-from lefs.solver._label_search import LabelSearch, widest
+from lefs.solver._label_search import LabelSearch, next_width, widest
 from lefs.solver._time_bound import MOST_JOBS, raise_curves
 from lefs.solver._turns import Steps, interleave
 
@@ -28,14 +28,20 @@ def _widen(
     width, most = 8, int(min(most, widest(relaxation, memory)))
     if relaxation.opaque and relaxation.jobs <= ENUMERABLE:  # narrower passes would be wasted
         width = math.factorial(relaxation.jobs)
+    # Under other objectives than the makespan, other parts find the schedules.
+    bound_only = isinstance(relaxation, CostRelaxation) and not relaxation.silent
     while True:
+        began = relaxation.search.share
         for backwards in relaxation.backwards:
             labels = LabelSearch(relaxation, list(certificates), None, min(width, most), backwards)
-            relaxation.report((yield from labels.run()))
+            relaxation.report((yield from labels.run(bound_only=bound_only)))
             del labels  # its arrays must go before the next ones come
         if width >= most:
             return
-        width *= 3
+        took = relaxation.search.share - began
+        width = (
+            max(2 * width, next_width(relaxation.search, width, took)) if bound_only else 3 * width
+        )
 
 
 def _keep_ascending(relaxation: Relaxation, certificates: list[Certificate]) -> Steps[None]:

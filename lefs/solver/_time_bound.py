@@ -103,7 +103,7 @@ def _blended(relaxation: CostRelaxation, shares: Floats, ticks: int) -> _Machine
     starts = relaxation.earliest_starts()
     start = sum(share * each for share, each in zip(shares, starts, strict=False))
     square, table = np.zeros((relaxation.jobs,) * 2), relaxation.table
-    time, through = table @ shares + square, table @ np.cumsum(shares) + square
+    time, through = (square + (table * each).sum(axis=2) for each in (shares, np.cumsum(shares)))
     return _Machine(relaxation.terms, tick, square + start, time, through)
 
 
@@ -128,7 +128,7 @@ def _raise_curve(relaxation: CostRelaxation, shares: Floats, price: Floats) -> S
         if not missing.any():
             return  # it is a true sequence, so no prices do better
         direction = _MEMORY * direction + (1 - _MEMORY) * missing
-        price = price + pace * (search.best_value - best) * direction / (missing @ missing)
+        price = price + pace * (search.best_value - best) * direction / np.square(missing).sum()
 
 
 def raise_curves(relaxation: CostRelaxation) -> Steps[None]:
@@ -143,7 +143,7 @@ def raise_curves(relaxation: CostRelaxation) -> Steps[None]:
     times, price = table[np.arange(len(order)) % len(table), order], np.empty(len(order))
     price[order] = np.diff(scratch.heads[:, -2]) + (slopes * times).sum(axis=1)
     load = table.sum(axis=(0, 1))
-    blends = [(load / (load.max() or 1)) ** 8 + 1e-9]
+    blends = [np.float_power(load / (load.max() or 1), 8) + 1e-9]
     if machines > 1 and slopes.any():
         blends.append(slopes.sum(axis=0))
     parts = [(_raise_curve(relaxation, each / each.sum(), price), 1.0) for each in blends]

@@ -53,7 +53,7 @@ def describe(
         objects; in a list, or as a mapping from labels.
     objective
         What to minimise. If it uses due dates or weights, generated shops get them from
-        `lefs.with_due_dates`.
+        `dated`.
     relative_to
         Where relative paths count from.
     """

@@ -198,8 +198,14 @@ def instances(
     return shops
 
 
-def dated(shops: Iterable[Instance], seed: int = SEED, **scheme: float) -> list[Instance]:
-    """Give each shop due dates and weights by `lefs.with_due_dates`, with a seed from its name."""
+def dated(
+    shops: Iterable[Instance], seed: int = SEED, *, tardiness: float = 0.6, spread: float = 0.4
+) -> list[Instance]:
+    """Give each shop due dates and weights by `lefs.with_due_dates`, with a seed from its name.
+
+    The dates are tight by default, since learning takes up to a third off the paper's makespans.
+    """
+    scheme = {"tardiness": tardiness, "spread": spread}
     return [with_due_dates(shop, seed=derive_seed(seed, shop.name), **scheme) for shop in shops]
 
 

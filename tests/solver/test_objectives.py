@@ -98,9 +98,11 @@ def test_each_part_is_sound_while_the_optimum_is_still_unknown(law):
             list(islice(raise_curves(relaxation), 100))
         bounds = [each.bound for each in certificates] + [search._bound or -np.inf]
         assert max(bounds) <= truth.min() + rounding, objective
-        for width in (2, 1000):
+        for width, bound_only in ((2, False), (2, True), (1000, True)):
             offered[:] = [search.best]
-            floor = finish(LabelSearch(relaxation, certificates, None, width, False).run())
+            floor = finish(
+                LabelSearch(relaxation, certificates, None, width, False).run(bound_only=bound_only)
+            )
             best = lefs.evaluate(shop, offered, objective).min()
             assert min(floor, best) <= truth.min() + rounding, objective
         assert floor == np.inf

@@ -1,0 +1,116 @@
+"""Due dates, weights and releases in files, on the command line and in what comes back."""
+
+import json
+
+import openpyxl
+import pytest
+
+import lefs
+from lefs import plots
+from lefs.cli import main
+
+TIMES, FIELDS = (
+    [[5, 8], [7, 2], [4, 6]],
+    {"due": [-3, 9.5, 30], "weights": [1, 0, 2], "release": [0, 1, 0]},
+)
+SHOP = lefs.Instance(TIMES, jobs=["=A", "<b>", "C"], **FIELDS)
+
+
+@pytest.mark.parametrize("field", FIELDS)
+def test_json_keeps_a_field_as_version_2_and_a_table_refuses_it(field, tmp_path):
+    shop, path = lefs.Instance(TIMES, -0.1, **{field: FIELDS[field]}), tmp_path / "shop.json"
+    lefs.write(shop, path)
+    assert (lefs.read(path), json.loads(path.read_text())["format_version"]) == (shop, 2)
+    assert shop != lefs.Instance(TIMES, -0.1)
+    with pytest.raises(ValueError, match=f"would lose the shop's {field}"):
+        lefs.write(shop, tmp_path / "shop.csv")
+    lefs.write(shop.replace(**{field: None}), path)
+    assert json.loads(path.read_text())["format_version"] == 1
+
+
+@pytest.mark.parametrize(
+    "record",
+    [
+        {"times": TIMES, **FIELDS},
+        {
+            "processing_times": TIMES,
+            "dueDates": FIELDS["due"],
+            "job_weights": [1, 0, 2],
+            "release_times": [0, 1, 0],
+        },
+        {
+            "jobs": [
+                {
+                    "times": TIMES[job],
+                    "due_date": FIELDS["due"][job],
+                    "weight": [1, 0, 2][job],
+                    "release": job % 2,
+                }
+                for job in range(3)
+            ]
+        },
+    ],
+)
+def test_other_peoples_json_brings_the_fields(record, tmp_path):
+    (tmp_path / "shop").write_text(json.dumps(record))
+    assert lefs.io.reading(tmp_path / "shop").shop == lefs.Instance(TIMES, **FIELDS)
+
+
+@pytest.mark.parametrize(
+    "record, message",
+    [
+        (
+            {"format_version": 2, "times": TIMES, "weight": [1, 2, 3]},
+            "unknown key of a shop 'weight'",
+        ),
+        ({"format_version": 99, "times": TIMES}, "format version 99"),
+        ({"times": TIMES, "due": [1, 2, 3], "deadline": [4, 5, 6]}, "mean the same"),
+        (
+            {"jobs": [{"times": [1, 2], "due": 4}, {"times": [3, 4]}]},
+            "due date of job 2 is missing",
+        ),
+    ],
+)
+def test_a_field_never_vanishes(record, message, tmp_path):
+    (tmp_path / "shop").write_text(json.dumps(record))
+    with pytest.raises(ValueError, match=message):
+        lefs.read(tmp_path / "shop")
+
+
+def test_the_command_minimises_the_objective_and_says_who_is_late(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    lefs.write(SHOP, "shop.json")
+    line = ["solve", "shop.json", "--objective", "total-tardiness"]
+    assert main([*line, "--out", "p.html", "--out", "p.xlsx", "--out", "p.png"]) == 0
+    out = capsys.readouterr().out
+    assert "Total tardiness: 21.5, proved optimal." in out
+    assert "Late: 2 of 3 jobs: =A by 16, <b> by 5.5." in out
+    page = (tmp_path / "p.html").read_text(encoding="utf-8")
+    assert ("Total tardiness: 21.5" in page, "akespan" in page + out, "<b>" in page) == (
+        True,
+        False,
+        False,
+    )
+    sheet = openpyxl.load_workbook("p.xlsx")["jobs"]
+    assert list(sheet.values)[:2] == [
+        ("position", "job", "finish", "due", "weight", "release", "lateness"),
+        (1, "=A", 13, -3, 1, 0, 16),
+    ]
+    assert sheet["B2"].data_type == "s"
+    assert main([*line, "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert [found[key] for key in ("objective", "value", "makespan")] == [
+        "total-tardiness",
+        21.5,
+        22,
+    ]
+
+
+def test_the_chart_names_the_objective():
+    title = plots.gantt(lefs.solve(SHOP, objective="tardy-jobs")).get_title()
+    assert title.startswith("Tardy jobs 2, makespan")
+
+
+def test_weights_that_are_missing_are_mentioned():
+    result = lefs.solve(lefs.Instance(TIMES), objective="weighted-completion")
+    assert "The shop has no weights, so each job counts as 1." in lefs.io.findings(result)

@@ -23,6 +23,9 @@ class Outcome(NamedTuple):
     evaluations: float = math.nan
 
 
+COLUMNS = ["makespan", *Outcome._fields[1:]]
+
+
 def _table(shop):
     jobs, machines = shop.times.shape
     return np.broadcast_to(timing_of(shop).table, (jobs, jobs, machines))

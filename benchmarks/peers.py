@@ -1,7 +1,7 @@
 """lefs beside HiGHS, CP-SAT and pymoo, on shops that it was not tuned on, with equal time."""
 
 import lefs
-from benchmarks.models import Outcome, cp_sat, highs, ours, pymoo_ga
+from benchmarks.models import COLUMNS, cp_sat, highs, ours, pymoo_ga
 from benchmarks.rows import Rows
 
 SOLVERS = {
@@ -32,7 +32,7 @@ def cases():
 
 
 def run(folder):
-    rows = Rows(folder, "peers", ["case", "instance", "solver", "limit", *Outcome._fields], key=3)
+    rows = Rows(folder, "peers", ["case", "instance", "solver", "limit", *COLUMNS], key=3)
     for case, shop, seconds, solvers in cases():
         for solver in solvers:
             rows.measure(

@@ -3,12 +3,12 @@
 from pathlib import Path
 
 import lefs
-from benchmarks.models import Outcome, ours
+from benchmarks.models import COLUMNS, ours
 from benchmarks.rows import Rows
 
 
 def run(folder):
-    rows = Rows(folder, "second", ["instance", *Outcome._fields], key=1)
+    rows = Rows(folder, "second", ["instance", *COLUMNS], key=1)
     for shop in lefs.study.instances():
         rows.measure([shop.name], ours, shop, 1)
     runs = lefs.study.load(Path(__file__).parent.parent / "data" / "results").runs

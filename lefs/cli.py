@@ -154,6 +154,10 @@ def _solve(
     shop, lines = lefs.intake(file, **options)
     for line in lines:
         _say(line, sys.stderr if as_json or line.startswith("Warning") else sys.stdout)
+    if "due" in objective.uses and shop.due is None:
+        raise ValueError(
+            f"the objective {objective} needs due dates: give them as numbers, in JSON"
+        )
     result = lefs.solve(
         shop,
         settings,

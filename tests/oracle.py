@@ -111,3 +111,11 @@ def awkward_shop(seed):
     low, high = [(0, 0), (-0.5, 0), (-0.3, 0.6)][seed % 3]
     indices = rng.uniform(low, high, shape) if seed % 11 else np.ones(shape)
     return lefs.Instance(times, indices), indices
+
+
+def finish(steps):
+    try:
+        while True:
+            next(steps)
+    except StopIteration as end:
+        return end.value

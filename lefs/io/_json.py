@@ -1,6 +1,7 @@
 """JSON: our own, and other people's, in which we look for a matrix or a list of records."""
 
 import json
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -10,6 +11,7 @@ from lefs.io._numbers import is_number, rate_as_share
 from lefs.io._source import Cell
 from lefs.io.native import from_json
 from lefs.model import Instance
+from lefs.model.arrays import as_number
 from lefs.model.position_laws import index_from_rate
 
 Table = Callable[[list[list[Cell]]], Reading]
@@ -76,17 +78,45 @@ def _cell(value: Any) -> Cell:
     return float(value) if type(value) in (int, float) else "" if value is None else str(value)
 
 
-def _job_fields(record: dict[str, Any], key: str, by_job: bool) -> tuple[dict[str, Any], list[str]]:
-    """Return the due dates, weights and releases, from the record or its jobs', and their keys."""
-    found = {other: value for other, value in record.items() if other != key}
-    jobs = record[key] if by_job and isinstance(record[key], list) else []
-    for name in {name: None for job in jobs if isinstance(job, dict) for name in job}:
-        found[name] = [job.get(name) for job in jobs]
-    keys = [name for name in found if _words.job_field(name) and found[name] is not None]
+def _is_numeric(value: Any) -> bool:
+    """Whether this is a number, or numbers with gaps. Calendar dates and tables are not."""
+    cells = list(value.values()) if isinstance(value, dict) else value
+    cells = [each for each in (cells if isinstance(cells, list) else [cells]) if each is not None]
+    return bool(cells) and all(
+        type(each) is float or math.isfinite(as_number(each)) for each in cells
+    )
+
+
+def _job_fields(record: dict[str, Any], jobs: Any) -> tuple[dict[str, Any], list[str], list[str]]:
+    """Find due dates, weights and releases, in a record or in its jobs' records.
+
+    Return them, their keys, and the keys that name such a field but do not hold numbers.
+    """
+    records = [job for job in jobs if isinstance(job, dict)]
+    names = dict.fromkeys(name for job in records for name in job)
+    found = record | {name: [job.get(name) for job in records] for name in names}
+    named = [name for name in found if _words.job_field(name) and found[name] is not None]
+    keys = [name for name in named if _is_numeric(found[name])]
     fields = {str(_words.job_field(name)): found[name] for name in keys}
     if len(fields) < len(keys):
         raise ReadError(f"two of the keys {listed(keys)} mean the same; keep one of them")
-    return fields, keys
+    return fields, keys, [name for name in named if name not in keys]
+
+
+def _flat_records(records: list[dict[str, Any]], table: Table) -> Reading:
+    def read(leave: list[str]) -> Reading:
+        header = list(dict.fromkeys(key for each in records for key in each if key not in leave))
+        return table([header, *([_cell(each.get(key)) for key in header] for each in records)])
+
+    fields, keys, _ = _job_fields({}, records)
+    found = read(keys)
+    if (
+        fields
+        and "row for each job and a column" in found.layout
+        and len(found.shop.jobs) == len(records)
+    ):
+        return Reading(found.shop.replace(**fields), found.layout, found.notes)
+    return read([]) if fields else found  # that says what it leaves out
 
 
 def _matrix(record: dict[str, Any], key: str, choices: Choices) -> Reading:
@@ -133,11 +163,13 @@ def _matrix(record: dict[str, Any], key: str, choices: Choices) -> Reading:
             )
         elif _words.learning_kind(other):
             learning = turned(value)
-    fields, used = _job_fields(record, key, by_job)
+    fields, used, unread = _job_fields(record, record[key] if by_job else [])
+    if unread:
+        notes.append(f"Left out, as not one number a job: {listed(unread)}.")
     if left := [
         k
         for k, v in record.items()
-        if k not in (key, *used)
+        if k not in (key, *used, *unread)
         and isinstance(v, list | dict)
         and not (_says(k) or _words.learning_kind(k))
     ]:
@@ -157,8 +189,7 @@ def _shops(value: Any, choices: Choices, table: Table) -> list[Reading]:
         return [_matrix({"times": value}, "times", choices)]
     records = isinstance(value, list) and value and all(isinstance(each, dict) for each in value)
     if records and not any(isinstance(field, list | dict) for field in value[0].values()):
-        header = list(dict.fromkeys(key for each in value for key in each))
-        return [table([header, *([_cell(each.get(key)) for key in header] for each in value)])]
+        return [_flat_records(value, table)]
     parts = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
     return [reading for part in parts for reading in _shops(part, choices, table)]
 

@@ -62,7 +62,7 @@ def findings(result: Result) -> list[str]:
         lines.append(f"The last job is done at {amount(result.makespan)}.")
     if "weights" in result.criterion.uses and result.shop.weights is None:
         lines.append("The shop has no weights, so each job counts as 1.")
-    if result.shop.due is not None:
+    if result.shop.due is not None and (result.due_date is None or "due" in result.criterion.uses):
         lines.append(_late_jobs(result))
     return lines + ["Interrupted: this is the best schedule so far."] * result.interrupted
 

@@ -32,6 +32,11 @@ def test_json_keeps_a_field_as_version_2_and_a_table_refuses_it(field, tmp_path)
     "record",
     [
         {"times": TIMES, **FIELDS},
+        {"times": TIMES, **FIELDS, "due": ["-3", "9.5", "30"]},
+        [
+            {"M1": a, "M2": b, "due": d, "weight": w, "release": r}
+            for (a, b), d, w, r in zip(TIMES, *FIELDS.values(), strict=True)
+        ],
         {
             "processing_times": TIMES,
             "dueDates": FIELDS["due"],
@@ -75,6 +80,24 @@ def test_a_field_never_vanishes(record, message, tmp_path):
     (tmp_path / "shop").write_text(json.dumps(record))
     with pytest.raises(ValueError, match=message):
         lefs.read(tmp_path / "shop")
+
+
+@pytest.mark.parametrize(
+    "record",
+    [
+        {"times": TIMES, "due": ["2027-03-01"] * 3},
+        {"jobs": [{"times": row, "due": "Friday"} for row in TIMES]},
+        [
+            {"job": i + 1, "machine": f"M{j + 1}", "time": TIMES[i][j], "due": 9}
+            for i in range(3)
+            for j in range(2)
+        ],
+    ],
+)
+def test_due_dates_that_cannot_be_used_are_left_out_aloud(record, tmp_path):
+    (tmp_path / "shop").write_text(json.dumps(record))
+    with pytest.warns(lefs.io.ReadWarning, match="Left out.*due"):
+        assert lefs.read(tmp_path / "shop") == lefs.Instance(TIMES)
 
 
 def test_the_command_minimises_the_objective_and_says_who_is_late(tmp_path, monkeypatch, capsys):

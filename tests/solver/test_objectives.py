@@ -6,7 +6,7 @@ from itertools import islice, permutations
 import numpy as np
 import pytest
 from laws import EDGES, NAMES, OPAQUE, cases, edge_case
-from oracle import OBJECTIVES, loop_completions, loop_value
+from oracle import OBJECTIVES, finish, loop_completions, loop_value
 
 import lefs
 from lefs import kernels
@@ -69,14 +69,6 @@ def test_values_and_proofs_equal_enumeration(law):
         assert result.optimal, objective
         assert result.value == pytest.approx(truth.min(), abs=rounding), objective
         assert result.makespan == lefs.makespan(shop, result.sequence)
-
-
-def finish(steps):
-    try:
-        while True:
-            next(steps)
-    except StopIteration as end:
-        return end.value
 
 
 @pytest.mark.parametrize("law", LAWS)

@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from oracle import PUBLIC, awkward_shop, needs_public_data, power_makespan, power_optimum
+from oracle import PUBLIC, awkward_shop, finish, needs_public_data, power_makespan, power_optimum
 from scipy.optimize import linear_sum_assignment
 
 import lefs
@@ -15,14 +15,6 @@ from lefs.solver._flow_bound import Relaxation, as_flow
 from lefs.solver._flow_lp import Lp
 from lefs.solver._label_search import LabelSearch
 from lefs.solver._two_sided_beam import TwoSidedBeam
-
-
-def finish(steps):
-    try:
-        while True:
-            next(steps)
-    except StopIteration as end:
-        return end.value
 
 
 def from_a_poor_start(shop):

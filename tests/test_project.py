@@ -11,7 +11,7 @@ from collections import Counter
 import pandas as pd
 import pytest
 import yaml
-from oracle import ROOT, needs_posix
+from oracle import PUBLIC, ROOT, loop_completions, needs_posix, needs_public_data
 
 import lefs
 from lefs.cli import main
@@ -144,3 +144,28 @@ def test_misspelt_names_stop_make_at_once(reproduce):
         ["make", "-n", "reproduce", "PROFLE=full"], cwd=ROOT, capture_output=True, text=True
     )
     assert (done.returncode, "unknown setting PROFLE" in done.stderr) == (2, True)
+
+
+def test_each_stored_benchmark_sequence_has_its_value_by_a_plain_loop():
+    """Some of these beat a published record, which is more often a fault than a feat."""
+    rows = pd.read_csv(ROOT / "data/results/benchmarks/records.csv")
+    rows = rows.query("suite == 'total-completion' and solver == 'lefs'")
+    assert len(rows) == 36
+    for row in rows.itertuples():
+        times = lefs.taillard(int(row.instance[2:])).times.tolist()
+        order = [int(job) - 1 for job in row.sequence.split()]
+        assert sorted(order) == list(range(len(times)))
+        assert sum(loop_completions(times, order, lambda i, j, *_, p=times: p[i][j])) == row.value
+
+
+@needs_public_data
+def test_each_stored_tardiness_has_its_value_by_a_plain_loop():
+    rows = pd.read_csv(ROOT / "data/results/benchmarks/records.csv")
+    rows = rows.query("suite == 'total-tardiness' and solver == 'lefs'")
+    assert len(rows) == 24
+    for row in rows.itertuples():
+        table = pd.read_csv(PUBLIC / "records" / "vallada_tardiness" / f"{row.instance}.csv")
+        due, times = table.pop("due"), table.to_numpy().tolist()
+        order = [int(job) - 1 for job in row.sequence.split()]
+        done = loop_completions(times, order, lambda i, j, *_, p=times: p[i][j])
+        assert (done - due).clip(lower=0).sum() == row.value

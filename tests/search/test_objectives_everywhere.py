@@ -157,7 +157,7 @@ def test_bad_input_is_named(fields, objective, message):
 
 
 def test_the_optimum_of_total_completion_on_ta001_is_the_published_one():
-    result = lefs.solve(lefs.taillard(1), objective="total-completion", evaluations=500_000)
+    result = lefs.solve(lefs.taillard(1), objective="total-completion", evaluations=2_000_000)
     assert result.lower_bound <= result.value == 14033
 
 

@@ -66,7 +66,7 @@ def test_mid_size_proofs_agree_with_highs(kind):
     ours, theirs = lefs.solve(shop, "exact"), highs(shop, 600)
     assert ours.optimal
     assert theirs.optimal
-    assert ours.makespan == pytest.approx(theirs.makespan, rel=1e-9)
+    assert ours.makespan == pytest.approx(theirs.value, rel=1e-9)
 
 
 @needs_public_data

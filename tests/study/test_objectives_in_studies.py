@@ -58,7 +58,7 @@ def test_another_objective_or_other_dates_are_another_study(tmp_path):
     with pytest.raises(ValueError, match="objective is weighted-tardiness there and tadc here"):
         run(small("tadc"), tmp_path, **QUIET)
     moved = [shop.replace(due=shop.due + 1) for shop in small().instances]
-    with pytest.raises(ValueError, match="due dates"):
+    with pytest.raises(ValueError, match=r"has other .*\bdue\b"):
         run(Study(moved, small().methods, 2, objective="weighted-tardiness"), tmp_path, **QUIET)
     with pytest.raises(ValueError, match="needs due dates, and 4x3-01 has none"):
         Study(instances([4], count=1), objective="tardy-jobs")

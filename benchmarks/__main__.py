@@ -3,7 +3,17 @@
 import argparse
 import importlib
 
-NAMES = ("peers", "second", "laws", "scale", "overhead", "taillard", "objectives", "records")
+NAMES = (
+    "peers",
+    "second",
+    "laws",
+    "scale",
+    "overhead",
+    "taillard",
+    "objectives",
+    "records",
+    "rules",
+)
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

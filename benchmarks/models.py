@@ -123,6 +123,7 @@ def pyjobshop(shop, seconds, objective):
     """PyJobShop's interval model of a shop with whole times and no learning, solved by CP-SAT.
 
     It gets NEH's starting order and no probing, or on one thread it often has no schedule at all.
+    Setups must be by pair of jobs.
     """
     from pyjobshop import Model, ScheduledTask, Solution, SolveStatus
 
@@ -133,20 +134,26 @@ def pyjobshop(shop, seconds, objective):
             weight=int(shop.weights[i]) if objective.startswith("weighted") else 1,
             due_date=None if shop.due is None else int(shop.due[i]),
         )
-        tasks.append([model.add_task(job) for _ in machines])
+        blocks = [shop.between == "blocking"] * (count - 1) + [False]
+        tasks.append([model.add_task(job, allow_idle=each) for each in blocks])
         for task, machine, took in zip(tasks[i], machines, shop.times[i], strict=True):
             model.add_mode(task, machine, int(took))
+        link = model.add_end_before_start if shop.between == "free" else model.add_end_at_start
         for first, second in pairwise(tasks[i]):
-            model.add_end_before_start(first, second)
+            link(first, second)
+    for (j, i, k), setup in np.ndenumerate([] if shop.setups is None else shop.setups):
+        model.add_setup_time(machines[j], tasks[i][j], tasks[k][j], int(setup))
     for j in range(count - 1):
         columns = ([row[each] for row in tasks] for each in (j, j + 1))
         model.add_same_sequence(machines[j], machines[j + 1], *columns)
-    model.set_objective(
-        **{f"weight_total_{'tardiness' if 'tard' in objective else 'flow_time'}": 1}
-    )
-    order = np.argsort(shop.times.sum(axis=1) if shop.due is None else shop.due, kind="stable")
-    spans = lefs.schedule(shop, order)[["start", "finish"]].to_numpy(int).reshape(jobs, count, 2)
-    spans = spans[order.argsort()].reshape(-1, 2).tolist()
+    aim = {"makespan": "makespan", "total-completion": "total_flow_time"}
+    model.set_objective(**{f"weight_{aim.get(objective, 'total_tardiness')}": 1})
+    time = shop.times.sum(axis=1) * (-1 if objective == "makespan" else 1)
+    order = np.argsort(time if shop.due is None else shop.due, kind="stable")
+    table = lefs.schedule(shop, order)
+    leaves = table.get("leaves", table["finish"])
+    spans = np.column_stack([table["start"], leaves, leaves - table["finish"]]).astype(int)
+    spans = spans.reshape(jobs, count, 3)[order.argsort()].reshape(-1, 3).tolist()
     first = [ScheduledTask(task, [task % count], *span) for task, span in enumerate(spans)]
     options = {
         "display": False,

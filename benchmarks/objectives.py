@@ -43,5 +43,5 @@ def run(folder):
     columns = ["objective", "seconds", "peak_mb", "value", "gap"]
     large = Rows(folder, "objectives_large", columns, key=1)
     for objective in LARGE:
-        large.measure([objective], scale.in_new_process, "auto", 1000, 20, objective)
+        large.measure([objective], scale.in_new_process, scale.one, "auto", 1000, 20, objective)
     return f"{summary.round(2).to_string()}\n{large.frame().to_string(index=False)}"

@@ -16,32 +16,32 @@ from benchmarks.rows import Rows
 COLUMNS = ["suite", "instance", "solver", "jobs", "machines", "best_known", "value", "optimal"]
 
 
-def _best(path):
+def best_known(path):
     return pd.read_csv(path, index_col="instance")["best"]
 
 
-def flowtime(folder):
+def taillards(path, of_each_size):
     """Yield each shop, its record, its seconds, and whether the peer runs too."""
-    best = _best(folder / "taillard_flowtime.csv")
-    for number in (first + more for more in range(3) for first in range(1, 121, 10)):
+    best = best_known(path)
+    for number in (first + more for more in range(of_each_size) for first in range(1, 121, 10)):
         shop, name = lefs.taillard(number), f"ta{number:03}"
-        yield (
-            shop.with_name(name),
-            best[name],
-            0.015 * shop.times.size,
-            number % 10 == 1 and number < 90,
-        )
+        shared = number % 10 == 1 and number < 90
+        yield shop.with_name(name), best[name], 0.015 * shop.times.size, shared
+
+
+def flowtime(folder):
+    return taillards(folder / "taillard_flowtime.csv", of_each_size=3)
 
 
 def tardiness(folder):
-    for name, best in _best(folder / "vallada_tardiness" / "best.csv").items():
+    for name, best in best_known(folder / "vallada_tardiness" / "best.csv").items():
         table = pd.read_csv(folder / "vallada_tardiness" / f"{name}.csv")
         due = table.pop("due").to_numpy()
         yield lefs.Instance(table, due=due, name=name), best, 0.015 * table.size, True
 
 
 def one_machine(folder):
-    best = _best(folder / "orlib" / "wt_best.csv")
+    best = best_known(folder / "orlib" / "wt_best.csv")
     for jobs in (40, 50):
         numbers = np.array((folder / "orlib" / f"wt{jobs}.txt").read_text().split(), dtype=int)
         for number, (times, weights, due) in enumerate(numbers.reshape(-1, 3, jobs), 1):
@@ -70,15 +70,17 @@ def peer(shop, best, seconds, objective):
     return *shop.times.shape, best, found.value, found.optimal, round(found.seconds, 2), ""
 
 
-def run(folder):
+def compare(folder, part, suites, common_objective=None):
+    """Run each suite, which is named for its objective unless they have one in common."""
     if not (given := os.environ.get("LEFS_RECORDS")):
         return "Left out: give the folder of published records, as in make benchmark RECORDS=folder"
     records = Path(os.environ.get("LEFS_CALLER", "")) / Path(given).expanduser()
-    rows = Rows(folder, "records", [*COLUMNS, "seconds", "sequence"], key=3)
-    for objective, suite in SUITES.items():
+    rows = Rows(folder, part, [*COLUMNS, "seconds", "sequence"], key=3)
+    for title, suite in suites.items():
+        objective = common_objective or title
         for shop, best, seconds, shared in suite(records):
             for name, solver in [("lefs", ours), ("CP-SAT", peer)][: 1 + shared]:
-                rows.measure([objective, shop.name, name], solver, shop, best, seconds, objective)
+                rows.measure([title, shop.name, name], solver, shop, best, seconds, objective)
     table = rows.frame()
     table["matched"] = table["value"] <= table["best_known"]
     above = 100 * (table["value"] / table["best_known"] - 1)
@@ -92,3 +94,7 @@ def run(folder):
         most_above=("above", "max"),
     )
     return summary.round(3).to_string()
+
+
+def run(folder):
+    return compare(folder, "records", SUITES)

@@ -22,18 +22,22 @@ BUDGETS = {
 }
 
 
+def peak_mb():
+    """Return this process's peak memory. Linux's ru_maxrss would include the parent's."""
+    status = Path("/proc/self/status")
+    kilobytes = re.findall(r"VmHWM:\s*(\d+)", status.read_text())[0] if status.exists() else 0
+    return round(int(kilobytes) / 1e3)
+
+
 def one(method, jobs, machines, objective="makespan"):
     shop = lefs.with_due_dates(lefs.generate(jobs, machines, seed=9000), seed=9000, tardiness=0.7)
     result = lefs.solve(shop, method, objective=objective, **BUDGETS[method])
-    # Linux's ru_maxrss would include the parent's peak.
-    status = Path("/proc/self/status")
-    peak = int(re.findall(r"VmHWM:\s*(\d+)", status.read_text())[0]) / 1e3 if status.exists() else 0
-    return round(result.seconds, 3), round(peak), result.value, result.gap
+    return round(result.seconds, 3), peak_mb(), result.value, result.gap
 
 
-def in_new_process(*case):
+def in_new_process(function, *case):
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        return pool.submit(one, *case).result()
+        return pool.submit(function, *case).result()
 
 
 def run(folder):
@@ -41,5 +45,5 @@ def run(folder):
     rows = Rows(folder, "scale", columns, key=3)
     sizes = [(method, jobs, 20) for method in BUDGETS for jobs in (100, 300, 1000)]
     for size in [*sizes, ("neh", 1000, 3), ("auto", 1000, 3)]:
-        rows.measure(size, in_new_process, *size)
+        rows.measure(size, in_new_process, one, *size)
     return rows.frame().to_string(index=False)

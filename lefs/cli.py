@@ -14,6 +14,7 @@ from typing import Any, TextIO
 
 import lefs
 from lefs.io.schedules import findings
+from lefs.model.rules import BETWEEN
 from lefs.objectives import NAMES, as_objective
 from lefs.solve import method_from_text
 
@@ -24,13 +25,19 @@ def _count_or_text(text: str) -> int | str:
     return int(text) if text.isdecimal() else text
 
 
-def _add_objective(parser: argparse.ArgumentParser) -> None:
+def _add_problem(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--objective",
         default="makespan",
         help=f"what to minimise: {', '.join(NAMES)}, tadc, "
         "common-due-date:earliness=1,tardiness=2, or a mix such as "
         "'0.3*total-completion + 0.7*max-tardiness'; by default, the makespan",
+    )
+    parser.add_argument(
+        "--between",
+        choices=BETWEEN,
+        help="jobs can wait between machines (free), hold a machine until the next is ready "
+        "(blocking), or may not wait at all (no-wait); by default, what the file says, or free",
     )
 
 
@@ -43,7 +50,7 @@ def _add_solve(parser: argparse.ArgumentParser) -> None:
         help="auto (default), exact, ig, neh, ga, sa, aco, pso or random; "
         "with settings, such as ga:population=100",
     )
-    _add_objective(parser)
+    _add_problem(parser)
     add("--seed", type=int, default=0)
     add("--time-limit", type=float, metavar="SECONDS")
     add(
@@ -96,7 +103,7 @@ def _add_study(parser: argparse.ArgumentParser) -> None:
         metavar="DIR",
         help="the study's folder; the same command carries on in it",
     )
-    _add_objective(parser)
+    _add_problem(parser)
     add("--workers", type=int, metavar="N", help="default: one a core")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add = parser.add_argument_group("your own study, in place of the profile's").add_argument

@@ -1,6 +1,7 @@
 """Learning laws: rules for an operation's actual time.
 
-Each parameter is one number, a jobs × machines array, `by_job(values)` or `by_machine(values)`.
+Each parameter is one number, a jobs × machines array, or comes from `by_job`, `by_group` or
+`by_machine`.
 """
 
 import inspect
@@ -9,12 +10,12 @@ from typing import Any
 from lefs.model import Law, check_choice
 from lefs.model.custom_law import Custom
 from lefs.model.history_laws import Deteriorating, Experience, Proportional, RemainingWork
-from lefs.model.parameters import by_job, by_machine
+from lefs.model.parameters import by_group, by_job, by_machine
 from lefs.model.position_laws import FixedGain, Linear, Power, Table, index_from_rate
 
 __all__ = [
     "Custom", "Deteriorating", "Experience", "FixedGain", "Law", "Linear", "Power", "Proportional",
-    "RemainingWork", "Table", "by_job", "by_machine", "index_from_rate", "named",
+    "RemainingWork", "Table", "by_group", "by_job", "by_machine", "index_from_rate", "named",
 ]  # fmt: skip
 
 _STORABLE = Power, Linear, FixedGain, Table, RemainingWork, Experience, Deteriorating, Proportional

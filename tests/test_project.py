@@ -45,9 +45,9 @@ def test_each_file_in_the_docs_is_read(tmp_path):
         assert shop.learning is None or shop.learning.index == pytest.approx(-0.152, abs=1e-3)
 
 
-@pytest.mark.parametrize("page", ["docs/python.md", "docs/objectives.md", "docs/studies.md"])
+@pytest.mark.parametrize("page", ["python", "objectives", "real-shops", "studies"])
 def test_the_python_in_the_docs_runs(page, tmp_path):
-    code = "\n".join(blocks(page, "python"))
+    code = "\n".join(blocks(f"docs/{page}.md", "python"))
     assert "assert " in code
     subprocess.run(
         [sys.executable, "-c", code],

@@ -21,7 +21,7 @@ MAY_IMPORT = {
     "io": "model learning search plots",
     "solve": "model search heuristics solver io",
     "study": "__init__ model learning search heuristics solver io solve",
-    "cli": "__init__ objectives io solve",
+    "cli": "__init__ model objectives io solve",
     "__main__": "cli",
     "__init__": "model learning objectives search heuristics solver io solve",
 }

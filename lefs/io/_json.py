@@ -37,13 +37,17 @@ def _is_timed(key: str) -> bool:
     return any(map(_words.names_times, _words.words(key)))
 
 
+def _is_field(key: str) -> bool:
+    return bool(_words.job_field(key) or _words.shop_rule(key))
+
+
 def _times_key(record: dict[str, Any], holds: Callable[[Any], Any]) -> str | None:
     """Return the key of the times: one that says so, or else the only one that could be."""
     keys = [key for key, value in record.items() if holds(value)]
     keys = [
         key
         for key in keys
-        if not (_words.learning_kind(key) or _words.is_not_work(key) or _words.job_field(key))
+        if not (_words.learning_kind(key) or _words.is_not_work(key) or _is_field(key))
     ]
     timed = [key for key in keys if _is_timed(key)]
     return timed[0] if timed else keys[0] if len(keys) == 1 else None
@@ -87,28 +91,48 @@ def _is_numeric(value: Any) -> bool:
     )
 
 
-def _job_fields(record: dict[str, Any], jobs: Any) -> tuple[dict[str, Any], list[str], list[str]]:
-    """Find due dates, weights and releases, in a record or in its jobs' records.
+def _field_of(key: str, value: Any, jobs: int) -> str | None:
+    """Return the field that a key names, if its value is of the right kind for that."""
+    match field := _words.shop_rule(key):
+        case "groups":
+            fits = isinstance(value, list | dict) and len(value) == jobs
+            cells = value.values() if isinstance(value, dict) else value
+            return field if fits and not any(isinstance(e, list | dict) for e in cells) else None
+        case "setups":
+            rows = value.values() if isinstance(value, dict) else value
+            table = isinstance(value, list | dict) and any(isinstance(e, list) for e in rows)
+            return field if table else None
+        case "between":
+            return field if isinstance(value, str) else None
+    return _words.job_field(key) if _is_numeric(value) else None
 
-    Return them, their keys, and the keys that name such a field but do not hold numbers.
+
+def _fields(
+    record: dict[str, Any], jobs: Any, count: int
+) -> tuple[dict[str, Any], list[str], list[str]]:
+    """Find the optional fields of a shop of `count` jobs, in a record or in its jobs' records.
+
+    Return them, their keys, and the keys that name such a field but hold something else.
     """
     records = [job for job in jobs if isinstance(job, dict)]
     names = dict.fromkeys(name for job in records for name in job)
     found = record | {name: [job.get(name) for job in records] for name in names}
-    named = [name for name in found if _words.job_field(name) and found[name] is not None]
-    keys = [name for name in named if _is_numeric(found[name])]
-    fields = {str(_words.job_field(name)): found[name] for name in keys}
+    named = [name for name in found if _is_field(name) and found[name] is not None]
+    keys = {name: field for name in named if (field := _field_of(name, found[name], count))}
+    fields = {field: found[name] for name, field in keys.items()}
     if len(fields) < len(keys):
-        raise ReadError(f"two of the keys {listed(keys)} mean the same; keep one of them")
-    return fields, keys, [name for name in named if name not in keys]
+        raise ReadError(f"two of the keys {listed(list(keys))} mean the same; keep one of them")
+    if "groups" in fields and any(keys.get(name) == "setups" for name in names):
+        raise ReadError("the jobs have setups of their own, and groups; give the setups by group")
+    return fields, list(keys), [name for name in named if name not in keys]
 
 
 def _flat_records(records: list[dict[str, Any]], table: Table) -> Reading:
     def read(leave: list[str]) -> Reading:
         header = list(dict.fromkeys(key for each in records for key in each if key not in leave))
-        return table([header, *([_cell(each.get(key)) for key in header] for each in records)])
+        return table([[*header], *([_cell(each.get(key)) for key in header] for each in records)])
 
-    fields, keys, _ = _job_fields({}, records)
+    fields, keys, _ = _fields({}, records, len(records))
     found = read(keys)
     if (
         fields
@@ -125,7 +149,7 @@ def _matrix(record: dict[str, Any], key: str, choices: Choices) -> Reading:
     for other, value in record.items():
         if (
             other != key
-            and not _words.job_field(other)
+            and not _is_field(other)
             and (kind := _says(other) or {"n": "jobs"}.get(other))
         ):
             if isinstance(value, list) and all(isinstance(each, str | int) for each in value):
@@ -163,9 +187,11 @@ def _matrix(record: dict[str, Any], key: str, choices: Choices) -> Reading:
             )
         elif _words.learning_kind(other):
             learning = turned(value)
-    fields, used, unread = _job_fields(record, record[key] if by_job else [])
+    fields, used, unread = _fields(record, record[key] if by_job else [], shape[not by_job])
+    if isinstance(fields.get("setups"), list):
+        fields["setups"] = turned(fields["setups"])  # a table lies as the times do
     if unread:
-        notes.append(f"Left out, as not one number a job: {listed(unread)}.")
+        notes.append(f"Left out, as not in a form that lefs reads: {listed(unread)}.")
     if left := [
         k
         for k, v in record.items()

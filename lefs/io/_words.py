@@ -147,3 +147,16 @@ def job_field(cell: Cell) -> str | None:
     """Return the shop's field that a heading such as "due_dates" names, or None."""
     beside = _JOB | {"date", "dates", "time", "times"}
     return next((field for field, core in _FIELDS.items() if _only(cell, core, beside)), None)
+
+
+_RULES = {
+    "groups": _set("group groups family families"),
+    "setups": _set("setup setups changeover changeovers"),
+    "between": _set("between"),
+}
+
+
+def shop_rule(cell: Cell) -> str | None:
+    """Return the shop's field that a key such as "setup_times" names, or None."""
+    beside = _JOB | {"time", "times", "matrix", "id", "ids", "sequence", "dependent"}
+    return next((field for field, core in _RULES.items() if _only(cell, core, beside)), None)

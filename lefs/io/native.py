@@ -8,10 +8,10 @@ import numpy as np
 
 from lefs import learning
 from lefs.model import Instance, Law, check_choice
-from lefs.model.instance import JOB_FIELDS
+from lefs.model.instance import FIELDS
 
 FORMAT_VERSION = 2
-_KEYS = ["format_version", "name", "jobs", "machines", "times", "learning", *JOB_FIELDS]
+_KEYS = ["format_version", "name", "jobs", "machines", "times", "learning", *FIELDS]
 
 
 def law_from_json(settings: Any) -> Law | None:
@@ -37,7 +37,7 @@ def from_json(record: dict[str, Any]) -> Instance:
     return Instance(
         record.get("times"),
         law_from_json(record.get("learning")),
-        **{field: record.get(field) for field in JOB_FIELDS},
+        **{field: record[field] for field in FIELDS if record.get(field) is not None},
         jobs=record.get("jobs"),
         machines=record.get("machines"),
         name=record.get("name", ""),
@@ -55,12 +55,12 @@ def to_json(shop: Instance) -> str:
         raise ValueError("a law that is a Python function cannot be written to a file")
     law = shop.learning
     record = {
-        "format_version": 2 if shop.extras else 1,  # the oldest that holds the shop
+        "format_version": 2 if shop.extras or shop.law.restarts else 1,  # the oldest that holds it
         "name": shop.name,
         "jobs": shop.jobs,
         "machines": shop.machines,
         "times": shop.times,
-        "learning": None if law is None else {"law": law.name, **law.parameters()},
+        "learning": None if law is None else {"law": law.name, **law.arguments()},
         **shop.extras,
     }
     return json.dumps(record, default=np.ndarray.tolist, ensure_ascii=False)

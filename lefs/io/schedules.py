@@ -16,11 +16,17 @@ _CELL_LETTERS = 32_767
 
 
 def machine_use(result: Result) -> pd.DataFrame:
-    """Return each machine's `busy` and `idle` time up to the makespan, and its `busy_share`."""
+    """Return each machine's `busy` and `idle` time up to the makespan, and its `busy_share`.
+
+    Time spent on a `setup`, or `blocked` by a finished job, is neither, and gets its own column.
+    """
     table = result.schedule
-    busy = (table["finish"] - table["start"]).groupby(table["machine"], sort=False).sum()
-    idle = (result.makespan - busy).clip(lower=0)
-    return pd.DataFrame({"busy": busy, "idle": idle, "busy_share": busy / (result.makespan or 1)})
+    parts = {"busy": table["finish"] - table["start"]}
+    parts |= {"setup": table["setup"]} if "setup" in table else {}
+    parts |= {"blocked": table["leaves"] - table["finish"]} if "leaves" in table else {}
+    use = pd.DataFrame(parts).groupby(table["machine"], sort=False).sum()
+    idle = (result.makespan - use.sum(axis=1)).clip(lower=0)
+    return use.assign(idle=idle, busy_share=use["busy"] / (result.makespan or 1))
 
 
 def amount(value: float) -> str:
@@ -95,7 +101,7 @@ def as_xlsx(result: Result, notes: Sequence[str]) -> bytes:
         for line in lines
         for first in range(0, len(line) or 1, _CELL_LETTERS)
     ]
-    if result.shop.extras:
+    if result.shop.job_fields:
         sheets["jobs"] = result.jobs
     sheets["machines"] = machine_use(result).reset_index()
     sheets["summary"] = pd.DataFrame({"summary": pieces})
@@ -122,6 +128,8 @@ def as_html(result: Result, notes: Sequence[str]) -> str:
     import jinja2
     from matplotlib.ticker import MaxNLocator
 
+    from lefs.plots.schedules import colour_places
+
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.filters["amount"] = amount
     template = resources.files(__package__).joinpath("report.html").read_text(encoding="utf-8")
@@ -136,8 +144,9 @@ def as_html(result: Result, notes: Sequence[str]) -> str:
         rows=[
             operations[first : first + machines] for first in range(0, len(operations), machines)
         ],
-        jobs=result.jobs.to_dict("records") if result.shop.extras else [],
-        use=machine_use(result).itertuples(),
+        jobs=result.jobs.to_dict("records") if result.shop.job_fields else [],
+        colours=colour_places(result),
+        use=machine_use(result),
         ticks=[tick for tick in ticks if tick < 0.98 * end],
         end=end,
     )

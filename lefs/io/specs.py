@@ -2,12 +2,18 @@
 
 import json
 import re
+from collections.abc import Callable
 from typing import Any
 
 from lefs import learning
 from lefs.model import check_choice
 
 _COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^\[\]]*\])")
+_AXES: dict[str, Callable[[Any], Any]] = {
+    "job": learning.by_job,
+    "group": learning.by_group,
+    "machine": learning.by_machine,
+}
 
 
 def settings_from_text(text: str) -> dict[str, Any]:
@@ -31,7 +37,7 @@ def law_from_text(text: str) -> learning.Law:
     for key, value in settings_from_text(rest).items():
         parameter, _, axis = key.partition(".")
         if axis:
-            check_choice("axis", axis, ("job", "machine"))
-            value = (learning.by_job if axis == "job" else learning.by_machine)(value)
+            check_choice("axis", axis, list(_AXES))
+            value = _AXES[axis](value)
         parameters[parameter] = value
     return learning.named(name.strip().lower(), **parameters)

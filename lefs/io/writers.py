@@ -18,7 +18,7 @@ def _long_rows(shop: Instance) -> list[list[str | float]]:
             f"a table would lose the shop's {shop.extras_in_words()}; write a .json file"
         )
     law = shop.learning or Power(0.0)
-    if not isinstance(law, Power) or np.any(law.floor):
+    if not isinstance(law, Power) or np.any(law.floor) or law.restarts:
         raise ValueError(f"a table holds only the plain power law; write {law!r} to a .json file")
     for label in shop.jobs + shop.machines:
         if label != label.strip() or not label.replace("\n", "").replace("\xa0", "").isprintable():

@@ -5,16 +5,16 @@ sequence with the same last jobs is traced: `tails[k, j]` is the slope of its co
 which machine j is free after k jobs. Its cost is convex in those times, so the slopes give a plane
 that lies below it, and most moves fail against that plane at their first step.
 
-The plane assumes a regular objective, and times that do not depend on the start or on the order
-of earlier jobs. Elsewhere it is left out.
+The plane assumes a regular objective, a shop without `Ruled`'s rules, and times that do not depend
+on the start or on the order of earlier jobs. Elsewhere it is left out.
 """
 
 import numpy as np
 
 from lefs.kernels.costs import Costed, lateness, lateness_cost
 from lefs.kernels.jit import kernel, step
-from lefs.kernels.laws import depends_on_set
-from lefs.kernels.moves import Scratch, copy, shift
+from lefs.kernels.laws import copy, depends_on_set
+from lefs.kernels.moves import Scratch, shift
 from lefs.kernels.prefix import advance, spent, value
 from lefs.model import Floats, Ints
 

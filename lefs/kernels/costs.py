@@ -11,6 +11,7 @@ import numpy as np
 
 from lefs.kernels.jit import step
 from lefs.kernels.laws import LawTiming, duration, later, remember
+from lefs.kernels.rules import Ruled, blocks, has_rules, same_setting, set_up, setting
 from lefs.model import Floats, Instance, Objective
 from lefs.model.objectives import ON_TIME, TADC, CommonDueDate
 
@@ -102,7 +103,7 @@ class Costed(NamedTuple):
     """
 
     times: Floats
-    law: LawTiming
+    law: LawTiming | Ruled
     release: Floats
     terms: Terms
 
@@ -119,6 +120,21 @@ class Costed(NamedTuple):
         after[total] = before[total] + job_cost(self.terms, position, job, completion)
         late = lateness(self.terms, job, completion)
         after[worst] = later(late, before[worst]) if position else late
+
+    def has_rules(self) -> bool:
+        return has_rules(self.law)
+
+    def set_up(self, before: Floats, position: int, job: int, after: Floats) -> None:
+        set_up(self.law, before, position, job, after)
+
+    def blocks(self) -> bool:
+        return blocks(self.law)
+
+    def setting(self, state: Floats) -> int:
+        return setting(self.law, state)
+
+    def same_setting(self, one: Floats, other: Floats) -> bool:
+        return same_setting(self.law, one, other)
 
     def spent(self, state: Floats) -> float:
         return float(state[np.uint64(len(state) - 2)])

@@ -110,12 +110,13 @@ class kernel(Generic[P, R]):
     def __init__(self, source: Callable[P, R]) -> None:
         self.source = source
         self._compiled: Any = None
-        self._ready: set[tuple[type, type]] = set()
+        self._ready: set[tuple[type, ...]] = set()
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
-        law = getattr(args[0], "law", None)  # the law inside a wrapper
-        if (kind := (type(args[0]), type(law))) not in self._ready:
-            if hasattr(args[0], "function") or hasattr(law, "function"):
+        law = getattr(args[0], "law", None)  # a law may lie inside two wrappers
+        layers = args[0], law, getattr(law, "law", None)
+        if (kind := (type(args[0]), type(law), type(layers[2]))) not in self._ready:
+            if any(hasattr(layer, "function") for layer in layers):
                 return self.source(*args, **kwargs)
             with _lock, uncharged():
                 self._compile(args)

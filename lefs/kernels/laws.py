@@ -31,6 +31,13 @@ def lookup(table: Floats, position: int, job: int, machine: int) -> float:
     return table[np.uint64(row), np.uint64(job), np.uint64(machine)]  # type: ignore[no-any-return]
 
 
+@step
+def copy(source: Floats, target: Floats) -> None:
+    """Copy one state to another."""
+    for column in range(len(source)):
+        target[column] = source[column]
+
+
 class ByPosition(NamedTuple):
     """time = table[position]."""
 
@@ -96,6 +103,9 @@ class ByStart(NamedTuple):
         growth = lookup(self.growth, position, job, machine)
         return lookup(self.table, position, job, machine) + growth * start
 
+    def growth_of(self, position: int, job: int, machine: int) -> float:
+        return lookup(self.growth, position, job, machine)
+
 
 class ByFunction(NamedTuple):
     """time = function(normal time, job, machine, position from 1, weighted work, start)."""
@@ -156,6 +166,12 @@ def memory(law: LawTiming) -> int:
 @by_law
 def duration(law: Any, position: int, job: int, machine: int, state: Floats, start: float) -> Any:
     """Return the actual time of one operation. Every form has its own."""
+
+
+@by_law
+def growth_of(law: Any, position: int, job: int, machine: int) -> float:
+    """Return what an operation gains in length if it starts one unit later: by default, nothing."""
+    return 0.0
 
 
 @by_law

@@ -2,20 +2,21 @@
 
 `heads[k]` is the state after k jobs. `tails[k, j]` is the time from the start of position k on
 machine j to the end. Tails exist only for a law that depends on position alone; under any other,
-the rest of the sequence is run through.
+the rest of the sequence is run through. `Ruled` has its own `retreat` and `joined`.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from lefs.kernels.jit import kernel, step
-from lefs.kernels.laws import duration, is_positional, later
+from lefs.kernels.jit import by_law, kernel, step
+from lefs.kernels.laws import copy, duration, is_positional, later
 from lefs.kernels.prefix import advance, new_states, value
+from lefs.kernels.rules import has_rules
 from lefs.kernels.timing import Timing
 from lefs.model import Floats, Ints
 
-_GAIN = 1 - 1e-12  # a move must gain more than rounding can
+GAIN = 1 - 1e-12  # a move must gain more than rounding can
 _TIED = 1 + 1e-12  # makespans within this factor differ only by rounding
 _SWAP_REACH = 100  # positions; without a limit, a pass would be cubic in the jobs
 
@@ -45,8 +46,8 @@ def shift(order: Ints, origin: int, target: int) -> None:
     order[target] = job
 
 
-@step
-def _retreat(law: Timing, after: Floats, position: int, job: int, before: Floats) -> None:
+@by_law
+def retreat(law: Timing, after: Floats, position: int, job: int, before: Floats) -> None:
     """The mirror of `advance`: put `job` in front of a suffix."""
     tail = 0.0
     for machine in range(law.times.shape[1] - 1, -1, -1):
@@ -56,14 +57,7 @@ def _retreat(law: Timing, after: Floats, position: int, job: int, before: Floats
 
 
 @step
-def copy(source: Floats, target: Floats) -> None:
-    """Copy one state to another."""
-    for column in range(len(source)):
-        target[column] = source[column]
-
-
-@step
-def _refresh(law: Timing, order: Ints, first: int, last: int, scratch: Scratch) -> float:
+def refresh(law: Timing, order: Ints, first: int, last: int, scratch: Scratch) -> float:
     """Mend heads and tails after positions `first` to `last` changed. Return the makespan."""
     heads, tails = scratch.heads, scratch.tails
     for position in range(first, len(order)):
@@ -71,14 +65,12 @@ def _refresh(law: Timing, order: Ints, first: int, last: int, scratch: Scratch) 
     copy(heads[0], tails[len(order)])  # zeros
     if is_positional(law):
         for position in range(last, -1, -1):
-            _retreat(law, tails[position + 1], position, order[position], tails[position])
+            retreat(law, tails[position + 1], position, order[position], tails[position])
     return value(law, heads[len(order)])
 
 
-@step
-def _joined(
-    law: Timing, head: Floats, position: int, job: int, tail: Floats, limit: float
-) -> float:
+@by_law
+def joined(law: Timing, head: Floats, position: int, job: int, tail: Floats, limit: float) -> float:
     """Return the makespan of head, job and tail, or give up once it reaches `limit`."""
     finish = longest = 0.0
     for machine in range(law.times.shape[1]):
@@ -95,7 +87,7 @@ def _completed(
 ) -> float:
     """Return the makespan of head, job, and the jobs of `order` after `position`."""
     if is_positional(law):
-        return _joined(law, head, position, job, scratch.tails[position + 1], limit)
+        return joined(law, head, position, job, scratch.tails[position + 1], limit)
     advance(law, head, position, job, scratch.trial)
     for rest in range(position + 1, len(order)):
         advance(law, scratch.trial, rest, order[rest], scratch.trial)
@@ -116,7 +108,7 @@ def _best_place(
     With `first_of_ties`, the job must be the last, and it takes the first of equally good places.
     """
     job, place, rolling = order[origin], origin, scratch.rolling
-    limit = _just_above(makespan) if first_of_ties else makespan * _GAIN
+    limit = _just_above(makespan) if first_of_ties else makespan * GAIN
     copy(scratch.heads[origin], rolling)
     for target in range(origin + 1, len(order)):  # the jobs passed move up one position
         advance(law, rolling, target - 1, order[target], rolling)
@@ -126,8 +118,8 @@ def _best_place(
     copy(scratch.tails[origin + 1], rolling)
     for target in range(origin - 1, -1, -1):  # the jobs passed move down one
         if is_positional(law):
-            _retreat(law, rolling, target + 1, order[target], rolling)
-            makespan = _joined(law, scratch.heads[target], target, job, rolling, limit)
+            retreat(law, rolling, target + 1, order[target], rolling)
+            makespan = joined(law, scratch.heads[target], target, job, rolling, limit)
         else:
             advance(law, scratch.heads[target], target, job, rolling)
             for passed in range(target, origin - 1):
@@ -143,7 +135,7 @@ def reinsert(
     law: Timing, order: Ints, jobs: Ints, first_of_ties: bool, scratch: Scratch
 ) -> tuple[float, int]:
     """Move each of `jobs` to its best place in `order`. Return the makespan and the moves made."""
-    makespan, moves = _refresh(law, order, 0, len(order) - 1, scratch), 0
+    makespan, moves = refresh(law, order, 0, len(order) - 1, scratch), 0
     for job in jobs:
         origin = 0
         while order[origin] != job:
@@ -151,7 +143,7 @@ def reinsert(
         target = _best_place(law, order, origin, makespan, first_of_ties, scratch)
         if target != origin:
             shift(order, origin, target)
-            makespan = _refresh(law, order, min(origin, target), max(origin, target), scratch)
+            makespan = refresh(law, order, min(origin, target), max(origin, target), scratch)
             moves += 1
     return makespan, moves
 
@@ -170,7 +162,7 @@ def _trace_critical_path(jobs: int, machines: int, scratch: Scratch) -> None:
 @kernel
 def critical_path(law: Timing, order: Ints, scratch: Scratch) -> None:
     """Leave the longest path of `order` in `scratch.path`."""
-    _refresh(law, order, 0, len(order) - 1, scratch)
+    refresh(law, order, 0, len(order) - 1, scratch)
     _trace_critical_path(len(order), law.times.shape[1], scratch)
 
 
@@ -202,20 +194,21 @@ def swap(
     Return the makespan, the next first position, and the steps taken.
     """
     jobs, machines = len(order), law.times.shape[1]
-    makespan, steps = _refresh(law, order, 0, jobs - 1, scratch), 2 * jobs
+    makespan, steps = refresh(law, order, 0, jobs - 1, scratch), 2 * jobs
     _trace_critical_path(jobs, machines, scratch)
     for first in range(start, jobs):
         end = min(jobs, first + 1 + _SWAP_REACH)
         for second in range(first + 1, end):
             one, other = order[first], order[second]
-            if is_positional(law):  # a swap cannot gain unless it shortens the longest path
+            # In a plain shop, a swap cannot gain unless it shortens the longest path.
+            if is_positional(law) and not has_rules(law):
                 change = _path_change(law, first, one, other, scratch)
                 if change + _path_change(law, second, other, one, scratch) >= 0:
                     continue
             steps += second - first if is_positional(law) else jobs - first
-            if _swapped(law, order, first, second, makespan, scratch) < makespan * _GAIN:
+            if _swapped(law, order, first, second, makespan, scratch) < makespan * GAIN:
                 order[first], order[second] = other, one
-                makespan = _refresh(law, order, first, second, scratch)
+                makespan = refresh(law, order, first, second, scratch)
                 _trace_critical_path(jobs, machines, scratch)
                 steps += 2 * jobs
         steps += 4 * (end - first) // machines

@@ -1,6 +1,6 @@
 """The one compiled step, `advance`, which extends a prefix of a sequence by one job.
 
-A prefix is known only by its *state*, a row of numbers: its finish on each machine, and then
+A prefix is known only by its *state*, a row of numbers: when it leaves each machine, and then
 whatever its `Timing` has to remember. Loops make states with `new_states`, change them with
 `advance` and score them with `value`. So what a shop or an objective must carry along, such as a
 running sum of costs, goes into further columns, and is compiled only where it is used.
@@ -13,13 +13,15 @@ import numpy as np
 from lefs.kernels.costs import Costed, Judged
 from lefs.kernels.jit import by_law, kernel, step
 from lefs.kernels.laws import duration, later, memory, remember
+from lefs.kernels.rules import blocks, has_rules, set_up
 from lefs.kernels.timing import Timing, law_of
 from lefs.model import Floats, Ints
 
 
 def new_states(law: Timing, count: int) -> Floats:
     """Return `count` states of the empty prefix."""
-    return np.zeros((count, law.times.shape[1] + memory(law_of(law)) + 2 * isinstance(law, Costed)))
+    wrappers = 2 * has_rules(law) + 2 * isinstance(law, Costed)
+    return np.zeros((count, law.times.shape[1] + memory(law_of(law)) + wrappers))
 
 
 @by_law
@@ -31,11 +33,16 @@ def arrival(law: Any, job: int) -> float:
 @step
 def advance(law: Timing, before: Floats, position: int, job: int, after: Floats) -> None:
     """Write to `after` the state of `before` with `job` added. The two may be the same row."""
+    if has_rules(law):
+        set_up(law, before, position, job, after)
+        before = after
     finish = arrival(law, job)
     for machine in range(law.times.shape[1]):
         start = later(finish, before[machine])
         finish = start + duration(law, position, job, machine, before, start)
         after[machine] = finish
+        if blocks(law) and machine > 0:  # the job held the last machine until now
+            after[machine - 1] = start
     remember(law, before, position, job, after)
 
 

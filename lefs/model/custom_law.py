@@ -58,8 +58,12 @@ class Custom(Law):
             return value
         return per_position(value, name, len(jobs), spare=1)
 
-    def _check(self, times: Floats, jobs: Labels, machines: Labels, latest_release: float) -> None:
-        _places(self.function)
+    def _check(self, times: Floats, jobs: Labels, machines: Labels) -> None:
+        if _ARGUMENTS.index("t") in _places(self.function) and self._rules.between == "no-wait":
+            raise ValueError(
+                'between="no-wait" cannot be met under a custom law that takes the start t. '
+                "If the law does not use t, name only the arguments that it does use"
+            )
         vars(self)["_labels"] = jobs, machines  # each time is checked when it is computed
 
     def checked(self) -> Callable[..., float]:
@@ -91,7 +95,5 @@ class Custom(Law):
         time, jobs, W = self.checked(), order.tolist(), self.work(times, order)
         return lambda r, j, t: time(times.item(jobs[r], j), jobs[r], j, r + 1, W.item(r, j), t)
 
-    def extreme_times(
-        self, times: Floats, *, most: bool = False, latest_release: float = 0
-    ) -> Floats:
+    def extreme_times(self, times: Floats, *, most: bool = False) -> Floats:
         return np.full((1, *times.shape), np.inf if most else 0.0)

@@ -12,7 +12,8 @@ from lefs.model.custom_law import Custom
 from lefs.model.instance import Instance
 from lefs.model.objectives import MAKESPAN, Objective, as_objective
 from lefs.model.position_laws import PositionLaw, table_timer
-from lefs.model.timetable import completion_times
+from lefs.model.rules import Passage, passages
+from lefs.model.timetable import Timer, completion_times
 
 _OPERATIONS_AT_ONCE = 2_000_000
 _FEW = 5  # fewer sequences are quicker one by one
@@ -52,17 +53,25 @@ def _checked(shop: Instance, sequence: Any, many: bool) -> Ints:
 
 def position_table(shop: Instance) -> Floats:
     """Return all the times of a law by position. `shop.derived` keeps them."""
-    return shop.extreme_times()  # the least is the time itself
+    return shop.law.extreme_times(shop.times)  # the least is the time itself
+
+
+def _timer(shop: Instance, sequences: Ints) -> Timer:
+    law, plenty = shop.law, sequences.ndim == 2 and 4 * len(sequences) > len(shop.jobs)
+    if plenty and isinstance(law, PositionLaw) and not law.restarts:
+        return table_timer(shop.derived(position_table), sequences.T)  # no power is taken twice
+    return law.timer(shop.times, sequences.T)
+
+
+def _passages(shop: Instance, sequences: Ints) -> Iterator[Passage]:
+    return passages(_timer(shop, sequences), shop.rules, sequences.T, len(shop.machines))
 
 
 def _completions(shop: Instance, sequences: Ints) -> Iterator[list[Any]]:
-    law, many = shop.law, sequences.ndim == 2
-    if many and isinstance(law, PositionLaw) and 4 * len(sequences) > len(shop.jobs):
-        timer = table_timer(shop.derived(position_table), sequences.T)  # no power is taken twice
-    else:
-        timer = law.timer(shop.times, sequences.T)
+    if shop.rules.hold_jobs_up:
+        return (passage.finish for passage in _passages(shop, sequences))
     release = None if shop.release is None else shop.release[sequences.T]
-    return completion_times(timer, shop.times.shape, many, release)
+    return completion_times(_timer(shop, sequences), shop.times.shape, sequences.ndim == 2, release)
 
 
 def job_completions(shop: Instance, sequences: Ints) -> Floats:
@@ -105,18 +114,22 @@ def makespan(shop: Instance, sequence: Any) -> Any:
 
 
 def schedule(shop: Instance, sequence: Any) -> pd.DataFrame:
-    """Return one row an operation: position (from 1), job, machine, start and finish."""
-    order = as_sequences(shop, sequence, many=False)
-    finish = np.fromiter(_completions(shop, order), np.dtype((float, (len(shop.machines),))))
-    before = np.pad(finish, ((1, 0), (1, 0)))
-    before[1:, 0] = 0 if shop.release is None else shop.release[order]
-    start = np.maximum(before[:-1, 1:], before[1:, :-1])
+    """Return one row an operation: position (from 1), job, machine, start and finish.
+
+    A shop with setups also gets `setup`, the length of the one that ends at the start. A blocking
+    shop gets `leaves`, the time at which the job frees the machine.
+    """
+    order, machines = as_sequences(shop, sequence, many=False), len(shop.machines)
+    times = np.fromiter(_passages(shop, order), np.dtype((float, (4, machines))))
+    setup, start, finish, leaves = times.swapaxes(0, 1).reshape(4, -1)
     return pd.DataFrame(
         {
-            "position": np.repeat(np.arange(1, len(order) + 1), len(shop.machines)),
+            "position": np.repeat(np.arange(1, len(order) + 1), machines),
             "job": [shop.jobs[job] for job in order for _ in shop.machines],
             "machine": list(shop.machines) * len(order),
-            "start": start.ravel(),
-            "finish": finish.ravel(),
+            "start": start,
+            "finish": finish,
+            **({} if shop.setups is None else {"setup": setup}),
+            **({"leaves": leaves} if shop.between == "blocking" else {}),
         }
     )

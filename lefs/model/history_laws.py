@@ -4,13 +4,13 @@ W is the sum of the normal times of the earlier jobs on the machine, T that sum 
 t the operation's start.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy import float_power as power
 
-from lefs.model.arrays import Floats, Ints, Labels
+from lefs.model.arrays import Flags, Floats, Ints, Labels
 from lefs.model.law import Law, in_order, positions
 from lefs.model.parameters import Spread, per_position
 from lefs.model.position_laws import Power
@@ -41,9 +41,7 @@ class RemainingWork(Law):
     def _actual_times(self, p: Floats, order: Ints) -> Any:
         return self.formula(p, positions(p), _share_left(p), *self._in_order(order))
 
-    def extreme_times(
-        self, times: Floats, *, most: bool = False, latest_release: float = 0
-    ) -> Floats:
+    def extreme_times(self, times: Floats, *, most: bool = False) -> Floats:
         """The work left lies between that of the shortest jobs and that of the longest."""
         ascending, pick = np.sort(times, axis=0), np.maximum if most else np.minimum
         own = times / np.where(times.any(axis=0), times.sum(axis=0), 1)  # it is always still left
@@ -55,13 +53,23 @@ class RemainingWork(Law):
         return table
 
 
-def _work_before(p: Floats) -> tuple[Floats, Floats]:
+def _running_sum(values: Floats, restarts: Flags | None) -> Floats:
+    """Add up along the positions. The sum is 0 again wherever it `restarts`."""
+    if restarts is None:
+        return np.cumsum(values, axis=0)
+    sums = np.zeros_like(values)
+    for r in range(1, len(values)):
+        sums[r] = np.where(restarts[r], 0, sums[r - 1] + values[r])
+    return sums
+
+
+def _work_before(p: Floats, restarts: Flags | None = None) -> tuple[Floats, Floats]:
     """Return W by position, and what rounding took from it: an offset may cancel all the rest."""
     earlier = np.concatenate([np.zeros_like(p[:1]), p[:-1]])
-    W = np.cumsum(earlier, axis=0)
+    W = _running_sum(earlier, restarts)
     before = np.concatenate([np.zeros_like(p[:1]), W[:-1]])
     added = W - before
-    return W, np.cumsum((before - (W - added)) + (earlier - added), axis=0)
+    return W, _running_sum((before - (W - added)) + (earlier - added), restarts)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,11 +78,13 @@ class Experience(Law):
 
     A sum within a relative 1e-12 of 0, such as 0.1 + 0.2 − 0.3, counts as 0.
     `offset` may also be a plain vector, with a value for each position.
+    With `within_group`, W and that position count from the last change of group: eq 14.
     """
 
     name = "experience"
     index: Any
     offset: Any = 1.0
+    within_group: bool = field(default=False, kw_only=True)
 
     @staticmethod
     def formula(p: Floats, experience: Floats, index: Any, offset: Any) -> Any:
@@ -88,13 +98,13 @@ class Experience(Law):
         return np.asarray(offset + np.zeros((1, *times.shape)))
 
     def _actual_times(self, p: Floats, order: Ints) -> Any:
-        (W, lost), (index, offset) = _work_before(p), self._in_order(order)
-        offset = offset.reshape(positions(p).shape) if np.ndim(offset) == 1 else offset
+        W, lost = _work_before(p, self._rules.changes(order) if self.restarts else None)
+        index, offset = self._in_order(order)
+        if np.ndim(offset) == 1:
+            offset = offset[self._positions(p, order).astype(int) - 1]
         return self.formula(p, offset + W + lost, index, offset)
 
-    def extreme_times(
-        self, times: Floats, *, most: bool = False, latest_release: float = 0
-    ) -> Floats:
+    def extreme_times(self, times: Floats, *, most: bool = False) -> Floats:
         """W lies between the sums of the shortest and of the longest times.
 
         A power of a positive base is monotone, so its extremes lie at those ends. But at a base of
@@ -119,7 +129,7 @@ class Experience(Law):
             return per_position(value, name, len(jobs))
         return super()._fit(name, value, jobs, machines)
 
-    def _check(self, times: Floats, jobs: Labels, machines: Labels, latest_release: float) -> None:
+    def _check(self, times: Floats, jobs: Labels, machines: Labels) -> None:
         offsets = self.offsets(times)
         least = offsets + _work_before(np.sort(times, axis=0))[0][: len(offsets), None]
         for position, job, machine in np.argwhere(least < -CANCELLED * np.abs(offsets))[:1]:
@@ -127,7 +137,7 @@ class Experience(Law):
                 f"job {jobs[job]} on machine {machines[machine]} in position {position + 1} "
                 "could get no real time: offset + W is negative"
             )
-        super()._check(times, jobs, machines, latest_release)
+        super()._check(times, jobs, machines)
 
 
 class StartLaw(Law):
@@ -142,24 +152,39 @@ class StartLaw(Law):
         formula = type(self).formula
         return lambda r, j, t: formula(p[r, j], r + 1.0, t, *[each[r, j] for each in rest])
 
-    def extreme_times(
-        self, times: Floats, *, most: bool = False, latest_release: float = 0
-    ) -> Floats:
-        """Follow the earliest and the latest that each (position, machine) can start."""
-        jobs, machines = times.shape
+    def extreme_times(self, times: Floats, *, most: bool = False) -> Floats:
+        """Follow the earliest and the latest that each (position, machine) can start.
+
+        The latest allows for the longest setup. Where jobs cannot wait between machines, it also
+        lets each job wait until the one before it is done.
+        """
+        (jobs, machines), rules = times.shape, self._rules
         a, b = (np.broadcast_to(each, (jobs, jobs, machines)) for each in self.line(times))
         finish = np.zeros((2, jobs + 1, machines + 1))  # earliest and latest, behind a border of 0
-        finish[1, :, 0] = latest_release
+        finish[1, :, 0] = 0 if rules.release is None else rules.release.max()
+        setup = np.array([[0], [0 if rules.setups is None else rules.setups.max()]])
+        lag = 1 if rules.between == "free" else machines  # turns from one position to the next
         table = np.empty((jobs, jobs, machines))
-        for diagonal in range(jobs + machines - 1):  # the cells of a diagonal are independent
-            j = np.arange(max(0, diagonal - jobs + 1), min(machines, diagonal + 1))
-            r = diagonal - j
-            start = np.maximum(finish[:, r, j + 1], finish[:, r + 1, j])[:, :, None]
+        for turn in range((jobs - 1) * lag + machines):  # the cells of one turn are independent
+            r = np.arange(max(0, (turn - machines) // lag + 1), min(jobs, turn // lag + 1))
+            j = turn - lag * r
+            free = finish[:, r, j + 1]
+            if lag > 1:
+                free[1] = finish[1, r, machines]
+            start = np.maximum(free + setup, finish[:, r + 1, j])[:, :, None]
             actual = a[r, :, j] + b[r, :, j] * start
             table[r, :, j] = actual.max(axis=0) if most else actual.min(axis=0)
             ends = start + actual
             finish[:, r + 1, j + 1] = ends.min(axis=(0, 2)), ends.max(axis=(0, 2))
         return table
+
+    def _check(self, times: Floats, jobs: Labels, machines: Labels) -> None:
+        if self._rules.between == "no-wait" and (self.line(times)[1][:, :, :-1] <= -1).any():
+            raise ValueError(
+                f'between="no-wait" cannot be met under this {self.name} law: a time falls as fast '
+                "as its start rises, so putting a job off would not make it arrive later"
+            )
+        super()._check(times, jobs, machines)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

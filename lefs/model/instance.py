@@ -16,10 +16,12 @@ import numpy as np
 import pandas as pd
 
 from lefs.model.arrays import Floats, Labels, finite_table, frozen
+from lefs.model.checks import check_choice
 from lefs.model.custom_law import Custom
 from lefs.model.law import Law
 from lefs.model.parameters import per_job
 from lefs.model.position_laws import Power
+from lefs.model.rules import BETWEEN, Rules, as_groups, as_setups
 from lefs.model.timetable import completion_times
 
 T = TypeVar("T")
@@ -29,6 +31,7 @@ MAX_MACHINES = 1_000
 MAX_TABLE = 500_000_000  # jobs² × machines: a table by position of 4 GB
 
 JOB_FIELDS = {"due": "due date", "weights": "weight", "release": "release date"}
+FIELDS = (*JOB_FIELDS, "groups", "setups", "between")
 
 _LARGE_TABLE = 1_000_000
 _with_large_table: deque[weakref.ref[Instance]] = deque()
@@ -84,6 +87,15 @@ class Instance:
     due, weights, release
         For each job: when it should be done, how much it matters, and when it can start at the
         earliest. Each is a list in job order, a mapping from labels, or one number for all jobs.
+    groups
+        A label for each job, such as its product. By default, each job is its own group.
+    setups
+        By `[group, machine]`: paid before the first job, and whenever the group changes. Or by
+        `[machine, previous group, next group]`: paid between every two jobs. Groups are numbered
+        by first appearance. A setup may run before its job arrives, and does not learn.
+    between
+        "free": jobs can wait between machines. "blocking": a job holds its machine until the next
+        is ready. "no-wait": a job starts only when it can pass through without waiting.
     jobs, machines
         Labels, kept as text. They default to 1..n and M1..Mm.
     name
@@ -95,6 +107,9 @@ class Instance:
     due: Floats | None
     weights: Floats | None
     release: Floats | None
+    groups: Labels | None
+    setups: Floats | None
+    between: str
     jobs: Labels
     machines: Labels
     name: str
@@ -106,6 +121,9 @@ class Instance:
         due: Any = None,
         weights: Any = None,
         release: Any = None,
+        groups: Any = None,
+        setups: Any = None,
+        between: str = "free",
         *,
         jobs: Iterable[Any] | None = None,
         machines: Iterable[Any] | None = None,
@@ -131,7 +149,10 @@ class Instance:
         vars(self).update(times=table, jobs=job_labels, machines=machine_labels, name=str(name))
         for (field, words), given in zip(JOB_FIELDS.items(), (due, weights, release), strict=True):
             vars(self)[field] = per_job(given, words, job_labels, signed=field == "due")
-        law = _as_law(learning)._bound_to(table, job_labels, machine_labels, self.latest_release)
+        check_choice("rule between machines", between, BETWEEN)
+        vars(self).update(groups=as_groups(groups, job_labels), between=str(between))
+        vars(self)["setups"] = as_setups(setups, self.group_labels, machine_labels)
+        law = _as_law(learning)._bound_to(table, job_labels, machine_labels, self.rules)
         vars(self)["learning"] = None if learning is None else law
 
     def replace(self, **changes: Any) -> Instance:
@@ -161,11 +182,30 @@ class Instance:
     @property
     def extras(self) -> dict[str, Any]:
         """Those of the optional fields that this shop has, by name."""
-        return {name: vars(self)[name] for name in JOB_FIELDS if vars(self)[name] is not None}
+        given = {name: vars(self)[name] for name in FIELDS if vars(self)[name] is not None}
+        return {name: each for name, each in given.items() if name != "between" or each != "free"}
+
+    @property
+    def job_fields(self) -> dict[str, Any]:
+        """Those of the extras that hold one value a job."""
+        return {name: each for name, each in self.extras.items() if name in (*JOB_FIELDS, "groups")}
 
     def extras_in_words(self) -> str:
-        """Name those fields, as in "due dates, weights"."""
-        return ", ".join(f"{JOB_FIELDS[name]}s" for name in self.extras)
+        """Name the extras, as in "due dates, weights, blocking"."""
+        words = {name: f"{each}s" for name, each in JOB_FIELDS.items()} | {"between": self.between}
+        return ", ".join(words.get(name, name) for name in self.extras)
+
+    @property
+    def group_labels(self) -> Labels:
+        """Each group once, in the order in which setups and `by_group` list them."""
+        return tuple(dict.fromkeys(self.groups or self.jobs))
+
+    @cached_property
+    def rules(self) -> Rules:
+        """What decides a schedule, besides the times and their law."""
+        number = {label: place for place, label in enumerate(self.group_labels)}
+        group = np.array([number[label] for label in self.groups or self.jobs], dtype=np.int64)
+        return Rules(frozen(group), tuple(number), self.release, self.setups, self.between)
 
     @property
     def latest_release(self) -> float:
@@ -174,7 +214,13 @@ class Instance:
 
     def extreme_times(self, *, most: bool = False) -> Floats:
         """Return the least, or the most, that `[position, job, machine]` takes in any order."""
-        return self.law.extreme_times(self.times, most=most, latest_release=self.latest_release)
+        table = self.law.extreme_times(self.times, most=most)
+        if not self.law.restarts or len(table) == 1:
+            return table
+        # A job may follow any number of its own group, as far as the position and the group allow.
+        (np.maximum if most else np.minimum).accumulate(table, axis=0, out=table)
+        group, each = self.rules.group, np.arange(len(table))
+        return np.asarray(table[np.minimum.outer(each, np.bincount(group)[group] - 1), each])
 
     def derived(self, build: Callable[[Instance], T]) -> T:
         """Return `build(self)`, computed once. Only the two latest large shops keep theirs."""
@@ -198,7 +244,12 @@ class Instance:
                 value = np.full(self.times.shape, np.nan if value is None else value)
             digest.update(np.ascontiguousarray(value, dtype="<f8").tobytes())
         for name, values in self.extras.items():
-            digest.update(name.encode() + np.ascontiguousarray(values, dtype="<f8").tobytes())
+            digest.update(name.encode())
+            if isinstance(values, np.ndarray):
+                digest.update(np.ascontiguousarray(values, dtype="<f8").tobytes())
+            if name not in JOB_FIELDS:
+                digest.update(json.dumps(getattr(values, "shape", values)).encode())
+        digest.update(b"within_group" * law.restarts)
         return digest.hexdigest()[:16]
 
     def __eq__(self, other: object) -> bool:
@@ -232,10 +283,9 @@ class Instance:
 
     def _repr_html_(self) -> str:
         frame = self.to_frame()
-        beside = pd.DataFrame(self.extras, index=frame.index)
-        return captioned(
-            self.summary(), pd.concat([frame, beside], axis=1) if self.extras else frame
-        )
+        if self.job_fields:
+            frame = pd.concat([frame, pd.DataFrame(self.job_fields, index=frame.index)], axis=1)
+        return captioned(self.summary(), frame)
 
 
 def captioned(caption: str, frame: pd.DataFrame, *, index: bool = True) -> str:

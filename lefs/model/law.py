@@ -8,7 +8,8 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from lefs.model.arrays import Floats, Ints, Labels
-from lefs.model.parameters import per_cell
+from lefs.model.parameters import ByGroup, along, by_job, per_cell
+from lefs.model.rules import Rules
 from lefs.model.timetable import Timer
 
 
@@ -51,21 +52,45 @@ class Law:
 
     def parameters(self) -> dict[str, Any]:
         """Return the parameters by name."""
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        names = [field.name for field in fields(self) if field.name != "within_group"]
+        return {name: getattr(self, name) for name in names}
+
+    def arguments(self) -> dict[str, Any]:
+        """Return all that it takes to build the law again."""
+        return self.parameters() | ({"within_group": True} if self.restarts else {})
+
+    @property
+    def restarts(self) -> bool:
+        """Whether position and work are counted from the last change of group."""
+        return bool(getattr(self, "within_group", False))
+
+    @property
+    def _rules(self) -> Rules:
+        rules: Rules = vars(self)["_shop_rules"]
+        return rules
 
     def timer(self, times: Floats, order: Ints) -> Timer:
         """Return the function that gives each actual time, when the jobs run in `order`."""
         actual = self._actual_times(in_order(times, order), order)
         return lambda r, j, start: actual[r, j]
 
-    def extreme_times(
-        self, times: Floats, *, most: bool = False, latest_release: float = 0
-    ) -> Floats:
-        """Return the least, or the most, that `[position, job, machine]` takes in any order."""
+    def extreme_times(self, times: Floats, *, most: bool = False) -> Floats:
+        """Return the least, or the most, that `[position, job, machine]` takes in any order.
+
+        If the law `restarts`, the position is the one that it counts.
+        """
         raise NotImplementedError
 
     def _actual_times(self, p: Floats, order: Ints) -> Floats:
-        return type(self).formula(p, positions(p), *self._in_order(order))
+        return type(self).formula(p, self._positions(p, order), *self._in_order(order))
+
+    def _positions(self, p: Floats, order: Ints) -> Floats:
+        """Return the r of the formula, for each position."""
+        r = positions(p)
+        if not self.restarts:
+            return r
+        first = np.maximum.accumulate(r * self._rules.changes(order)[:, None], axis=0)
+        return np.asarray(r - first + 1)
 
     def _in_order(self, order: Ints) -> list[Any]:
         return [in_order(each, order) for each in self.parameters().values()]
@@ -73,21 +98,25 @@ class Law:
     def _fit(self, name: str, value: Any, jobs: Labels, machines: Labels) -> Any:
         return per_cell(value, "learning index" if name == "index" else name, jobs, machines)
 
-    def _bound_to(
-        self, times: Floats, jobs: Labels, machines: Labels, latest_release: float
-    ) -> Self:
+    def _bound_to(self, times: Floats, jobs: Labels, machines: Labels, rules: Rules) -> Self:
         """Return a checked copy whose parameters are numbers or read-only arrays of this shop."""
+        if not isinstance(flag := getattr(self, "within_group", False), bool | np.bool_):
+            raise ValueError(f"within_group must be true or false, not {flag!r}")
         law = copy.copy(self)
+        vars(law)["_shop_rules"] = rules
         for name, value in self.parameters().items():
+            if isinstance(value, ByGroup):
+                values = along(value.values, rules.group_labels, name, "group")
+                value = by_job([values[group] for group in rules.group])
             object.__setattr__(law, name, self._fit(name, value, jobs, machines))
         with np.errstate(all="ignore"):
-            law._check(times, jobs, machines, latest_release)
+            law._check(times, jobs, machines)
         return law
 
-    def _check(self, times: Floats, jobs: Labels, machines: Labels, latest_release: float) -> None:
+    def _check(self, times: Floats, jobs: Labels, machines: Labels) -> None:
         """Refuse a law under which some order might give a bad time."""
         for most in (False, True):
-            table = self.extreme_times(times, most=most, latest_release=latest_release)
+            table = self.extreme_times(times, most=most)
             check_times(table, jobs, machines, verb="could")
 
     def __repr__(self) -> str:
@@ -101,5 +130,5 @@ class Law:
                 else getattr(value, "__name__", repr(value))
             )
 
-        shown = (f"{name}={brief(value)}" for name, value in self.parameters().items())
+        shown = (f"{name}={brief(value)}" for name, value in self.arguments().items())
         return f"{type(self).__name__}({', '.join(shown)})"

@@ -1,4 +1,4 @@
-"""Values as users give them: one number, or by cell, job, machine or position."""
+"""Values as users give them: one number, or by cell, job, group, machine or position."""
 
 from __future__ import annotations
 
@@ -34,6 +34,21 @@ def by_machine(values: Any) -> Spread:
     return Spread(machine=values)
 
 
+@dataclass(frozen=True)
+class ByGroup:
+    """A parameter given by group."""
+
+    values: Any
+
+
+def by_group(values: Any) -> ByGroup:
+    """Give a law's parameter one value a group: a mapping from labels, or a list.
+
+    A list follows the order in which the groups first appear among the jobs.
+    """
+    return ByGroup(values)
+
+
 def _order_of(given: pd.Index[Any], labels: Labels, name: str, axis: str) -> list[int]:
     """Match a pandas axis to the shop's labels; an axis without labels is taken in order."""
     places = {str(label): place for place, label in enumerate(given)}
@@ -47,7 +62,8 @@ def _order_of(given: pd.Index[Any], labels: Labels, name: str, axis: str) -> lis
     raise ValueError(f"the {name} has {len(given)} {axis}s, but the shop has {len(labels)}")
 
 
-def _along(values: Any, labels: Labels, name: str, axis: str) -> list[Any]:
+def along(values: Any, labels: Labels, name: str, axis: str) -> list[Any]:
+    """Return one value for each label, from a list in their order or a mapping from them."""
     if isinstance(values, Mapping):
         values = pd.Series(dict(values))
     if isinstance(values, pd.Series):
@@ -60,11 +76,17 @@ def _along(values: Any, labels: Labels, name: str, axis: str) -> list[Any]:
     return list(values)
 
 
+def by_labels(frame: pd.DataFrame, name: str, rows: Labels, machines: Labels, axis: str) -> Any:
+    """Return a frame's cells, with its rows and columns in the order of these labels."""
+    order = _order_of(frame.index, rows, name, axis)
+    return frame.to_numpy()[order][:, _order_of(frame.columns, machines, name, "machine")]
+
+
 def per_job(values: Any, name: str, jobs: Labels, *, signed: bool = False) -> Floats | None:
     """Check one number a job: a list in job order, a mapping from labels, or one number for all."""
     if values is None:
         return None
-    given = [values] * len(jobs) if isinstance(values, Real) else _along(values, jobs, name, "job")
+    given = [values] * len(jobs) if isinstance(values, Real) else along(values, jobs, name, "job")
     numbers = [math.nan if each is np.ma.masked else as_number(each) + 0.0 for each in given]
     for job, each, number in zip(jobs, given, numbers, strict=True):
         if not math.isfinite(number):
@@ -80,15 +102,14 @@ def per_cell(value: Any, name: str, jobs: Labels, machines: Labels) -> float | F
     if isinstance(value, Spread):
         total = np.zeros((len(jobs), len(machines)))
         if value.job is not None:
-            rows = [[each] * len(machines) for each in _along(value.job, jobs, name, "job")]
+            rows = [[each] * len(machines) for each in along(value.job, jobs, name, "job")]
             total += finite_table(rows, name, jobs, machines)
         if value.machine is not None:
-            row = _along(value.machine, machines, name, "machine")
+            row = along(value.machine, machines, name, "machine")
             total += finite_table([row] * len(jobs), name, jobs, machines)
         return frozen(total)
     if isinstance(value, pd.DataFrame):
-        order = _order_of(value.index, jobs, name, "job")
-        value = value.to_numpy()[order][:, _order_of(value.columns, machines, name, "machine")]
+        value = by_labels(value, name, jobs, machines, "job")
     if isinstance(value, str) or not hasattr(value, "__len__") or getattr(value, "ndim", 1) == 0:
         return float(finite_table([[value]], name, jobs[:1], machines[:1])[0, 0])
     if isinstance(value, Mapping) or not any(hasattr(row, "__len__") for row in value):

@@ -29,16 +29,14 @@ class PositionLaw(Law):
             table[row : row + rows] = self._at(times, r[row : row + rows])
         return table
 
-    def extreme_times(
-        self, times: Floats, *, most: bool = False, latest_release: float = 0
-    ) -> Floats:
+    def extreme_times(self, times: Floats, *, most: bool = False) -> Floats:
         return self.by_position(times)
 
     def _at(self, times: Floats, r: Any) -> Floats:
         column = np.array(r, dtype=float).reshape(-1, 1, 1)
         return type(self).formula(times, column, *self.parameters().values())
 
-    def _check(self, times: Floats, jobs: Labels, machines: Labels, latest_release: float) -> None:
+    def _check(self, times: Floats, jobs: Labels, machines: Labels) -> None:
         try:
             check_times(self._at(times, [1, len(times)]), jobs, machines)
         except ValueError:  # look again, for the first position at fault
@@ -64,19 +62,29 @@ class Power(PositionLaw):
         The least share of its normal time that an operation takes.
     job, machine
         In place of `index`: δ by job (eq 19), η by machine (eq 20), or both for δ + η.
+    within_group
+        Count r from the last change of group, so that a changeover resets the learning.
     """
 
     name = "power"
     index: Any
     floor: Any = 0.0
+    within_group: bool = False
 
     def __init__(
-        self, index: Any = None, floor: Any = 0.0, *, job: Any = None, machine: Any = None
+        self,
+        index: Any = None,
+        floor: Any = 0.0,
+        *,
+        job: Any = None,
+        machine: Any = None,
+        within_group: bool = False,
     ) -> None:
         if (index is None) == (job is None and machine is None):
             raise ValueError("Power takes either an index, or job= and/or machine=")
         object.__setattr__(self, "index", Spread(job, machine) if index is None else index)
         object.__setattr__(self, "floor", floor)
+        object.__setattr__(self, "within_group", within_group)
 
     @staticmethod
     def formula(p: Floats, r: Floats, index: Any, floor: Any) -> Any:
@@ -131,7 +139,7 @@ class Table(PositionLaw):
             raise ValueError(f"the table must hold positions × jobs × machines numbers, {shape}")
         return frozen(table)
 
-    def _check(self, times: Floats, jobs: Labels, machines: Labels, latest_release: float) -> None:
+    def _check(self, times: Floats, jobs: Labels, machines: Labels) -> None:
         check_times(self.table, jobs, machines)
 
     def by_position(self, times: Floats) -> Floats:

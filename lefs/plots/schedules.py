@@ -2,10 +2,12 @@
 
 import math
 import textwrap
+from typing import Any
 
 import pandas as pd
 from matplotlib import font_manager
 from matplotlib.axes import Axes
+from matplotlib.patches import Patch
 
 from lefs.plots.style import axes, literal
 from lefs.search import Result
@@ -14,6 +16,8 @@ from lefs.search import Result
 JOB_COLOURS = ("#77AADD", "#EE8866", "#EEDD88", "#FFAABB", "#99DDFF", "#44BB99", "#BBCC33")
 _WIDE_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "Arial Unicode MS")
 _FONT_POINTS = 8
+_SETUP: dict[str, Any] = {"label": "setup", "facecolor": "#555555"}
+_BLOCKED: dict[str, Any] = {"label": "blocked", "facecolor": "w", "ec": "#A11", "hatch": "//////"}
 
 
 def _fonts() -> list[str]:
@@ -25,19 +29,27 @@ def _short(label: str, width: int = 24) -> str:
     return literal(label if len(label) <= width else label[: width - 1] + "…")
 
 
+def colour_places(result: Result) -> list[int]:
+    """Number the jobs, in their order, for colouring: by group if the colours suffice for that."""
+    if 1 < len(set(result.shop.groups or ())) <= len(JOB_COLOURS):
+        return [int(result.shop.rules.group[job]) for job in result.sequence]
+    return list(range(len(result.sequence)))  # so that neighbours always differ
+
+
 def gantt(
     schedule: pd.DataFrame | Result, ax: Axes | None = None, *, title: str | None = None
 ) -> Axes:
     """Draw a row a machine and a bar an operation, from a schedule or a result.
 
     A bar shows its job's label if that fits. If some job shows in no bar, labels also run
-    along the top, as many as fit.
+    along the top, as many as fit. Setups and blocked time are thinner bars, with a key.
+    A result's jobs are coloured by group, if it has two to seven.
     """
     table = schedule.schedule if isinstance(schedule, Result) else schedule
     ax, fonts = axes(ax), _fonts()
     machines, jobs = list(table["machine"].unique()), list(table["job"].unique())
-    # Colours follow the order, so that neighbours always differ.
-    colour = {job: JOB_COLOURS[place % len(JOB_COLOURS)] for place, job in enumerate(jobs)}
+    places = colour_places(schedule) if isinstance(schedule, Result) else range(len(jobs))
+    colour = {job: JOB_COLOURS[k % len(JOB_COLOURS)] for job, k in zip(jobs, places, strict=True)}
     end = table["finish"].max() or 1.0
     points = ax.get_window_extent().width * 72 / ax.figure.dpi
     table = table.assign(length=table["finish"] - table["start"])
@@ -50,6 +62,7 @@ def gantt(
             edgecolor="white",
             linewidth=0.8 if len(jobs) <= 60 else 0,
         )
+    _draw_pauses(ax, table, machines)
     needed = 0.62 * _FONT_POINTS * table["job"].str.len().clip(upper=24) + 2
     labelled = table[table["length"] / end * points >= needed]
     text = {"fontsize": _FONT_POINTS, "fontfamily": fonts}
@@ -68,6 +81,21 @@ def gantt(
     heading = heading if title is None else title
     ax.set_title(literal(textwrap.fill(heading, math.ceil(points / 6))), fontfamily=fonts)
     return ax
+
+
+def _draw_pauses(ax: Axes, table: pd.DataFrame, machines: list[str]) -> None:
+    pauses = []
+    if "setup" in table:
+        pauses.append((table["start"] - table["setup"], table["setup"], _SETUP))
+    if "leaves" in table:
+        pauses.append((table["finish"], table["leaves"] - table["finish"], _BLOCKED))
+    for start, length, style in pauses:
+        for row, machine in enumerate(machines):
+            here = (table["machine"] == machine) & (length > 0)
+            spans = list(zip(start[here], length[here], strict=True))
+            ax.broken_barh(spans, (row - 0.2, 0.4), linewidth=0, **style)
+    if key := [Patch(linewidth=0, **style) for *_, style in pauses]:
+        ax.legend(handles=key, loc="upper left", bbox_to_anchor=(1, 1))
 
 
 def _label_top(ax: Axes, first: pd.DataFrame, time_a_point: float, fonts: list[str]) -> None:

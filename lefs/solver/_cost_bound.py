@@ -147,7 +147,8 @@ class CostRelaxation(Relaxation):
         terms, C = self.terms, EARLY * self.earliest[1:, -1]
         bound = ((terms.by_position * terms.regular + np.sort(terms.by_job)[::-1]) * C).sum()
         bound += terms.tardiness.min() * (C - np.sort(terms.late_after)).clip(0).sum()
-        return float(bound + terms.makespan * C[-1] + self.lateness_floor)
+        end = max(C[-1], EARLY * super()._simplest_bound()) if self.setups else C[-1]
+        return float(bound + terms.makespan * end + self.lateness_floor)
 
     def machine_flows(self) -> list[Floats]:
         paths = super().machine_flows()

@@ -10,7 +10,8 @@ turn an LP's inexact answer into an exact one.
 
 Another objective changes the array's borders, as `_cost_bound` explains.
 
-It assumes only that no time is below the law's `extreme_times`, and none is negative.
+It assumes only that no time is below the shop's `extreme_times`, and none is negative. Blocking and
+no-wait only put operations off, and are left out. A path that steps to a job pays its least setup.
 """
 
 import math
@@ -19,12 +20,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lefs.kernels import evaluate, is_positional, kernel, law_of
+from lefs.kernels import evaluate, has_rules, is_positional, kernel, law_of
 from lefs.kernels.assignment import assign
 from lefs.kernels.laws import ByFunction, ByPosition, ByStart, lookup
 from lefs.kernels.moves import critical_path, new_scratch
 from lefs.model import Flags, Floats, Ints
+from lefs.model.evaluation import position_table
 from lefs.search import TOLERANCE, Search
+from lefs.solver._setups import least_setups
 from lefs.solver._turns import Steps
 
 ENUMERABLE = 9  # jobs, under a law that runs as Python
@@ -57,6 +60,15 @@ def _fill_costs(table: Floats, flow: Floats, costs: Floats) -> None:
             if through > 0:
                 for job in range(len(costs)):
                     costs[position, job] += through * lookup(table, position, job, machine)
+
+
+@kernel
+def _fill_setups(setups: Floats, stepping: Floats, costs: Floats) -> None:
+    for position in range(len(costs)):
+        for machine in range(setups.shape[1]):
+            if stepping[position, machine] > 0:
+                for job in range(len(setups)):
+                    costs[position, job] += stepping[position, machine] * setups[job, machine]
 
 
 class Certificate(NamedTuple):
@@ -92,15 +104,19 @@ class Relaxation:
         # and a later start that never ends earlier.
         overtakes = isinstance(law, ByStart) and law.growth.min() < -1
         self.dominance = not (self.opaque or overtakes)
-        self.backwards = (False, True) if is_positional(search.timing) else (False,)
-        self.splits = isinstance(law, ByPosition)  # optimistic times would leave a tree a gap
-        table = law.table if isinstance(law, ByPosition) else search.shop.extreme_times()
+        plain = not has_rules(search.timing)
+        self.backwards = (False, True) if plain and is_positional(search.timing) else (False,)
+        by_position = isinstance(law, ByPosition) and not search.shop.law.restarts
+        self.splits = plain and by_position  # optimistic times would leave a tree a gap
+        table = search.shop.derived(position_table) if by_position else search.shop.extreme_times()
         # A time far above the makespan would only swamp the bounds' arithmetic.
         self.ceiling = ceiling = 2 * search.horizon
         self.table = np.minimum(table, ceiling) if table.max() > ceiling else table
+        self.setups = None if search.shop.setups is None else least_setups(search.shop, ceiling)
+        self.supply: Floats = np.ones(self.jobs + 1)  # the flow that ends at each position or later
         self.unit = 0.0  # every value is a multiple of this
-        if isinstance(law, ByPosition) and self.table is table and ceiling < 2**53:
-            self.unit = _common_divisor(table)
+        if by_position and self.table is table and ceiling < 2**53:
+            self.unit = _common_divisor(table, search.shop.setups)
 
     def as_flow(self, shares: Floats) -> Floats:
         """Return a true flow for this shop and objective near `shares`."""
@@ -158,6 +174,10 @@ class Relaxation:
         _fill_costs(self.table, flow, costs)
         if self.charges is not None:
             costs += self.charges
+        if self.setups is not None:
+            stepping = np.diff(flow[1:-1], axis=1)  # the flow from one position to the next
+            _fill_setups(self.setups.later, stepping, costs[1:])
+            costs[0] += (flow[0, 1] - flow[0, 0]) * self.setups.first[:, 0]
         if self.release is not None:
             costs += np.outer(flow[:-1, 0] - flow[1:, 0], self.release)
         cells = np.count_nonzero(flow[:-1, 1:] > flow[1:, :-1])
@@ -208,9 +228,8 @@ class Relaxation:
 
     def _simplest_bound(self) -> float:
         before, after = self._ends
-        return float(
-            max((before + self.least.sum(axis=0) + after).max(), self.least.sum(axis=1).max())
-        )
+        load = self.least.sum(axis=0) + (0 if self.setups is None else self.setups.in_all)
+        return float(max((before + load + after).max(), self.least.sum(axis=1).max()))
 
     def machine_flows(self) -> list[Floats]:
         """Return one path a machine, the most promising first, and report the simplest bound."""
@@ -240,11 +259,12 @@ class Relaxation:
         return best
 
 
-def _common_divisor(table: Floats) -> float:
+def _common_divisor(table: Floats, setups: Floats | None) -> float:
     """Return the greatest common divisor of whole times, and 0 if one is not whole."""
     divisor = 0
-    for row in table[::-1]:
-        if (row != np.floor(row)).any():
+    for row in [*table[::-1], *([] if setups is None else setups)]:
+        if (row != np.floor(row)).any() or row.max() >= 2**53:
             return 0.0
-        divisor = math.gcd(divisor, np.gcd.reduce(row.astype(np.int64), axis=None))
+        if divisor != 1:
+            divisor = math.gcd(divisor, np.gcd.reduce(row.astype(np.int64), axis=None))
     return float(divisor)

@@ -25,6 +25,15 @@ _OPTIONS = {
 _NEW_A_POSITION = 3
 
 
+def new_highs(rows: int) -> highspy.Highs:
+    """Return an empty model whose `run` pauses after some milliseconds, if it gets this large."""
+    highs = highspy.Highs()
+    for option, value in _OPTIONS.items():
+        highs.setOptionValue(option, value)
+    highs.setOptionValue("simplex_iteration_limit", max(20, 300_000 // rows))
+    return highs
+
+
 class Lp:
     """One HiGHS model, kept from node to node."""
 
@@ -43,10 +52,7 @@ class Lp:
         inner = self.row_of[1:-1, free]
         inner[:] = 2 * jobs + np.arange(inner.size).reshape(inner.shape)
         self.rows = 2 * jobs + inner.size
-        self.highs = highspy.Highs()
-        for option, value in _OPTIONS.items():
-            self.highs.setOptionValue(option, value)
-        self.highs.setOptionValue("simplex_iteration_limit", max(20, 300_000 // self.rows))
+        self.highs = new_highs(self.rows)
         sides = 1.0 * (np.arange(self.rows) < 2 * jobs)
         self.highs.addRows(self.rows, sides, sides, 0, [0] * self.rows, [], [])
 

@@ -1,22 +1,23 @@
-"""Beam search for the total completion time and its kin: a label search that is not after a proof.
+"""A beam for the total completion time, and for shops with rules: a label search not after a proof.
 
 The highest bound comes from a flow that runs along few machines, and is blind to the others. A flow
-spread over all of them bounds less well, but ranks prefixes far better, since idle time on any
-machine then counts against a prefix. It assumes no more than `_cost_bound` does.
+spread over all of them bounds less well, but ranks prefixes far better, since time that any machine
+spends idle, blocked or on a setup then counts against a prefix. It assumes what `_flow_bound` does.
 """
 
 import itertools
 
 import numpy as np
 
-from lefs.solver._cost_bound import CostRelaxation
+from lefs.kernels import has_rules
+from lefs.solver._flow_bound import Relaxation
 from lefs.solver._label_search import LabelSearch, next_width, widest
 from lefs.solver._turns import Steps
 
 _MIXES = 100  # between two passes
 
 
-def sweep(relaxation: CostRelaxation, memory: float, most: float) -> Steps[None]:
+def sweep(relaxation: Relaxation, memory: float, most: float) -> Steps[None]:
     """Make ever wider passes, and size the last so that it ends within the budget."""
     search, width, most = relaxation.search, 8, int(min(most, widest(relaxation, memory)))
     even = np.outer(relaxation.supply, np.linspace(0, 1, relaxation.machines + 1))
@@ -29,7 +30,8 @@ def sweep(relaxation: CostRelaxation, memory: float, most: float) -> Steps[None]
         if width == most:
             return
         took = search.share - began
-        for number in range(passes * _MIXES, (passes + 1) * _MIXES):
+        mixes = 0 if has_rules(search.timing) else _MIXES  # their paths ignore the rules
+        for number in range(passes * mixes, (passes + 1) * mixes):
             certificate = yield from relaxation.mix(certificate, number)
             relaxation.report(certificate.bound)
         width = next_width(search, width, took)

@@ -8,11 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from lefs.kernels import Timing, advance, kernel, step
-from lefs.kernels.moves import copy
+from lefs.kernels.laws import copy
+from lefs.kernels.rules import same_setting, setting
 from lefs.model import Flags, Floats, Ints
 from lefs.solver._outlook import CostOutlook, Outlook, added, evicts, hopeless, no_worse, tightened
 
 _MOST_PROBES = 48  # looking further for a dominating label costs more than it saves
+_SPREAD = 2_654_435_761  # sends labels with the same jobs and other settings to other slots
 
 
 class Guide(NamedTuple):
@@ -100,9 +102,11 @@ def extend(
 
 
 @step
-def _dominates(guide: Guide, level: Level, length: int, one: int, other: int) -> bool:
+def _dominates(law: Timing, guide: Guide, level: Level, length: int, one: int, other: int) -> bool:
     """Whether `one` has the same jobs as `other`, and ends no worse, whatever follows."""
     if level.set_hash[one] != level.set_hash[other]:
+        return False
+    if not same_setting(law, level.states[one], level.states[other]):
         return False
     if not no_worse(
         guide.outlook, length, level.states[one], level.states[other], level.placed[one]
@@ -115,20 +119,21 @@ def _dominates(guide: Guide, level: Level, length: int, one: int, other: int) ->
 
 
 @step
-def _place(guide: Guide, level: Level, length: int, label: int, slots: Ints) -> int:
+def _place(law: Timing, guide: Guide, level: Level, length: int, label: int, slots: Ints) -> int:
     """Look `label` up in the hash table `slots`. Return where it is to be kept, or −1 for nowhere.
 
     That is its own row, or that of a label which it dominates.
     """
-    slot, stride = level.set_hash[label], (level.set_hash[label] >> 32) | 1
+    slot = level.set_hash[label] + _SPREAD * setting(law, level.states[label])
+    stride = (level.set_hash[label] >> 32) | 1
     for _ in range(_MOST_PROBES):
         slot = (slot + stride) & (len(slots) - 1)
         if slots[slot] < 0:
             slots[slot] = label
             break
-        if _dominates(guide, level, length, slots[slot], label):
+        if _dominates(law, guide, level, length, slots[slot], label):
             return -1
-        if evicts(guide.outlook) and _dominates(guide, level, length, label, slots[slot]):
+        if evicts(guide.outlook) and _dominates(law, guide, level, length, label, slots[slot]):
             return int(slots[slot])
     return label
 
@@ -159,7 +164,7 @@ def admit(
             following.placed[kept, each] = level.placed[label, each]
         following.placed[kept, job] = True
         following.set_hash[kept] = level.set_hash[label] ^ guide.job_hash[job]
-        place = _place(guide, following, position + 1, kept, slots) if len(slots) else kept
+        place = _place(law, guide, following, position + 1, kept, slots) if len(slots) else kept
         if place >= 0:
             origins[place] = moves[used]
         if place == kept:

@@ -1,11 +1,12 @@
 """The label search: build sequences from one end, a position at a time.
 
 A *label* is a prefix. It is dropped if its bound reaches the best value, or if it is dominated:
-another label has the same jobs, and ends no worse whatever follows. The search is exact while the
-labels fit its width. Past that it keeps the most promising, and returns the least bound dropped.
+another label has the same jobs and setting, and ends no worse whatever follows. The search is exact
+while the labels fit its width. Past that it keeps the most promising, and returns the least bound
+dropped.
 
 Dominance is used only where `Relaxation.dominance` allows. Searching backwards assumes the
-makespan, no releases, and times that depend on position alone.
+makespan, a plain shop, and times that depend on position alone.
 """
 
 import numpy as np

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lefs.kernels import by_law
+from lefs.kernels import by_law, has_rules, law_of
 from lefs.kernels.costs import Terms, lateness_cost
 from lefs.kernels.laws import ByStart, later
 from lefs.model import Flags, Floats, Ints
@@ -117,8 +117,11 @@ class CostOutlook(NamedTuple):
 
 def outlook_of(relaxation: CostRelaxation, certificates: int) -> CostOutlook:
     """Lay out what a relaxation knows now, for a search with this many certificates."""
-    terms, law, curves = relaxation.terms, relaxation.timing.law, relaxation.curves
-    deteriorates = isinstance(law, ByStart) and law.growth.max() > 0
+    terms, law, curves = relaxation.terms, law_of(relaxation.timing), relaxation.curves
+    # Under no-wait, a time that shrinks with its start makes a job start later still.
+    deteriorates = isinstance(law, ByStart) and (
+        law.growth.max() > 0 or has_rules(relaxation.timing)
+    )
     used = slice(None if terms.maximum and terms.regular else 0)
     order = relaxation.deadlines.argsort(axis=0, kind="stable")
     return CostOutlook(

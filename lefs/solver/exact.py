@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from lefs.kernels import Costed, Judged, is_positional, law_of, uncharged
+from lefs.kernels import Costed, Judged, has_rules, is_positional, law_of, uncharged
 from lefs.kernels.laws import ByFunction
 from lefs.model import MAKESPAN, Floats, Instance, Objective, check_positive, check_whole
 from lefs.search import Method, Search
@@ -15,6 +15,7 @@ from lefs.solver._annealing import cool
 from lefs.solver._cost_bound import CostRelaxation
 from lefs.solver._flow_bound import ENUMERABLE, Relaxation
 from lefs.solver._forward_beam import sweep
+from lefs.solver._pair_bound import MOST_JOBS, is_a_tour
 from lefs.solver._turns import Steps, complete, interleave, iterate
 from lefs.solver._two_sided_beam import TwoSidedBeam
 from lefs.solver.ig import IG, is_classical, work_budget
@@ -23,10 +24,24 @@ from lefs.solver.neh import construct, starting_order
 
 def _sums_positions(search: Search) -> bool:
     """Whether the objective is mainly the total completion time, or is regular and like it."""
-    if not isinstance(search.timing, Costed) or isinstance(search.timing.law, ByFunction):
+    if not isinstance(search.timing, Costed) or isinstance(law_of(search.timing), ByFunction):
         return False
     terms = search.timing.terms
     return terms.regular and terms.by_position.sum() > terms.by_job.sum() + terms.tardiness.sum()
+
+
+def _is_ruled_makespan(search: Search) -> bool:
+    """Whether this is the makespan under a shop's rules, and under a law that we can bound."""
+    opaque = isinstance(law_of(search.timing), ByFunction)
+    return search.objective == MAKESPAN and has_rules(search.timing) and not opaque
+
+
+def _weight_of_tours(search: Search) -> float:
+    """Tours settle a shop that is one, and otherwise only add a bound."""
+    holds_up, few = search.shop.rules.hold_jobs_up, len(search.best) <= MOST_JOBS
+    if not (_is_ruled_makespan(search) and holds_up and few):
+        return 0
+    return 5 if is_a_tour(search) and not search.shop.latest_release else 0.05
 
 
 def _try_every_sequence(search: Search) -> Steps[None]:
@@ -72,6 +87,8 @@ class Exact(Method):
 
     def _weights(self, search: Search) -> tuple[float, float, float]:
         """Share the work among the proof, a beam search and iterated greedy."""
+        if _is_ruled_makespan(search):
+            return 1, 0.1, 0.05
         return 1, float(is_classical(search)) or 0.1 * _sums_positions(search), 0.05
 
     def _goes_on(self) -> bool:
@@ -88,6 +105,9 @@ class Exact(Method):
         with uncharged():
             from lefs.solver._proof_plan import prove  # loads HiGHS
 
+            if tours := _weight_of_tours(search):
+                from lefs.solver._tour_search import bound_by_tours
+
         starting_order(search)
         relax = CostRelaxation if isinstance(search.timing, Costed) else Relaxation
         relaxation = relax(search)
@@ -98,7 +118,9 @@ class Exact(Method):
 
         def certify(relaxation: Relaxation, flows: list[Floats]) -> Steps[None]:
             searches = [(prove(relaxation, flows, memory, width), proof)]
-            if beam and isinstance(relaxation, CostRelaxation):
+            if tours:
+                searches.append((bound_by_tours(relaxation), tours))
+            if beam and (isinstance(relaxation, CostRelaxation) or has_rules(search.timing)):
                 searches.append((sweep(relaxation, memory, width), beam))
             elif beam:
                 searches.append((TwoSidedBeam(relaxation).widen(memory, width), beam))
@@ -117,10 +139,8 @@ class Exact(Method):
         improve = IG()._improve(search)
         if isinstance(search.timing, Costed) and self._goes_on():
             improve = interleave(search, [(improve, 1), (cool(search), 4)])
-        iterate(
-            search,
-            interleave(search, [(certify(relaxation, flows), proof + beam), (improve, greedy)]),
-        )
+        parts = [(certify(relaxation, flows), proof + beam + tours), (improve, greedy)]
+        iterate(search, interleave(search, parts))
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -140,6 +160,8 @@ class Auto(Exact):
         jobs, machines = search.shop.times.shape
         if isinstance(law_of(search.timing), ByFunction):
             return (1, 0, 0.1) if jobs <= ENUMERABLE else (0.02, 0, 1)
+        if _is_ruled_makespan(search):
+            return (1, 0.1, 0.1) if jobs <= 15 else (0.05, 1, 1 if jobs <= 50 else 0.1)
         if is_classical(search):
             if machines <= 5 or jobs <= 15:
                 return 1, 1, 0.5

@@ -7,15 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from lefs.kernels import Costed, Judged, cost_moves, cost_of, timing_of
+from lefs.kernels import Costed, Judged, Ruled, cost_moves, cost_of, law_of, timing_of
 from lefs.kernels.laws import ByPosition
 from lefs.kernels.moves import Scratch, new_scratch, swap
+from lefs.kernels.run_moves import move_runs
 from lefs.model import MAKESPAN, Instance, Ints, Objective, check_range, check_whole
 from lefs.search import Method, Search
 from lefs.solver._turns import Steps, complete
 from lefs.solver.neh import construct, insert_from, insertion_cost, move_jobs
 
 LOOKUPS_A_SECOND = 1_000_000_000  # on the machine of docs/benchmarks.md; it sizes default budgets
+_LONGEST_RUN = 4  # of jobs that move as one, where there are setups
 
 
 def work_budget(shop: Instance, objective: Objective, seconds: float) -> dict[str, Any]:
@@ -24,9 +26,14 @@ def work_budget(shop: Instance, objective: Objective, seconds: float) -> dict[st
     return {"evaluations": max(10, int(seconds * LOOKUPS_A_SECOND / cost))}
 
 
+def has_fixed_times(search: Search) -> bool:
+    """Whether an operation takes the same time in every sequence."""
+    return isinstance(law := law_of(search.timing), ByPosition) and len(law.table) == 1
+
+
 def is_classical(search: Search) -> bool:
-    """Whether this is the makespan of a plain shop whose times are the same in every position."""
-    return isinstance(search.timing, ByPosition) and len(search.timing.table) == 1
+    """Whether this is the makespan of a shop with fixed times, and without release dates."""
+    return isinstance(search.timing, ByPosition | Ruled) and has_fixed_times(search)
 
 
 def _insertion_pass(search: Search, order: Ints, scratch: Scratch) -> Steps[float]:
@@ -57,9 +64,23 @@ def _swap_pass(search: Search, order: Ints, scratch: Scratch) -> Steps[float]:
     return value
 
 
+def _run_pass(search: Search, timing: Ruled, order: Ints, scratch: Scratch) -> Steps[None]:
+    length = int(search.rng.integers(2, _LONGEST_RUN + 1))
+    origins = search.rng.permutation(max(0, len(order) - length + 1))
+    cost = (length + 2) * search.shop.times.size
+    while len(origins):
+        allowed = min(search.chunk, search.evaluations_left * search.shop.times.size)
+        batch, origins = np.split(origins, [max(1, int(allowed // cost))])
+        search.offer(order, move_runs(timing, order, batch, length, scratch))
+        search.charge(len(batch) * cost, overhead=20_000)
+        yield
+
+
 def descend(search: Search, order: Ints, value: float, scratch: Scratch) -> Steps[float]:
     """Improve `order` in place until no insertion gains, nor a swap where swaps pay."""
     while True:
+        if isinstance(search.timing, Ruled) and search.shop.setups is not None:
+            yield from _run_pass(search, search.timing, order, scratch)
         before, value = value, (yield from _insertion_pass(search, order, scratch))
         if not (is_classical(search) or isinstance(search.timing, Judged)):
             value = yield from _swap_pass(search, order, scratch)

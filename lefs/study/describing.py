@@ -37,6 +37,7 @@ def describe(
     runs: int = 5,
     seed: int = SEED,
     objective: Any = "makespan",
+    between: str | None = None,
     relative_to: PathLike = ".",
 ) -> Study:
     """Build a study; the defaults give the paper's.
@@ -54,6 +55,8 @@ def describe(
     objective
         What to minimise. If it uses due dates or weights, generated shops get them from
         `dated`.
+    between
+        "free", "blocking" or "no-wait", in place of each shop's own rule between machines.
     relative_to
         Where relative paths count from.
     """
@@ -68,6 +71,8 @@ def describe(
     else:
         shops = read_folder(base / Path(folder).expanduser())
         shops = shops if learning == "cell" else [shop.with_learning(law) for shop in shops]
+    if between is not None:
+        shops = [shop.replace(between=between) for shop in shops]
 
     def build(method: Any) -> Any:
         return method_from_text(method, base) if isinstance(method, str) else method

@@ -95,7 +95,7 @@ def differences(manifest: dict[str, Any], study: Study) -> list[str]:
                 if not study.methods[name].is_stored_as(there[name], same_python):
                     found.append(f"method {name} is {there[name]} there and {here[name]} here")
             elif there[name] != here[name]:
-                dated = "fields" in there[name] or "fields" in here[name]
-                what = "learning, due dates, weights or releases" if dated else "or learning"
-                found.append(f"instance {name} has other times, labels{',' * dated} {what}")
+                fields = dict.fromkeys(there[name].get("fields", []) + here[name].get("fields", []))
+                *some, last = "times", "labels", "learning", *fields
+                found.append(f"instance {name} has other {', '.join(some)} or {last}")
     return found

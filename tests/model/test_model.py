@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from oracle import PUBLIC, awkward_shop, needs_public_data, power_makespan
+from simulation import check_feasible
 
 import lefs
 from lefs.learning import Power, by_job
@@ -23,8 +24,7 @@ def test_makespan_and_schedule_equal_a_plain_loop(seed):
     assert type(lefs.makespan(shop, orders[0])) is float
     table = lefs.schedule(shop, orders[0])
     assert table["finish"].max() == lefs.makespan(shop, orders[0])
-    for by in ("job", "machine"):
-        assert (table["start"] >= table.groupby(by)["finish"].shift(fill_value=0)).all()
+    check_feasible(shop, table)
 
 
 def test_a_schedule_worked_by_hand():

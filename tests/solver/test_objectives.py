@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from laws import EDGES, NAMES, OPAQUE, cases, edge_case
 from oracle import OBJECTIVES, finish, loop_completions, loop_value
+from simulation import check_feasible
 
 import lefs
 from lefs import kernels
@@ -69,6 +70,7 @@ def test_values_and_proofs_equal_enumeration(law):
         assert result.optimal, objective
         assert result.value == pytest.approx(truth.min(), abs=rounding), objective
         assert result.makespan == lefs.makespan(shop, result.sequence)
+        check_feasible(shop, result.schedule)
 
 
 @pytest.mark.parametrize("law", LAWS)

@@ -1,0 +1,122 @@
+"""Groups, setups and the rule between machines, in files, plans, studies and the command."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+from simulation import check_feasible
+
+import lefs
+from lefs.cli import main
+from lefs.io.schedules import machine_use
+
+TIMES, GROUPS, SETUPS = [[2, 6], [1, 2], [4, 1]], ["<i>oak", "=1+1", "=1+1"], [[1, 4], [2, 3]]
+SHOP = lefs.Instance(TIMES, groups=GROUPS, setups=SETUPS, between="blocking")
+PAIRS = np.arange(18).reshape(2, 3, 3).tolist()
+RESULT = lefs.solve(SHOP, "random", start=[0, 1, 2], evaluations=1)
+
+
+@pytest.mark.parametrize(
+    ("record", "shop"),
+    [
+        ({"times": TIMES, "groups": GROUPS, "setups": SETUPS, "between": "blocking"}, SHOP),
+        (
+            {
+                "jobs": [{"times": t, "family": g} for t, g in zip(TIMES, GROUPS, strict=True)],
+                "changeovers": dict(zip(GROUPS, SETUPS, strict=False)),
+            },
+            SHOP.replace(between="free"),
+        ),
+        ({"setup_times": PAIRS, "processing_times": TIMES}, lefs.Instance(TIMES, setups=PAIRS)),
+        (
+            {"machine_times": [[2, 1, 4], [6, 2, 1]], "groups": GROUPS, "setups": [[1, 2], [4, 3]]},
+            SHOP.replace(between="free"),
+        ),
+    ],
+)
+def test_other_peoples_json_gives_the_rules(record, shop, tmp_path):
+    (tmp_path / "shop").write_text(json.dumps(record))
+    assert lefs.intake(tmp_path / "shop")[0] == shop
+
+
+@pytest.mark.parametrize("extra", [{"setups": [1, 2]}, {"setup": 5}, {"groups": [[0], [1, 2]]}])
+def test_a_rule_in_another_form_is_left_out_aloud(extra, tmp_path):
+    (tmp_path / "shop").write_text(json.dumps({"times": TIMES, **extra}))
+    shop, lines = lefs.intake(tmp_path / "shop")
+    assert shop == lefs.Instance(TIMES)
+    assert f"Left out, as not in a form that lefs reads: {next(iter(extra))}." in lines
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"groups": GROUPS},
+        {"setups": TIMES},
+        {"between": "no-wait"},
+        {"learning": lefs.learning.Power(-0.1, within_group=True)},
+    ],
+)
+def test_a_table_refuses_what_it_would_lose(fields, tmp_path):
+    shop = lefs.Instance(TIMES, **fields)
+    with pytest.raises(ValueError, match=r"\.json"):
+        lefs.write(shop, tmp_path / "shop.csv")
+    lefs.write(shop, tmp_path / "shop.json")
+    assert json.loads((tmp_path / "shop.json").read_text())["format_version"] == 2
+
+
+def test_the_exports_show_setups_and_blocked_time(tmp_path):
+    use = machine_use(RESULT)[["busy", "setup", "blocked", "idle"]]
+    assert use.to_numpy().tolist() == [[7, 3, 7, 1], [9, 7, 0, 2]]
+    for suffix in ("csv", "xlsx", "html", "png"):
+        lefs.export(RESULT, tmp_path / f"plan.{suffix}")
+    check_feasible(SHOP, pd.read_csv(tmp_path / "plan.csv", dtype={"job": str}))
+    sheets = pd.read_excel(tmp_path / "plan.xlsx", None, dtype={"job": str}, engine="calamine")
+    check_feasible(SHOP, sheets["schedule"])
+    assert sheets["jobs"]["group"].tolist() == GROUPS
+    page = (tmp_path / "plan.html").read_text(encoding="utf-8")
+    assert "<i>" not in page
+    assert (page.count('"bar setup"'), page.count('"bar blocked"')) == (4, 2)
+    assert "Blocked by job 2, position 2, on M1: 7 to 13" in page
+    assert "Setup for job 2, position 2, on M2: 10 to 13" in page
+
+
+def test_the_gantt_chart_draws_setups_and_blocked_time():
+    ax = lefs.plots.gantt(RESULT, Figure().add_subplot())
+    spans = {"setup": [], "blocked": []}
+    for bars in ax.collections:
+        ends = [tuple(path.get_extents().intervalx) for path in bars.get_paths()]
+        spans.get(bars.get_label(), []).extend(ends)
+    assert spans == {"setup": [(0, 1), (4, 6), (0, 4), (10, 13)], "blocked": [(3, 4), (7, 13)]}
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == list(spans)
+    oak, ash, more_ash = ax.collections[0].get_facecolors().tolist()
+    assert oak != ash == more_ash
+
+
+def test_the_command_takes_between_and_says_what_it_read(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    lefs.write(SHOP, "shop.json")
+    law = "power:index.group=[0,-1],within_group=true"
+    assert main(["solve", "shop.json", "--between", "no-wait", "--law", law, "--json"]) == 0
+    printed = capsys.readouterr()
+    index = lefs.learning.by_group([0, -1])
+    shop = SHOP.replace(between="no-wait", learning=lefs.learning.Power(index, within_group=True))
+    assert json.loads(printed.out)["value"] == lefs.solve(shop).value != lefs.solve(SHOP).value
+    for words in ("Groups: ", "Setups: by group", "machines: no-wait", "overrides the file's rule"):
+        assert words in printed.err
+
+
+def test_a_study_keeps_the_rules_and_resumes_only_with_them(tmp_path):
+    def run(shop):
+        study = lefs.study.Study([shop.with_name("one")], ["neh", "auto"], runs=1)
+        return lefs.study.run(study, tmp_path, workers=1).runs
+
+    assert run(SHOP)["makespan"].min() == lefs.solve(SHOP).value
+    assert lefs.read(tmp_path / "instances.json") == SHOP
+    assert run(SHOP).equals(lefs.study.load(tmp_path).runs)
+    with pytest.raises(ValueError, match="groups, setups or between"):
+        run(SHOP.replace(between="no-wait"))
+    assert main(["study", "--profile", "quick", "--sizes", "4", "--methods", "neh",
+                 "--between", "blocking", "--out", str(tmp_path / "drawn")]) == 0  # fmt: skip
+    assert lefs.read(tmp_path / "drawn" / "instances.json").between == "blocking"

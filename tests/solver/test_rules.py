@@ -1,0 +1,173 @@
+"""Values, bounds and proofs against enumeration, over random mixes of all that a shop can have."""
+
+import os
+from itertools import islice, permutations
+
+import numpy as np
+import pandas as pd
+import pytest
+from laws import OPAQUE
+from oracle import OBJECTIVES, PUBLIC, ROOT, finish, loop_value, needs_public_data
+from simulation import LAWS, check_feasible, mixed_shop, simulate
+
+import lefs
+from lefs import kernels
+from lefs.kernels import moves, run_moves
+from lefs.model import as_objective
+from lefs.search import Search
+from lefs.solver._cost_bound import CostRelaxation
+from lefs.solver._flow_bound import Relaxation
+from lefs.solver._flow_lp import Lp
+from lefs.solver._label_search import LabelSearch
+from lefs.solver._time_bound import raise_curves
+from lefs.solver._tour_search import bound_by_tours
+
+ROUNDS = int(os.environ.get("LEFS_ROUNDS", "1"))  # more for a long hunt
+
+
+def trials(law):
+    for seed in range(ROUNDS * (4 if law in OPAQUE else 32 if law == "none" else 10)):
+        shop, formula = mixed_shop(law, seed)
+        turn = (seed // 2 + 5 * LAWS.index(law)) % len(OBJECTIVES)
+        objective = OBJECTIVES[turn] if seed % 2 else "makespan"
+        orders = list(permutations(range(len(shop.jobs))))
+        completions = [simulate(shop, order, formula) for order in orders]
+        if objective != "makespan":  # a job that ends exactly when due would hang on rounding
+            shop = shop.replace(due=shop.due + (shop.learning is not None) / 7)
+        truth = np.array([loop_value(objective, shop, each) for each in completions])
+        rounding = 1e-9 * abs(truth.min()) + 1e-10 * min(map(max, completions))
+        if "tadc" in objective or "common" in objective:  # even a huge time may cancel
+            rounding += 1e-13 * max(map(max, completions))
+        yield shop, objective, np.array(orders), truth, rounding
+
+
+def sound_parts(shop, objective, orders, truth, rounding):
+    """With the optimum in hand, a bound that would cut it off does no harm, and goes unseen."""
+    search = Search(shop, lefs.Exact(), 0, None, as_objective(objective))
+    search.offer(orders[np.where(truth > truth.min() + 10 * rounding, truth, np.inf).argmin()])
+    costed = isinstance(search.timing, kernels.Costed)
+    relaxation, offered = (CostRelaxation if costed else Relaxation)(search), []
+    relaxation.offer = offered.append
+    certificates = [finish(relaxation.certify(flow)) for flow in relaxation.machine_flows()]
+    if relaxation.has_other_flows:
+        certificates.append(finish(relaxation.ascend(certificates[0], range(3))))
+        allowed = np.ones((len(shop.jobs),) * 2, dtype=bool)
+        certificates.append(finish(Lp(relaxation).certify(allowed, certificates[0])))
+    if costed and relaxation.by_job:
+        list(islice(raise_curves(relaxation), 100))
+    if objective == "makespan" and not relaxation.opaque:
+        finish(bound_by_tours(relaxation))
+    bounds = [each.bound for each in certificates] + [search._bound or -np.inf]
+    assert max(bounds) <= truth.min() + rounding, objective
+    for width in (2, 1000):
+        offered[:] = [search.best]
+        floor = finish(LabelSearch(relaxation, certificates, None, width, False).run())
+        assert min(floor, lefs.evaluate(shop, offered, objective).min()) <= truth.min() + rounding
+    assert floor == np.inf
+
+
+@pytest.mark.parametrize("law", LAWS)
+def test_values_bounds_and_proofs_equal_enumeration(law):
+    for number, (shop, objective, orders, truth, rounding) in enumerate(trials(law)):
+        expected = pytest.approx(truth, rel=1e-9, abs=rounding)
+        assert lefs.evaluate(shop, orders, objective) == expected, objective
+        assert (
+            kernels.evaluate(kernels.timing_of(shop, as_objective(objective)), orders) == expected
+        )
+        result = lefs.solve(shop, ["auto", "exact"][number % 3 % 2], objective=objective)
+        assert result.optimal, objective
+        assert result.value == pytest.approx(truth.min(), abs=rounding), objective
+        check_feasible(shop, result.schedule)
+        sound_parts(shop, objective, orders, truth, rounding)
+
+
+@pytest.mark.parametrize("law", ["none", "floor", "table"])
+def test_moves_by_heads_and_tails_find_the_best_place(law):
+    for seed in range(20 * ROUNDS):
+        shop = mixed_shop(law, seed, jobs=8)[0].replace(release=None)
+        timing, order = kernels.timing_of(shop), np.random.default_rng(seed).permutation(8)
+        scratch = moves.new_scratch(timing)
+        for origin, length in [(0, 1), (7, 1), (3, 1), (0, 2), (5, 3), (2, 4)]:
+            run = order[origin : origin + length].copy()
+            rest = np.delete(order, range(origin, origin + length))
+            best = lefs.makespan(shop, [np.insert(rest, k, run) for k in range(9 - length)]).min()
+            if length == 1:
+                found = moves.reinsert(timing, order, run, False, scratch)[0]
+            else:
+                found = run_moves.move_runs(timing, order, np.array([origin]), length, scratch)
+            assert [found, lefs.makespan(shop, order)] == pytest.approx([best] * 2, rel=1e-11)
+
+
+def shortest_path(first, between):
+    """Held and Karp's recursion over sets."""
+    count = len(first)
+    best = np.full((1 << count, count), np.inf)
+    best[1 << np.arange(count), np.arange(count)] = first
+    for done in range(1, 1 << count):
+        free = np.flatnonzero(~(done >> np.arange(count)) & 1)
+        best[done | 1 << free, free] = (best[done, :, None] + between[:, free]).min(axis=0)
+    return best[-1].min()
+
+
+@pytest.mark.parametrize("seed", range(8 * ROUNDS))
+def test_the_tour_search_alone_proves_the_shortest_tour(seed):
+    """Points in a plane close many short cycles, so that cuts and splits are needed."""
+    rng = np.random.default_rng(seed)
+    points = rng.random((13, 2)) * 100
+    setups = np.linalg.norm(points - points[:, None], axis=2) + rng.random((13, 13)) * 40 * (
+        seed % 3
+    )
+    setups = setups.round() if seed % 2 else setups
+    shop = lefs.Instance(np.ones((13, 1)), setups=setups[None])
+    search = Search(shop, lefs.Exact(), 0, None)
+    search.offer(range(13))
+    finish(bound_by_tours(Relaxation(search)))
+    truth = 13 + shortest_path(np.zeros(13), setups)
+    assert [search.best_value, search._bound] == pytest.approx([truth] * 2, rel=1e-9)
+
+
+@pytest.mark.parametrize(("number", "optimum"), [(1, 1486), (2, 1528), (3, 1460)])
+def test_no_wait_proves_published_optima(number, optimum):
+    """The optima are those of Naderi, Ruiz and Roshanaei (2023), from PyJobShop/Experiments."""
+    result = lefs.solve(lefs.taillard(number).replace(between="no-wait"))
+    assert (result.makespan, result.optimal) == (optimum, True)
+
+
+@needs_public_data
+def test_ruizs_instances_are_read_with_their_setups():
+    shop = lefs.intake(PUBLIC / "records/sdst_taillard/sdst10_ta001.json")[0]
+    assert lefs.solve(shop, "ig", iterations=1000).makespan == pytest.approx(1330, abs=7)
+
+
+@pytest.mark.parametrize("method", ["ga", "sa", "aco", "pso", "random", "neh", "ig", "own"])
+def test_every_method_hands_out_a_feasible_schedule(method):
+    def own(shop, search):
+        search.evaluate(search.rng.permutation(len(shop.jobs)))
+
+    judged = lefs.objectives.Custom(lambda C: C.sum())
+    for seed, law in enumerate(["none", "floor", "power within", "weighted", "none", "floor"]):
+        shop, formula = mixed_shop(law, seed, jobs=7)
+        objective = ["makespan", "total-completion", judged][seed % 3]
+        result = lefs.solve(
+            shop, own if method == "own" else method, objective=objective, evaluations=200
+        )
+        check_feasible(shop, result.schedule)
+        completions = simulate(shop, list(result.sequence), formula)
+        assert result.value == pytest.approx((sum if seed % 3 else max)(completions))
+
+
+def test_the_stored_benchmark_sequences_have_their_values_by_simulation():
+    """Some of these beat a published record, which is more often a fault than a feat."""
+    rows = pd.read_csv(ROOT / "data/results/benchmarks/rules.csv").query("solver == 'lefs'")
+    rows = rows.query("value < best_known or jobs == 20")
+    assert (rows["value"] < rows["best_known"]).any()
+    for row in rows.itertuples():
+        if row.suite != "changeovers":
+            shop = lefs.taillard(int(row.instance[2:])).replace(between=row.suite)
+        elif PUBLIC.is_dir():
+            shop = lefs.intake(PUBLIC / f"records/sdst_taillard/{row.instance}.json")[0]
+        else:
+            continue
+        order = [int(job) - 1 for job in row.sequence.split()]
+        assert sorted(order) == list(range(row.jobs))
+        assert max(simulate(shop, order, lambda i, j, *_, p=shop.times: p[i, j])) == row.value

@@ -46,7 +46,7 @@ benchmark: $(READY) ## Measure against peers and published records [ONLY='peers 
 	$(RUN) -m benchmarks $$LEFS_ONLY
 
 test: $(READY) ## Run pytest, and nbval in strict mode over every notebook
-	$(RUN) -m pytest -q --nbval --nbval-current-env tests notebooks
+	$(RUN) -m pytest -q -n auto --maxprocesses 4 --dist loadfile --nbval --nbval-current-env tests notebooks
 
 lint: $(READY) ## Run ruff on all code, and mypy on the library
 	$(RUN) -m ruff check .

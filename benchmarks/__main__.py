@@ -9,6 +9,7 @@ NAMES = (
     "laws",
     "scale",
     "overhead",
+    "reading",
     "taillard",
     "objectives",
     "records",

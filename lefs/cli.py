@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, TextIO
 
 import lefs
-from lefs.io.schedules import findings
+from lefs.io import check_due_dates, findings, job_table
 from lefs.model.rules import BETWEEN
 from lefs.objectives import NAMES, as_objective
 from lefs.solve import method_from_text
@@ -23,6 +23,17 @@ _BAD_INPUT, _FAILED, _INTERRUPTED = 2, 1, 130
 
 def _count_or_text(text: str) -> int | str:
     return int(text) if text.isdecimal() else text
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",")]
+
+
+def _role_and_heading(text: str) -> tuple[str, str]:
+    role, _, heading = text.partition("=")
+    if not heading:
+        raise argparse.ArgumentTypeError(f"write ROLE=HEADING, such as due=Deadline, not {text!r}")
+    return role.strip().lower(), heading
 
 
 def _add_problem(parser: argparse.ArgumentParser) -> None:
@@ -75,18 +86,48 @@ def _add_solve(parser: argparse.ArgumentParser) -> None:
     add("--learning-index", metavar="X", help="such as -0.152")
     add("--learning-rate", metavar="RATE", help="such as 90%%")
     add("--law", help="such as experience:index=-0.1")
+    _add_reading(parser)
+    parser.set_defaults(command=_solve)
+
+
+def _add_reading(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("dates and changeovers").add_argument
+    add("--start", metavar="DATE", help="when work can begin, such as '2027-03-22 06:00'")
+    add("--hours", help="the working hours, such as 'Mon-Fri 06:00-14:00'; by default, all")
+    add("--setups", metavar="SHEET|FILE", help="a table of changeovers between groups")
     add = parser.add_argument_group("where a file can be read two ways").add_argument
-    add("--transpose", action="store_true", help="exchange jobs and machines")
-    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,")
-    add("--encoding", help="such as cp1250")
     add(
         "--machines",
         type=_count_or_text,
         metavar="NAMES",
         help="their headings with commas between, or how many there are",
     )
+    add(
+        "--column",
+        dest="columns",
+        action="append",
+        default=[],
+        type=_role_and_heading,
+        metavar="ROLE=HEADING",
+        help="label, time, setup, quantity, due, release, weight, group, learning, machine, step "
+        "or unit; may be repeated",
+    )
+    names: dict[str, Any] = {"action": "extend", "default": [], "type": _names, "metavar": "NAMES"}
+    add("--ignore", **names, help="headings or row labels to leave out")
+    add("--keep", **names, help="labels of rows that are jobs, though they look like totals")
+    add("--hidden", action="store_true", help="read a workbook's hidden rows and columns")
+    add("--skip-blanks", action="store_true", help="a missing time is a machine that is skipped")
+    add(
+        "--per-piece",
+        action=argparse.BooleanOptionalAction,
+        help="multiply the times by the quantity; by default, if their headings say so",
+    )
+    add("--unit", help="s, min, h or d: the unit of bare numbers, and of the plan")
+    add("--dates", choices=("day-first", "month-first"), help="how to read 03/04/2027")
     add("--durations", choices=("h:mm", "m:ss"), help="how to read 1:30")
-    parser.set_defaults(command=_solve)
+    add("--transpose", action="store_true", help="exchange jobs and machines")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,")
+    add("--encoding", help="such as cp1250")
 
 
 def _add_study(parser: argparse.ArgumentParser) -> None:
@@ -148,6 +189,9 @@ def _as_json(result: lefs.Result) -> str:
         "seconds": result.seconds,
     }
     fields |= {} if result.due_date is None else {"due_date": result.due_date}
+    fields |= {} if shop.unit is None else {"unit": shop.unit}
+    if shop.due is not None:
+        fields["late"] = result.jobs.query("lateness > 0")["job"].tolist()
     return json.dumps(fields | ({"interrupted": True} if result.interrupted else {}))
 
 
@@ -158,13 +202,10 @@ def _solve(
     objective = as_objective(options.pop("objective"))
     for path in out:
         lefs.check_output(path, Path(file).expanduser())
-    shop, lines = lefs.intake(file, **options)
+    shop, lines = lefs.intake(file, columns=dict(options.pop("columns")), **options)
     for line in lines:
         _say(line, sys.stderr if as_json or line.startswith("Warning") else sys.stdout)
-    if "due" in objective.uses and shop.due is None:
-        raise ValueError(
-            f"the objective {objective} needs due dates: give them as numbers, in JSON"
-        )
+    check_due_dates(shop, objective, lines)
     result = lefs.solve(
         shop,
         settings,
@@ -178,9 +219,9 @@ def _solve(
     else:
         order = "Order: " + ", ".join(result.labels)
         width = 100 if sys.stdout.isatty() else sys.maxsize
-        _say(
-            "\n".join(["", textwrap.fill(order, width, break_on_hyphens=False), *findings(result)])
-        )
+        order = textwrap.fill(order, width, break_on_hyphens=False)
+        jobs = [job_table(result).to_string(index=False), ""] if shop.calendar else []
+        _say("\n".join(["", *jobs, order, *findings(result)]))
     for path in out:
         lefs.export(result, path, lines)
         _say(f"Wrote {path}.", sys.stderr)

@@ -28,12 +28,14 @@ def main():
     report.parent.mkdir(exist_ok=True)
     try:
         if not arguments.file:
-            raise ValueError("name the shop's file: make solve FILE=data/examples/workshop.xlsx")
+            raise ValueError("name the shop's file: make solve FILE=data/examples/orders.xlsx")
         parameters = parsed_parameters(arguments.params, [NOTEBOOK])
         file = Path(arguments.file).expanduser()
         parameters["file"] = str(base_folder(file) / file)
         if parameters.get("out"):
             parameters["out"] = str(base_folder(file) / Path(parameters["out"]).expanduser())
+        if (setups := base_folder(file) / str(parameters.get("setups"))).is_file():
+            parameters["setups"] = str(setups)  # otherwise it names a sheet
         for cell in execute(NOTEBOOK, report, parameters).cells:
             for output in cell.get("outputs", []):
                 print(output.get("text", ""), end="")

@@ -36,7 +36,7 @@ def blocks(page, *languages):
 
 def test_each_file_in_the_docs_is_read(tmp_path):
     examples = blocks("docs/your-files.md", "csv", "text", "json")
-    assert len(examples) == 9
+    assert len(examples) == 10
     for text in examples:
         (tmp_path / "shop").write_text(text, encoding="utf-8")
         shop = lefs.io.reading(tmp_path / "shop").shop
@@ -45,7 +45,7 @@ def test_each_file_in_the_docs_is_read(tmp_path):
         assert shop.learning is None or shop.learning.index == pytest.approx(-0.152, abs=1e-3)
 
 
-@pytest.mark.parametrize("page", ["python", "objectives", "real-shops", "studies"])
+@pytest.mark.parametrize("page", ["python", "objectives", "real-shops", "plans", "studies"])
 def test_the_python_in_the_docs_runs(page, tmp_path):
     code = "\n".join(blocks(f"docs/{page}.md", "python"))
     assert "assert " in code
@@ -63,10 +63,11 @@ def test_links_lead_somewhere():
             assert (page.parent / target).exists(), (page.name, target)
 
 
-def test_the_readme_shows_what_the_command_prints(capsys):
-    shown = blocks("README.md", "console")[0].splitlines()
-    assert main(["solve", str(ROOT / "data" / "examples" / "workshop.xlsx")]) == 0
-    assert set(shown[2:]) - {"..."} <= set(capsys.readouterr().out.splitlines())
+def test_the_readme_shows_what_the_command_prints(capsys, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    _, command, *shown = blocks("README.md", "console")[0].replace("\\\n", "").splitlines()
+    assert main(shlex.split(command)[2:-2]) == 0  # without --out
+    assert set(shown) - {"..."} <= set(capsys.readouterr().out.splitlines())
 
 
 def test_the_readme_gives_the_stored_results():
@@ -169,3 +170,8 @@ def test_each_stored_tardiness_has_its_value_by_a_plain_loop():
         order = [int(job) - 1 for job in row.sequence.split()]
         done = loop_completions(times, order, lambda i, j, *_, p=times: p[i][j])
         assert (done - due).clip(lower=0).sum() == row.value
+
+
+def test_no_notebook_shows_a_warning_from_a_kernel_of_some_machine():
+    for notebook in (ROOT / "notebooks").glob("*.ipynb"):
+        assert "ipykernel_" not in notebook.read_text(encoding="utf-8"), notebook.name

@@ -10,7 +10,8 @@ import pytest
 from oracle import ROOT
 
 MAY_IMPORT = {
-    "model": "",
+    "headings": "",
+    "model": "headings",
     "learning": "model",
     "objectives": "model",
     "kernels": "model",
@@ -18,7 +19,7 @@ MAY_IMPORT = {
     "heuristics": "model kernels search",
     "solver": "model kernels search",
     "plots": "model search",
-    "io": "model learning search plots",
+    "io": "headings model learning search plots",
     "solve": "model search heuristics solver io",
     "study": "__init__ model learning search heuristics solver io solve",
     "cli": "__init__ model objectives io solve",

@@ -3,18 +3,33 @@
 import json
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
-from lefs.io import _words
+from lefs import headings
+from lefs.io._cells import Cell, Rows, is_number, rate_as_share
 from lefs.io._choices import Choices, ReadError, Reading, listed
-from lefs.io._numbers import is_number, rate_as_share
-from lefs.io._source import Cell
 from lefs.io.native import from_json
 from lefs.model import Instance
 from lefs.model.arrays import as_number
 from lefs.model.position_laws import index_from_rate
 
-Table = Callable[[list[list[Cell]]], Reading]
+Table = Callable[[Rows, Choices], Reading]
+_FIELDS = {"due": "due", "weights": "weight", "release": "release"}
+_RULES = {"groups": "group", "setups": "setup"}
+
+
+def _job_field(key: str) -> str | None:
+    """Return the shop's field that a key such as "due_dates" names, or None."""
+    beside = "job time aside"
+    return next((name for name, word in _FIELDS.items() if headings.only(key, word, beside)), None)
+
+
+def _shop_rule(key: str) -> str | None:
+    """Return the shop's field that a key such as "setup_times" names, or None."""
+    beside = "job time filler identifier step"
+    found = (name for name, word in _RULES.items() if headings.only(key, word, beside))
+    return "between" if key.casefold() == "between" else next(found, None)
 
 
 def _is_row(value: Any) -> bool:
@@ -23,32 +38,29 @@ def _is_row(value: Any) -> bool:
 
 
 def _says(key: str) -> str | None:
-    found = _words.words(key)
+    found = headings.words(key)
     return (
         "machines"
-        if any(map(_words.names_machines, found))
+        if any(map(headings.names_machines, found))
         else "jobs"
-        if any(map(_words.names_jobs, found))
+        if any(map(headings.names_jobs, found))
         else None
     )
 
 
 def _is_timed(key: str) -> bool:
-    return any(map(_words.names_times, _words.words(key)))
+    return any(map(headings.names_times, headings.words(key)))
 
 
 def _is_field(key: str) -> bool:
-    return bool(_words.job_field(key) or _words.shop_rule(key))
+    return bool(_job_field(key) or _shop_rule(key))
 
 
 def _times_key(record: dict[str, Any], holds: Callable[[Any], Any]) -> str | None:
     """Return the key of the times: one that says so, or else the only one that could be."""
     keys = [key for key, value in record.items() if holds(value)]
-    keys = [
-        key
-        for key in keys
-        if not (_words.learning_kind(key) or _words.is_not_work(key) or _is_field(key))
-    ]
+    keys = [key for key in keys if not (headings.learning_kind(key) or _is_field(key))]
+    keys = [key for key in keys if headings.role(key) not in ("unused", "quantity")] or keys[:1]
     timed = [key for key in keys if _is_timed(key)]
     return timed[0] if timed else keys[0] if len(keys) == 1 else None
 
@@ -66,7 +78,7 @@ def _rows(value: Any) -> tuple[list[Any], list[Any] | None] | None:
     key = _times_key(value[0], _is_row)
     if key is None or (not _is_timed(key) and (_says(key) or any(map(_rows, value[0].values())))):
         return None  # a list of whole instances, or of routes
-    name = next((k for k in value[0] if _words.names_rows(k) or _words.corner_says(k)), None)
+    name = next((k for k in value[0] if headings.names_rows(k) or headings.corner_says(k)), None)
     for each in value:
         for route in (
             k for k in each if k != key and _says(k) == "machines" and isinstance(each[k], list)
@@ -93,7 +105,7 @@ def _is_numeric(value: Any) -> bool:
 
 def _field_of(key: str, value: Any, jobs: int) -> str | None:
     """Return the field that a key names, if its value is of the right kind for that."""
-    match field := _words.shop_rule(key):
+    match field := _shop_rule(key):
         case "groups":
             fits = isinstance(value, list | dict) and len(value) == jobs
             cells = value.values() if isinstance(value, dict) else value
@@ -104,7 +116,7 @@ def _field_of(key: str, value: Any, jobs: int) -> str | None:
             return field if table else None
         case "between":
             return field if isinstance(value, str) else None
-    return _words.job_field(key) if _is_numeric(value) else None
+    return _job_field(key) if _is_numeric(value) else None
 
 
 def _fields(
@@ -127,20 +139,14 @@ def _fields(
     return fields, list(keys), [name for name in named if name not in keys]
 
 
-def _flat_records(records: list[dict[str, Any]], table: Table) -> Reading:
-    def read(leave: list[str]) -> Reading:
-        header = list(dict.fromkeys(key for each in records for key in each if key not in leave))
-        return table([[*header], *([_cell(each.get(key)) for key in header] for each in records)])
-
-    fields, keys, _ = _fields({}, records, len(records))
-    found = read(keys)
-    if (
-        fields
-        and "row for each job and a column" in found.layout
-        and len(found.shop.jobs) == len(records)
-    ):
-        return Reading(found.shop.replace(**fields), found.layout, found.notes)
-    return read([]) if fields else found  # that says what it leaves out
+def _flat_records(records: list[dict[str, Any]], table: Table, choices: Choices) -> Reading:
+    """Read records as a table's rows. Unlike a table's, their release dates hold unasked."""
+    header = list(dict.fromkeys(key for each in records for key in each))
+    released = [k for k in header if _job_field(k) == "release" and k not in choices.ignore]
+    if released and _is_numeric([each.get(released[0]) for each in records]):
+        choices = replace(choices, columns={"release": released[0], **choices.columns})
+    cells = ([_cell(each.get(key)) for key in header] for each in records)
+    return table([[*header], *cells], choices)
 
 
 def _matrix(record: dict[str, Any], key: str, choices: Choices) -> Reading:
@@ -164,7 +170,9 @@ def _matrix(record: dict[str, Any], key: str, choices: Choices) -> Reading:
     ]
     if not fits:
         raise ReadError(f"the times are {shape[0]} × {shape[1]}, but the file announces {counts}")
-    said = _says(key) or ("machines" if labels and all(map(_words.is_a_machine, labels)) else None)
+    said = _says(key) or (
+        "machines" if labels and all(map(headings.is_a_machine, labels)) else None
+    )
     if len(fits) == 2 and not (said or choices.transpose):
         notes.append(
             "Nothing says what the rows are: they were read as jobs; --transpose changes it."
@@ -181,11 +189,11 @@ def _matrix(record: dict[str, Any], key: str, choices: Choices) -> Reading:
 
     learning = None
     for other, value in record.items():
-        if _words.learning_kind(other) == "rate":
+        if headings.learning_kind(other) == "rate":
             learning = index_from_rate(
                 rate_as_share(value) if type(value) in (int, float) else value
             )
-        elif _words.learning_kind(other):
+        elif headings.learning_kind(other):
             learning = turned(value)
     fields, used, unread = _fields(record, record[key] if by_job else [], shape[not by_job])
     if isinstance(fields.get("setups"), list):
@@ -197,7 +205,7 @@ def _matrix(record: dict[str, Any], key: str, choices: Choices) -> Reading:
         for k, v in record.items()
         if k not in (key, *used, *unread)
         and isinstance(v, list | dict)
-        and not (_says(k) or _words.learning_kind(k))
+        and not (_says(k) or headings.learning_kind(k))
     ]:
         notes.append(f"Left out, as not work: {listed(left)}.")
     names = {} if choices.transpose else names
@@ -215,7 +223,7 @@ def _shops(value: Any, choices: Choices, table: Table) -> list[Reading]:
         return [_matrix({"times": value}, "times", choices)]
     records = isinstance(value, list) and value and all(isinstance(each, dict) for each in value)
     if records and not any(isinstance(field, list | dict) for field in value[0].values()):
-        return [_flat_records(value, table)]
+        return [_flat_records(value, table, choices)]
     parts = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
     return [reading for part in parts for reading in _shops(part, choices, table)]
 

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from itertools import pairwise
 
-from lefs.io import _words
+from lefs import headings
+from lefs.io._cells import Cell, counts_up, is_number, is_skip, is_value, label, whole
 from lefs.io._choices import Choices
-from lefs.io._grid import Grid, label
-from lefs.io._numbers import counts_up, is_number, whole
-from lefs.io._source import Cell
+from lefs.io._dates import is_date
+from lefs.io._grid import Grid
 
 
 def _are_job_numbers(grid: Grid, values: list[int]) -> bool:
@@ -21,7 +21,7 @@ def _are_job_numbers(grid: Grid, values: list[int]) -> bool:
     largest_time = max(whole(cell) or 0 for row in grid.cells[1:] for cell in row[1:])
     evenly_spaced = rising and len(steps) == 1 and count > 3
     far_above = min(values) > max(99, largest_time) * (1 if rising and count > 2 else 10)
-    beside_machines = all(map(_words.is_a_machine, grid.cells[0][1:3]))
+    beside_machines = all(map(headings.is_a_machine, grid.cells[0][1:3]))
     return evenly_spaced or far_above or beside_machines
 
 
@@ -35,8 +35,9 @@ def _looks_numbered(grid: Grid, notes: list[str]) -> bool:
     if (
         not values
         or len(values) < len(cells)
-        or _words.is_a_machine(heading)
-        or _words.is_a_job(heading)
+        or headings.is_a_machine(heading)
+        or headings.is_a_job(heading)
+        or headings.role(str(heading)) in ("quantity", "due", "release", "weight", "group")
     ):
         return False
     padded = any(isinstance(cell, str) and cell[0] == "0" and len(cell) > 1 for cell in cells)
@@ -60,18 +61,57 @@ def _label_column(grid: Grid, choices: Choices, notes: list[str]) -> int | None:
     if len(header) == 1 or first_is_machine:
         return None
     for column, heading in enumerate(header):
-        # Further in, a lone "J" or "M" is more likely a machine's name.
-        if _words.corner_says(heading) and (column == 0 or len(str(heading)) > 1):
+        # Further in, a lone "J" or "M", or a "Machine" of numbers, is more likely a machine's name.
+        named_so = len(str(heading)) > 1 and (
+            headings.names_jobs(heading) or _is_text(grid, column)
+        )
+        if headings.corner_says(heading) and (column == 0 or named_so):
             return column
-    cells = [c for c in grid.column(0) if not (_words.learning_kind(c) or _words.is_total(c))]
-    texts = sum(cell != "" and not is_number(cell) for cell in cells)
-    textual = 2 * texts > len(cells) and not _words.is_a_machine(header[0])
-    return 0 if _words.names_rows(header[0]) or textual or _looks_numbered(grid, notes) else None
+    textual = _is_text(grid, 0) and not headings.is_a_machine(header[0])
+    if headings.names_rows(header[0]) or textual or _looks_numbered(grid, notes):
+        return 0
+    return None
+
+
+def _labels_of(grid: Grid, column: int) -> list[Cell]:
+    """Return a column's cells, but for those in rows of totals or of learning."""
+    return [
+        row[column]
+        for row in grid.cells[1:]
+        if row[column] != "" and not (headings.learning_kind(row[0]) or headings.is_total(row[0]))
+    ]
+
+
+def _is_text(grid: Grid, column: int) -> bool:
+    cells = _labels_of(grid, column)[:200]
+    return 2 * sum(not (is_value(cell) or is_skip(cell)) for cell in cells) > len(cells)
+
+
+def _best_labels(grid: Grid, choices: Choices, notes: list[str]) -> int | None:
+    """Take the user's column. Where the usual one repeats itself, take one that does not."""
+    if "label" in choices.columns:
+        return grid.must_find(choices.columns["label"], "--column label")
+    first = _label_column(grid, choices, notes)
+    if first is None or headings.corner_says(grid.cells[0][first]) == "machines":
+        return first
+    cells, ignored = _labels_of(grid, first), [c for n in choices.ignore for c in grid.find(n)]
+    unfit = headings.role(grid.name(first)) in ("due", "release", "group") or any(
+        map(is_date, cells[:1])
+    )
+    if len(set(cells)) == len(cells) and first not in ignored and not unfit:
+        return first
+    for column in range(min(len(grid.cells[0]), 20)):
+        others, role = _labels_of(grid, column), headings.role(grid.name(column))
+        fits = role == "label" or (role is None and _is_text(grid, column))
+        unique = len(set(others)) == len(others) >= len(cells) and not any(map(is_date, others[:1]))
+        if column not in (first, *ignored) and fits and unique:
+            return column
+    return None if first in ignored else first
 
 
 def _labels_first(grid: Grid, choices: Choices, notes: list[str]) -> Grid:
     """Move the column of labels to the front, or add an empty one."""
-    first, columns = _label_column(grid, choices, notes), grid.transposed()
+    first, columns = _best_labels(grid, choices, notes), grid.transposed()
     if first is None:
         return columns.with_header().transposed()
     others = [column for column in range(len(columns.cells)) if column != first]
@@ -85,13 +125,24 @@ def _rows_are(grid: Grid) -> str | None:
         return 2 * sum(map(test, cells)) > len(cells)
 
     rows, columns = grid.column(0), grid.cells[0][1:]
-    if said := _words.corner_says(grid.cells[0][0]):
+    # A corner may head its row and not its column, as in "Job, 1, 2, 3".
+    fields = [row for row in rows[-5:] if headings.role(str(row)) in ("due", "release", "weight")]
+    rest = rows[: len(rows) - len(fields)]
+    jobs_across = mostly(headings.is_a_job, columns) or all(len(label(c)) < 3 for c in columns)
+    machines_down = mostly(headings.is_a_machine, rest) or fields
+    if jobs_across and machines_down and not mostly(headings.is_a_machine, columns):
+        return "machines"
+    if mostly(headings.is_a_job, rows) and mostly(headings.is_a_machine, columns):
+        return "jobs"
+    if said := headings.corner_says(grid.cells[0][0]):
         return said
-    if mostly(_words.is_a_machine, columns) or mostly(_words.is_a_job, rows):
+    if above := headings.corner_says(grid.context(len(columns))):
+        return "jobs" if above == "machines" else "machines"
+    if mostly(headings.is_a_machine, columns) or mostly(headings.is_a_job, rows):
         return "jobs"
     return (
         "machines"
-        if mostly(_words.is_a_job, columns) or mostly(_words.is_a_machine, rows)
+        if mostly(headings.is_a_job, columns) or mostly(headings.is_a_machine, rows)
         else None
     )
 

@@ -1,20 +1,14 @@
-"""From a file's bytes to text, or to a workbook's sheets, within limits of size."""
+"""From a file's bytes to text, within limits of size."""
 
 import codecs
-import datetime
-import io
 import re
-import zipfile
 from pathlib import Path
-from typing import Any
 
 from lefs.io._choices import ReadError
 
 MAX_FILE_BYTES = 100_000_000
-MAX_UNPACKED_BYTES = 300_000_000
 MAX_CELLS = 10_000_000
 
-Cell = str | float
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -97,63 +91,3 @@ def decoded(content: bytes, encoding: str | None, notes: list[str]) -> str:
     if _CONTROL.search(text):
         raise ReadError(_BINARY)
     return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
-
-
-def is_workbook(content: bytes) -> bool:
-    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
-
-
-def _span(xml: bytes) -> int:
-    """Return how many cells a sheet spans: the reader allocates even the empty ones."""
-    places = re.findall(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]+)(\d{1,9})["'][^>]*(?<!/)>""", xml)
-    if places:  # xlsx
-        letters = max({column for column, _ in places}, key=lambda column: (len(column), column))
-        columns = sum((letter - 64) * 26**power for power, letter in enumerate(letters[::-1]))
-        return int(columns * max(int(row) for _, row in places))
-    used = xml[: xml.rfind(b"office:value-type") + 1]  # ods, up to its last value
-    rows = sum(map(int, re.findall(rb'number-rows-repeated="(\d{1,18})"', used)))
-    columns = max(
-        map(int, re.findall(rb'number-columns-repeated="(\d{1,18})"(?!/>)', used)), default=1
-    )
-    return (rows + 1) * max(columns, 20)
-
-
-def _check_unpacked(content: bytes) -> None:
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise ReadError(
-                f"the workbook unpacks past the limit of {MAX_UNPACKED_BYTES // 10**6} MB"
-            )
-        for part in archive.infolist():
-            with archive.open(part) as file:  # a part larger than it claims fails its checksum
-                if _span(file.read(part.file_size + 1)) > MAX_CELLS:
-                    raise ReadError(f"a sheet spans more than the limit of {MAX_CELLS:,} cells")
-
-
-def _cell(value: Any) -> Cell:
-    if isinstance(value, datetime.time):
-        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
-    if isinstance(value, datetime.timedelta):
-        minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
-        return f"{int(minutes // 60)}:{int(minutes % 60):02}:{seconds:06.3f}".removesuffix(".000")
-    return float(value) if type(value) in (int, float) else str(value).strip()
-
-
-def sheets(content: bytes) -> dict[str, list[list[Cell]]]:
-    """Return each visible sheet's rows."""
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
-    try:
-        if content.startswith(b"PK"):
-            _check_unpacked(content)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        shown = (SheetVisibleEnum.Visible, SheetTypeEnum.WorkSheet)
-        names = [each.name for each in book.sheets_metadata if (each.visible, each.typ) == shown]
-        values = {
-            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names
-        }
-    except (ReadError, KeyboardInterrupt):
-        raise
-    except BaseException as error:  # the Rust reader's panics are no Exception
-        raise ReadError(f"the workbook is damaged, truncated or locked ({error})") from None
-    return {name: [list(map(_cell, row)) for row in rows] for name, rows in values.items()}

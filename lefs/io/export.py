@@ -6,8 +6,10 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
+from lefs.io._findings import findings
+from lefs.io._page import as_html
 from lefs.io.files import PathLike, scratch_beside, write_whole
-from lefs.io.schedules import as_csv, as_html, as_xlsx, findings
+from lefs.io.schedules import as_csv, as_xlsx
 from lefs.search import Result
 
 _SUFFIXES = (".csv", ".xlsx", ".html", ".png")

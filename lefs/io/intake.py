@@ -1,70 +1,38 @@
 """Read the user's shop for the command line and the notebook, and say what was read."""
 
-import math
 from typing import Any
 
-import numpy as np
-
-from lefs.io._choices import listed
-from lefs.io._numbers import rate_as_share
-from lefs.io.files import PathLike
-from lefs.io.readers import reading
-from lefs.io.specs import law_from_text
-from lefs.learning import Law, Power, index_from_rate
-from lefs.model import Instance
-from lefs.model.instance import JOB_FIELDS
+from lefs.io._choices import Reading, listed
+from lefs.io._learning import law_in_words
+from lefs.io.readers import Source, reading
+from lefs.io.wording import amount, when
+from lefs.model import Instance, as_objective
 
 
-def _number(text: Any, name: str) -> float:
-    try:
-        return float(str(text).strip().removesuffix("%").replace(",", ".").replace("−", "-"))
-    except ValueError:
-        raise ValueError(f"the {name} must be a number, not {text!r}") from None
+def _first_job(shop: Instance) -> str:
+    """Show one job as it was understood, so that a wrong unit or column catches the eye."""
+    times = listed([amount(time) for time in shop.times[0, :26]], 25).replace(" and 1 more", ", …")
+    parts = [f"{shop.jobs[0]} takes {times}{f' {shop.unit}' * bool(shop.unit)}"]
+    if shop.release is not None:
+        parts.append(f"released {when(shop, shop.release[0])}")
+    if shop.due is not None:
+        parts.append(f"due {when(shop, shop.due[0], end=True)}")
+    if shop.weights is not None:
+        parts.append(f"weight {amount(shop.weights[0])}")
+    if shop.groups is not None:
+        parts.append(f"group {shop.groups[0]}")
+    return f"First job: {'; '.join(parts)}."
 
 
-def _chosen_law(index: Any, rate: Any, law: str | None, notes: list[str]) -> Law | None:
-    if sum(given is not None for given in (index, rate, law)) > 1:
-        raise ValueError("give only one of a learning index, a learning rate and a law")
-    if rate is not None:
-        share = rate_as_share(_number(rate, "learning rate"), "%" in str(rate))
-        if share > 1:
-            notes.append(f"Warning: a rate of {share:.0%} means that jobs get slower.")
-        elif 0 < share < 0.5:
-            notes.append(
-                f"Warning: a rate of {share:.0%} is very steep; "
-                f"a gain of {share:.0%} is a rate of {1 - share:.0%}."
-            )
-        return Power(index_from_rate(share))
-    if index is not None:
-        if "%" in str(index):
-            raise ValueError(f"{index} is a rate, not an index: use --learning-rate")
-        if (value := _number(index, "learning index")) > 0:
-            notes.append(
-                f"Warning: a positive index means that jobs get slower. If {value:g} is a "
-                f"learning rate, use --learning-rate {value:g}."
-            )
-        return Power(value)
-    return None if law is None else law_from_text(law)
-
-
-def _in_words(law: Law | None) -> str:
-    if law is None:
-        return "none"
-    if not isinstance(law, Power) or np.any(law.floor) or law.restarts:
-        return repr(law)
-    indices = np.atleast_2d(law.index)
-    low, high = indices.min(), indices.max()
-    rates = [f"{math.pow(2, min(index, 100)):.1%}".replace(".0%", "%") for index in (low, high)]
-    if low == high:
-        return f"rate {rates[0]} (index {low:.3g}) for the whole shop"
-    by = (
-        "job"
-        if np.ptp(indices, axis=1).max() == 0
-        else "machine"
-        if np.ptp(indices, axis=0).max() == 0
-        else "job and machine"
-    )
-    return f"by {by}, rates {rates[0]} to {rates[1]} (indices {low:.3g} to {high:.3g})"
+def _roles_in_words(found: Reading) -> list[str]:
+    shop, roles = found.shop, [f"{role}={name[:40]}" for role, name in found.roles.items()]
+    hours = shop.hours or "without a pause; --hours gives the working hours"
+    return [
+        f"Machines: {listed(shop.machines, 25)}.",
+        *[f"Columns: {', '.join(roles)}."] * bool(roles),
+        _first_job(shop),
+        *[f"Work starts on {when(shop, 0)}, and runs {hours}."] * bool(shop.calendar),
+    ]
 
 
 def _rules_in_words(shop: Instance) -> list[str]:
@@ -86,7 +54,7 @@ def _rules_in_words(shop: Instance) -> list[str]:
 
 
 def intake(
-    path: PathLike,
+    path: Source,
     *,
     learning_index: Any = None,
     learning_rate: Any = None,
@@ -99,23 +67,28 @@ def intake(
     A learning index, a rate such as "90%" or a law such as "experience:index=-0.1" overrides the
     file's learning, and `between` its rule between machines. The `choices` are as for `lefs.read`.
     """
-    notes: list[str] = []
-    chosen, found = _chosen_law(learning_index, learning_rate, law, notes), reading(path, **choices)
-    given = {"learning": chosen, "between": between}
-    changes = {name: each for name, each in given.items() if each is not None}
-    shop = found.shop.replace(**changes) if changes else found.shop
-    dated = [f"{words}s" for name, words in JOB_FIELDS.items() if name in shop.extras]
-    if found.shop.between not in ("free", shop.between):
-        notes.append(f"This overrides the file's rule between machines ({found.shop.between}).")
-    if chosen is not None and found.shop.learning is not None:
-        notes.append(f"This overrides the file's learning ({_in_words(found.shop.learning)}).")
+    found = reading(
+        path,
+        learning_index=learning_index,
+        learning_rate=learning_rate,
+        law=law,
+        between=between,
+        **choices,
+    )
+    shop = found.shop
     return shop, [
         f"Read {shop.name}: {len(shop.jobs)} jobs × {len(shop.machines)} machines, "
         f"from {found.layout}.",
-        f"Machines: {listed(shop.machines, 25)}.",
-        *found.notes,
-        *[f"The jobs have {', '.join(dated)}."] * bool(dated),
+        *_roles_in_words(found),
         *_rules_in_words(shop),
-        f"Learning: {_in_words(shop.learning)}.",
-        *notes,
+        f"Learning: {law_in_words(shop.learning)}.",
+        *found.notes,
     ]
+
+
+def check_due_dates(shop: Instance, objective: Any, lines: list[str]) -> None:
+    """Refuse an objective that lacks its due dates, with the cause from the lines of `intake`."""
+    if shop.due is None and "due" in as_objective(objective).uses:
+        why = "".join(line for line in lines if line.startswith("Left out: the due dates"))
+        advice = why or "Name their column with --column due=HEADING."
+        raise ValueError(f"the objective {objective} needs due dates. {advice}")

@@ -8,10 +8,10 @@ import numpy as np
 
 from lefs import learning
 from lefs.model import Instance, Law, check_choice
-from lefs.model.instance import FIELDS
+from lefs.model.instance import CLOCK, FIELDS
 
 FORMAT_VERSION = 2
-_KEYS = ["format_version", "name", "jobs", "machines", "times", "learning", *FIELDS]
+_KEYS = ["format_version", "name", "jobs", "machines", "times", "learning", *FIELDS, *CLOCK]
 
 
 def law_from_json(settings: Any) -> Law | None:
@@ -38,6 +38,7 @@ def from_json(record: dict[str, Any]) -> Instance:
         record.get("times"),
         law_from_json(record.get("learning")),
         **{field: record[field] for field in FIELDS if record.get(field) is not None},
+        **{key: record[key] for key in CLOCK if key in record and record["format_version"] > 1},
         jobs=record.get("jobs"),
         machines=record.get("machines"),
         name=record.get("name", ""),
@@ -53,15 +54,15 @@ def to_json(shop: Instance) -> str:
     """Return the shop as one line of JSON."""
     if not is_storable(shop):
         raise ValueError("a law that is a Python function cannot be written to a file")
-    law = shop.learning
+    law, newer = shop.learning, shop.extras | shop.clock
     record = {
-        "format_version": 2 if shop.extras or shop.law.restarts else 1,  # the oldest that holds it
+        "format_version": 2 if newer or shop.law.restarts else 1,  # the oldest that holds it
         "name": shop.name,
         "jobs": shop.jobs,
         "machines": shop.machines,
         "times": shop.times,
         "learning": None if law is None else {"law": law.name, **law.arguments()},
-        **shop.extras,
+        **newer,
     }
     return json.dumps(record, default=np.ndarray.tolist, ensure_ascii=False)
 

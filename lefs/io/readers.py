@@ -2,67 +2,153 @@
 
 import re
 import warnings
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from lefs.io._benchmarks import read_benchmarks
-from lefs.io._choices import Choices, ReadError, Reading, ReadWarning
-from lefs.io._grid import as_grid, check_extent, delimiter_of, split_text
+from lefs.io._cells import Rows
+from lefs.io._changeovers import with_changeovers
+from lefs.io._choices import Choices, ReadError, Reading, ReadWarning, listed
+from lefs.io._delimited import delimiter_of, split_text
+from lefs.io._extent import check_top
 from lefs.io._json import read_json
-from lefs.io._long import long_columns
-from lefs.io._source import MAX_CELLS, decoded, file_bytes, is_workbook, sheets
+from lefs.io._layouts import check_language
+from lefs.io._learning import chosen_law, law_in_words
+from lefs.io._sheets import Sheet, frame_rows, is_workbook, sheets
+from lefs.io._source import MAX_CELLS, decoded, file_bytes
 from lefs.io._workbook import read_sheets, read_table
 from lefs.io.files import PathLike
-from lefs.model import Instance, check_whole
-from lefs.model.instance import MAX_JOBS
+from lefs.model import Instance, Law, check_choice, check_whole
+
+Source = PathLike | pd.DataFrame
+_LEARNING = ("learning_index", "learning_rate", "law")
 
 
-def _parse(content: bytes, choices: Choices, notes: list[str]) -> list[Reading]:
-    if is_workbook(content):
-        return read_sheets(sheets(content), choices)
+def _text(content: bytes, choices: Choices, notes: list[str]) -> str:
     text = decoded(content, choices.encoding, notes)
     text = re.sub(r"(?m)^```\w*$", "", text)  # pasted from Markdown
     if not text.strip():
         raise ReadError("the file is empty")
     if sum(map(text.count, [*",;|\t\n", *(f"{digit} " for digit in range(10))])) > MAX_CELLS:
         raise ReadError(f"the file is past the limit of {MAX_CELLS:,} cells")
+    return text
+
+
+def _read_text(text: str, choices: Choices) -> list[Reading]:
     start = re.sub(r"(?m)^\s*(//|#).*|\s", "", text[:1000])
     if start.startswith(("{", "[[", "[{", "[]")):
-        return read_json(text, choices, lambda rows: read_table(rows, choices))
+        return read_json(text, choices, read_table)
+    check_language(text)
     delimiter = delimiter_of(text)
     if benchmarks := read_benchmarks(text, choices, delimited=delimiter in ",;|"):
         return benchmarks
-    if text.count("\n") > 4 * MAX_JOBS:  # only a long table can have this many rows
-        top = as_grid(split_text(text[:1_000_000], delimiter, 2000), [])
-        if (
-            not long_columns(top, [])
-            and len({str(row[1:2]) for row in top.cells[1:]} - {"[]"}) != 1
-        ):
-            check_extent(sum(1 for _ in re.finditer(r"\d.*", text)), "rows")
+    count = sum(1 for _ in re.finditer(r"\d.*", text))
+    check_top(count, lambda most: split_text(text[:1_000_000], delimiter, most), choices)
     return [read_table(split_text(text, delimiter), choices, delimiter)]
 
 
-def readings(path: PathLike, **choices: Any) -> list[Reading]:
+def _changeover_rows(
+    book: dict[str, Sheet], choices: Choices, notes: list[str]
+) -> tuple[Rows, str]:
+    """Return the rows that --setups names, and their delimiter. A sheet goes before a file."""
+    asked = str(choices.setups)
+    for name in (name for name in book if name.casefold() == asked.casefold()):
+        return book[name].rows, ""
+    if book and not Path(asked).expanduser().exists():
+        raise ReadError(f"it is no file, and none of the sheets {listed(list(book))}")
+    if is_workbook(content := file_bytes(Path(asked).expanduser())):
+        filled = {name: each for name, each in sheets(content, Choices()).items() if any(each.rows)}
+        if len(filled) != 1:
+            raise ReadError(f"a workbook of setups must have one sheet, and this has {len(filled)}")
+        return next(iter(filled.values())).rows, ""
+    delimiter = delimiter_of(text := _text(content, choices, notes))
+    return split_text(text, delimiter), delimiter
+
+
+def _with_clock(found: Reading, choices: Choices) -> Reading:
+    """Give the shop its unit and calendar. A switch for tables must not be passed over."""
+    shop, notes = found.shop, list(found.notes)
+    if "table" not in found.layout and (choices.columns or choices.per_piece):
+        raise ReadError(f"--column and --per-piece are for tables, and this is {found.layout}")
+    if choices.unit and shop.unit not in (None, choices.unit):
+        raise ReadError(f"the file gives its unit as {shop.unit}, and --unit as {choices.unit}")
+    clock = {
+        "unit": shop.unit or choices.usual_unit(notes),
+        "start": choices.start,
+        "hours": choices.hours,
+    }
+    changes = {key: each for key, each in clock.items() if each not in (None, getattr(shop, key))}
+    if choices.hours and not (choices.start or shop.start):
+        notes.append("Warning: --hours gives no dates without --start.")
+    return replace(found, shop=shop.replace(**changes) if changes else shop, notes=notes)
+
+
+def _read(source: Source, choices: Choices) -> list[Reading]:
+    notes, book = list[str](), dict[str, Sheet]()
+    if isinstance(source, pd.DataFrame):
+        found = [read_table(frame_rows(source), choices)]
+    elif is_workbook(content := file_bytes(Path(source).expanduser())):
+        found = read_sheets(book := sheets(content, choices), choices)
+    else:
+        found = _read_text(_text(content, choices, notes), choices)
+    found = [_with_clock(each, choices) for each in found]
+    if choices.setups is not None:
+        try:
+            table = _changeover_rows(book, choices, notes)
+            found = [with_changeovers(each, *table, choices) for each in found]
+        except ValueError as error:
+            raise ReadError(f"--setups {choices.setups}: {error}") from None
+    return [replace(each, notes=list(dict.fromkeys(notes + each.notes))) for each in found]
+
+
+def _overridden(found: Reading, law: Law | None, between: str | None, notes: list[str]) -> Reading:
+    shop, notes = found.shop, found.notes + notes
+    if between is not None:
+        if shop.between not in ("free", between):
+            notes.append(f"This overrides the file's rule between machines ({shop.between}).")
+        shop = shop.replace(between=between)
+    if law is not None:
+        if shop.learning is not None:
+            notes.append(f"This overrides the file's learning ({law_in_words(shop.learning)}).")
+        shop = shop.with_learning(law)
+    return replace(found, shop=shop, notes=notes)
+
+
+def _title(source: Source) -> PathLike:
+    return "DataFrame" if isinstance(source, pd.DataFrame) else source
+
+
+def readings(path: Source, **choices: Any) -> list[Reading]:
     """Return each shop of a file, with its `layout` and `notes`; nothing is printed or warned."""
-    options, file, notes = Choices(**choices), Path(path).expanduser(), list[str]()
+    for name in choices:
+        known = [*(each.name for each in fields(Choices)), *_LEARNING, "between"]
+        check_choice("argument", name, known)
+    notes: list[str] = []
+    index, rate, text = (choices.pop(name, None) for name in _LEARNING)
+    law, between = chosen_law(index, rate, text, notes), choices.pop("between", None)
+    options, stem = Choices(**choices), Path(_title(path)).stem
     try:
-        found = _parse(file_bytes(file), options, notes)
+        found = _read(path, options)
     except ValueError as error:
-        raise ReadError(f"{path}: {error}") from None
+        raise ReadError(f"{_title(path)}: {error}") from None
     named = []
     for number, each in enumerate(found, 1):
-        name = each.shop.name or (file.stem if len(found) == 1 else f"{file.stem}-{number}")
-        shop = each.shop.with_name(name)
-        named.append(Reading(shop, each.layout, notes + each.notes))
+        name = each.shop.name or (stem if len(found) == 1 else f"{stem}-{number}")
+        named.append(
+            _overridden(replace(each, shop=each.shop.with_name(name)), law, between, notes)
+        )
     return named
 
 
-def reading(path: PathLike, instance: int | str | None = None, **choices: Any) -> Reading:
+def reading(path: Source, instance: int | str | None = None, **choices: Any) -> Reading:
     """Return one shop of a file with its notes: the only one, or that of a number or name."""
     found = readings(path, **choices)
-    names = [each.shop.name for each in found]
-    if instance in names:
-        return found[names.index(instance)]
+    for each in found:
+        if instance in (each.shop.name, each.sheet):
+            return each
     if instance is None and len(found) == 1:
         return found[0]
     if instance is not None and not isinstance(instance, str):
@@ -72,18 +158,18 @@ def reading(path: PathLike, instance: int | str | None = None, **choices: Any) -
     lines = [f"\n{number:4}  {each.shop.summary()}" for number, each in enumerate(found[:200], 1)]
     fault = "" if instance is None else f" and none is {instance!r}"
     raise ReadError(
-        f"{path} holds {len(found)} instance{'s' * (len(found) > 1)}{fault}; "
+        f"{_title(path)} holds {len(found)} instance{'s' * (len(found) > 1)}{fault}; "
         f"pick one with --instance (in Python, instance=):{''.join(lines)}"
     )
 
 
-def _warn(path: PathLike, notes: list[str]) -> None:
+def _warn(path: Source, notes: list[str]) -> None:
     for note in dict.fromkeys(notes):
-        warnings.warn(f"{Path(path).name}: {note}", ReadWarning, stacklevel=3)
+        warnings.warn(f"{Path(_title(path)).name}: {note}", ReadWarning, stacklevel=3)
 
 
-def read(path: PathLike, instance: int | str | None = None, **choices: Any) -> Instance:
-    """Read one shop. What is left out, or could be read two ways, gives a `ReadWarning`.
+def read(path: Source, instance: int | str | None = None, **choices: Any) -> Instance:
+    """Read one shop from a file or a DataFrame. What is left out or guessed gives a `ReadWarning`.
 
     Parameters
     ----------
@@ -97,13 +183,31 @@ def read(path: PathLike, instance: int | str | None = None, **choices: Any) -> I
         The machines' headings in the order of the route, or how many machines there are.
     durations : "h:mm" or "m:ss"
         How to read 1:30. Either way, the unit is the minute.
+    columns : dict
+        Headings by role: label, time, setup, quantity, due, release, weight, group or learning,
+        and in a long table machine, step or unit.
+    ignore, keep : list of str
+        Headings or row labels to leave out; and labels of rows that are jobs after all.
+    hidden, skip_blanks : bool
+        Read a workbook's hidden rows and columns; and read a missing time as a skipped machine.
+    per_piece : bool
+        Whether times are multiplied by the quantity. By default, if their headings say so.
+    unit : "s", "min", "h" or "d"
+        The unit of numbers that have none, and of the shop.
+    start, hours : str
+        The date of time 0 and the working hours, as for `Instance`. Dates need a start.
+    dates : "day-first" or "month-first"
+    setups : str or path
+        The sheet or file with a table of changeovers.
+    learning_index, learning_rate, law, between
+        In place of what the file says, as for `lefs.intake`.
     """
     found = reading(path, instance, **choices)
     _warn(path, found.notes)
     return found.shop
 
 
-def read_all(path: PathLike, **choices: Any) -> list[Instance]:
+def read_all(path: Source, **choices: Any) -> list[Instance]:
     """Read every shop of a file, with the choices of `read`."""
     found = readings(path, **choices)
     _warn(path, [note for each in found for note in each.notes])

@@ -1,42 +1,58 @@
 """Write a shop so that `lefs.read` gives it back."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from lefs.io._cells import as_first_spelt
 from lefs.io.files import PathLike, csv_text, write_whole
 from lefs.io.native import to_json
 from lefs.model import Instance
 from lefs.model.position_laws import Power
 
 LONG_COLUMNS = ["job", "machine", "time", "learning_index"]
+_BY_JOB = {"due": "due", "weights": "weight", "groups": "group"}
 
 
-def _long_rows(shop: Instance) -> list[list[str | float]]:
-    if shop.extras:
-        raise ValueError(
-            f"a table would lose the shop's {shop.extras_in_words()}; write a .json file"
+def _long_rows(shop: Instance) -> list[list[Any]]:
+    if shop.extras.keys() - _BY_JOB.keys() or shop.start or shop.hours:
+        lost = ", ".join(
+            name for name in (*shop.extras, *shop.clock) if name not in (*_BY_JOB, "unit")
         )
+        raise ValueError(f"a table would lose the shop's {lost}; write a .json file")
+    if shop.groups and as_first_spelt(list(shop.groups)) != list(shop.groups):
+        raise ValueError("a table would merge groups that are spelt alike; write a .json file")
     law = shop.learning or Power(0.0)
     if not isinstance(law, Power) or np.any(law.floor) or law.restarts:
         raise ValueError(f"a table holds only the plain power law; write {law!r} to a .json file")
-    for label in shop.jobs + shop.machines:
+    for label in shop.jobs + shop.machines + shop.group_labels:
         if label != label.strip() or not label.replace("\n", "").replace("\xa0", "").isprintable():
             raise ValueError(f"a table would not keep the label {label!r}; write a .json file")
     indices = np.broadcast_to(law.index, shop.times.shape)
-    return [
-        [job, machine, int(time) if time.is_integer() and time < 2**53 else time, index]
-        for job, times, row in zip(shop.jobs, shop.times.tolist(), indices.tolist(), strict=True)
-        for machine, time, index in zip(shop.machines, times, row, strict=True)
+    header = [
+        f"time ({shop.unit})" if each == "time" and shop.unit else each for each in LONG_COLUMNS
+    ]
+    fields = {_BY_JOB[name]: np.asarray(values).tolist() for name, values in shop.extras.items()}
+    return [[*header, *fields]] + [
+        [job, machine, _plain(time), index, *(each[i] for each in fields.values())]
+        for i, job in enumerate(shop.jobs)
+        for machine, time, index in zip(
+            shop.machines, shop.times[i].tolist(), indices[i].tolist(), strict=True
+        )
     ]
 
 
+def _plain(time: float) -> float:
+    return int(time) if time.is_integer() and time < 2**53 else time
+
+
 def write(shop: Instance, path: PathLike) -> None:
-    """Save a shop as a long .csv (times and a power law only) or as .json (everything)."""
+    """Save a shop as .json, or as a long .csv if that can hold all of it."""
     suffix = Path(path).suffix.lower()
     if suffix == ".json":
         write_whole(path, to_json(shop) + "\n")
     elif suffix == ".csv":
-        write_whole(path, csv_text([LONG_COLUMNS, *_long_rows(shop)]))
+        write_whole(path, csv_text(_long_rows(shop)))
     else:
         raise ValueError(f"cannot write a shop to {path}: the name must end in .csv or .json")

@@ -24,15 +24,27 @@ def as_sequences(shop: Instance, sequence: Any, *, many: bool = True) -> Ints:
     return np.array(_checked(shop, sequence, many), order="C")
 
 
+def _numbers_of(shop: Instance, labels: Any) -> Ints:
+    number = {label: place for place, label in enumerate(shop.jobs)}
+    try:
+        return np.reshape([number[label] for label in labels.flat], labels.shape)
+    except KeyError as error:
+        raise ValueError(f"the sequence holds {error}, which is the label of no job") from None
+
+
 def _checked(shop: Instance, sequence: Any, many: bool) -> Ints:
     count = len(shop.jobs)
     try:
         given = np.asarray(sequence)
     except ValueError:
         raise ValueError(f"every sequence must hold all {count} jobs") from None
+    if given.size and all(isinstance(each, str) for each in given.flat[:1]):
+        given = _numbers_of(shop, np.asarray(sequence, dtype=object))
     whole = given.dtype.kind in "iu" or (given.dtype.kind == "f" and (given == given.round()).all())
     if not whole or given.ndim not in ((1, 2) if many else (1,)):
-        raise ValueError(f"a sequence is a list of the jobs' row numbers, 0 to {count - 1}")
+        raise ValueError(
+            f"a sequence is a list of the jobs' labels, or of their row numbers, 0 to {count - 1}"
+        )
     rows = np.atleast_2d(given)
     if rows.shape[1] == count:
         small = rows.size > 1000 and rows.min() >= 0 and rows.max() < count

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import html
 import json
+import warnings
 import weakref
 from collections import Counter, deque
 from collections.abc import Callable, Iterable
@@ -15,12 +16,14 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
+from lefs import headings
 from lefs.model.arrays import Floats, Labels, finite_table, frozen
+from lefs.model.calendar import MINUTES, Calendar, minutes_in
 from lefs.model.checks import check_choice
 from lefs.model.custom_law import Custom
 from lefs.model.law import Law
 from lefs.model.parameters import per_job
-from lefs.model.position_laws import Power
+from lefs.model.position_laws import Power, index_from_rate
 from lefs.model.rules import BETWEEN, Rules, as_groups, as_setups
 from lefs.model.timetable import completion_times
 
@@ -32,6 +35,7 @@ MAX_TABLE = 500_000_000  # jobs² × machines: a table by position of 4 GB
 
 JOB_FIELDS = {"due": "due date", "weights": "weight", "release": "release date"}
 FIELDS = (*JOB_FIELDS, "groups", "setups", "between")
+CLOCK = ("unit", "start", "hours")
 
 _LARGE_TABLE = 1_000_000
 _with_large_table: deque[weakref.ref[Instance]] = deque()
@@ -74,6 +78,29 @@ def _own_labels(axis: pd.Index[Any]) -> pd.Index[Any] | None:
     return None if unlabelled and axis.name is None else axis
 
 
+def _warn_of_headings(columns: Iterable[Any]) -> None:
+    work = (None, "time", "machine")
+    if others := [str(each) for each in columns if headings.role(str(each)) not in work]:
+        warnings.warn(
+            f"Instance takes every column as a machine, and so {', '.join(others[:8])}. "
+            "lefs.read(frame) gives each column its role; machines= silences this.",
+            stacklevel=3,
+        )
+
+
+def _clock(unit: str | None, start: Any, hours: str | None) -> dict[str, str | None]:
+    if unit is not None:
+        unit = headings.unit_named(str(unit)) or unit
+        check_choice("unit", unit, list(MINUTES))
+    if hours is not None:
+        minutes_in("d", hours)
+    if start is not None:
+        if unit is None:
+            raise ValueError('a start needs the unit of the times, such as unit="min"')
+        start = str(Calendar(start, hours, unit).start)
+    return {"unit": unit, "start": start, "hours": hours}
+
+
 @dataclass(frozen=True, eq=False, init=False)
 class Instance:
     """An immutable permutation flow shop.
@@ -83,7 +110,8 @@ class Instance:
     times
         Normal processing times, jobs × machines. A DataFrame brings its labels.
     learning
-        None, one index, a jobs × machines array of indices, or a law from `lefs.learning`.
+        None, one index, a jobs × machines array of indices, a rate such as "90%", or a law from
+        `lefs.learning`.
     due, weights, release
         For each job: when it should be done, how much it matters, and when it can start at the
         earliest. Each is a list in job order, a mapping from labels, or one number for all jobs.
@@ -100,6 +128,10 @@ class Instance:
         Labels, kept as text. They default to 1..n and M1..Mm.
     name
         What results and files call this shop. It plays no part in equality.
+    unit, start, hours
+        How plans show time: its unit ("s", "min", "h" or "d"), the date of time 0, such as
+        "2027-03-22 06:00", and the working hours, such as "Mon-Fri 06:00-14:00". They play no part
+        in a schedule, or in equality.
     """
 
     times: Floats
@@ -113,6 +145,9 @@ class Instance:
     jobs: Labels
     machines: Labels
     name: str
+    unit: str | None
+    start: str | None
+    hours: str | None
 
     def __init__(
         self,
@@ -128,9 +163,13 @@ class Instance:
         jobs: Iterable[Any] | None = None,
         machines: Iterable[Any] | None = None,
         name: str = "",
+        unit: str | None = None,
+        start: Any = None,
+        hours: str | None = None,
     ) -> None:
         if isinstance(times, pd.DataFrame):
             jobs = _own_labels(times.index) if jobs is None else jobs
+            _warn_of_headings(times.columns if machines is None else [])
             machines = _own_labels(times.columns) if machines is None else machines
             times = times.to_numpy()
         try:
@@ -154,6 +193,7 @@ class Instance:
         vars(self)["setups"] = as_setups(setups, self.group_labels, machine_labels)
         law = _as_law(learning)._bound_to(table, job_labels, machine_labels, self.rules)
         vars(self)["learning"] = None if learning is None else law
+        vars(self).update(_clock(unit, start, hours))
 
     def replace(self, **changes: Any) -> Instance:
         """Return the same shop with other values for some arguments: `shop.replace(due=dates)`."""
@@ -184,6 +224,16 @@ class Instance:
         """Those of the optional fields that this shop has, by name."""
         given = {name: vars(self)[name] for name in FIELDS if vars(self)[name] is not None}
         return {name: each for name, each in given.items() if name != "between" or each != "free"}
+
+    @property
+    def clock(self) -> dict[str, str]:
+        """Those of `unit`, `start` and `hours` that this shop has."""
+        return {name: vars(self)[name] for name in CLOCK if vars(self)[name] is not None}
+
+    @cached_property
+    def calendar(self) -> Calendar | None:
+        """The map between working time and dates, if the shop has a start."""
+        return Calendar(self.start, self.hours, self.unit) if self.start and self.unit else None
 
     @property
     def job_fields(self) -> dict[str, Any]:
@@ -269,7 +319,7 @@ class Instance:
             self.jobs,
             self.machines,
             self.name,
-            self.extras,
+            self.extras | self.clock,
         )
 
     def summary(self) -> str:
@@ -309,6 +359,15 @@ def _as_law(learning: Any) -> Law:
         return learning
     if callable(learning):
         raise ValueError("to use a function as a law, wrap it: lefs.learning.Custom(function)")
+    if isinstance(learning, str) and learning.strip().endswith("%"):
+        return Power(index_from_rate(learning))
+    if isinstance(learning, int | float) and (0.5 <= learning <= 1 or 50 <= learning <= 100):
+        warnings.warn(
+            f"the learning index {learning:g} makes every job slower than the one before. For a "
+            f'learning rate, write "{learning if learning > 1 else 100 * learning:g}%"; '
+            f"if you mean it, write lefs.learning.Power({learning:g}).",
+            stacklevel=3,
+        )
     return Power(0.0 if learning is None else learning)
 
 

@@ -1,6 +1,7 @@
 """Laws in which a time depends on the job's position r alone."""
 
 import math
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -44,10 +45,12 @@ class PositionLaw(Law):
                 check_times(self._at(times, r), jobs, machines, r)
 
 
-def index_from_rate(rate: float) -> float:
-    """Return the index of a learning rate: at 0.9, each doubling of r leaves 90% of the time."""
+def index_from_rate(rate: float | str) -> float:
+    """Return the index of a learning rate: at 0.9 or "90%", each doubling of r leaves 90%."""
+    if isinstance(rate, str) and (part := re.fullmatch(r"\s*(\d+([.,]\d+)?)\s*%\s*", rate)):
+        rate = float(part[1].replace(",", ".")) / 100
     check_positive("a learning rate", rate)
-    return math.log2(rate)
+    return math.log2(float(rate))
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)

@@ -36,6 +36,15 @@ def _shape(table: Any) -> tuple[int, ...]:
     return (len(table), *_shape(next(iter(table), None)))
 
 
+def check_setups_size(shape: tuple[int, ...]) -> None:
+    """Refuse setups past the limit, before anything of their size is allocated."""
+    if math.prod(shape) > MAX_SETUPS:
+        raise ValueError(
+            f"setups of shape {shape} are past the limit of {MAX_SETUPS:,} numbers: "
+            "put jobs that share their setups in one group"
+        )
+
+
 def as_setups(given: Any, groups: Labels, machines: Labels) -> Floats | None:
     """Check setups by `[group, machine]`, or by `[machine, previous group, next group]`."""
     if given is None:
@@ -48,11 +57,7 @@ def as_setups(given: Any, groups: Labels, machines: Labels) -> Floats | None:
             f"the setups must have the shape {(G, m)}, for [group, machine], or {(m, G, G)}, "
             f"for [machine, previous group, next group]; these have {shape}"
         )
-    if math.prod(shape) > MAX_SETUPS:
-        raise ValueError(
-            f"setups of shape {shape} are past the limit of {MAX_SETUPS:,} numbers: "
-            "put jobs that share their setups in one group"
-        )
+    check_setups_size(shape)
     if isinstance(given, pd.DataFrame):
         given = by_labels(given, "table of setups", groups, machines, "group")
     try:

@@ -1,11 +1,14 @@
 """Figures that compare methods."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import FormatStrFormatter, Locator, NullLocator
 
 from lefs.plots.style import axes, colours, legend_beside, literal
+from lefs.search import Result
 
 SCALE = "\n(linear to 0.1, then logarithmic)"
 
@@ -38,11 +41,30 @@ def _gap_scale(ax: Axes, along: str = "y") -> None:
     axis.set_minor_locator(NullLocator())
 
 
+def _histories(results: Sequence[Result], ax: Axes, xlabel: str, legend: bool) -> Axes:
+    for result in results:
+        spent, best = result.history["evaluations"].clip(lower=1), result.history.iloc[:, -1]
+        ax.step(spent, best, where="post", marker=".", label=literal(result.method))
+        ax.set(xscale="log", xlabel=xlabel or "evaluations", ylabel=result.criterion.title())
+    if legend:
+        legend_beside(ax)
+    return ax
+
+
 def convergence(
-    curves: pd.DataFrame, ax: Axes | None = None, *, xlabel: str = "", legend: bool = True
+    curves: pd.DataFrame | Result | Sequence[Result],
+    ax: Axes | None = None,
+    *,
+    xlabel: str = "",
+    legend: bool = True,
 ) -> Axes:
-    """Draw each method's median and its band between deciles, from one size of `tables.curves`."""
+    """Draw how the best value falls, for one result or several.
+
+    From one size of `tables.curves`, draw each method's median and its band between deciles.
+    """
     ax = axes(ax)
+    if not isinstance(curves, pd.DataFrame):
+        return _histories([curves] if isinstance(curves, Result) else curves, ax, xlabel, legend)
     for method, colour in colours(curves["method"]).items():
         rows = curves[curves["method"] == method]
         ax.fill_between(rows["x"], rows["low"], rows["high"], color=colour, alpha=0.18, lw=0)

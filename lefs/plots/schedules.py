@@ -8,7 +8,9 @@ import pandas as pd
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 
+from lefs.model import Instance
 from lefs.plots.style import axes, literal
 from lefs.search import Result
 
@@ -29,11 +31,24 @@ def _short(label: str, width: int = 24) -> str:
     return literal(label if len(label) <= width else label[: width - 1] + "…")
 
 
+def coloured_groups(shop: Instance) -> tuple[str, ...]:
+    """Return the groups if each is to have a colour, and otherwise none."""
+    return shop.group_labels if 1 < len(set(shop.groups or ())) <= len(JOB_COLOURS) else ()
+
+
 def colour_places(result: Result) -> list[int]:
-    """Number the jobs, in their order, for colouring: by group if the colours suffice for that."""
-    if 1 < len(set(result.shop.groups or ())) <= len(JOB_COLOURS):
+    """Number the jobs, in their order, for colouring."""
+    if coloured_groups(result.shop):
         return [int(result.shop.rules.group[job]) for job in result.sequence]
     return list(range(len(result.sequence)))  # so that neighbours always differ
+
+
+def time_ticks(shop: Instance, low: float, high: float, most: int) -> list[tuple[float, str]]:
+    """Return round times from `low` to `high`, with labels: dates if the shop has a start."""
+    if shop.calendar:
+        return shop.calendar.ticks(low, high, most)
+    times = MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(low, high)
+    return [(float(time), f"{time:.10g}") for time in times if low <= time <= high]
 
 
 def gantt(
@@ -43,7 +58,8 @@ def gantt(
 
     A bar shows its job's label if that fits. If some job shows in no bar, labels also run
     along the top, as many as fit. Setups and blocked time are thinner bars, with a key.
-    A result's jobs are coloured by group, if it has two to seven.
+    A result's jobs are coloured by group, if it has two to seven. Its late jobs are underlined,
+    and a mark below the last machine shows each due date.
     """
     table = schedule.schedule if isinstance(schedule, Result) else schedule
     ax, fonts = axes(ax), _fonts()
@@ -79,6 +95,16 @@ def gantt(
     if isinstance(schedule, Result) and schedule.objective != "makespan":
         heading = f"{schedule.heading} {schedule.value:.6g}, {heading.lower()}"
     heading = heading if title is None else title
+    if isinstance(schedule, Result):
+        _draw_clock(ax, schedule, points)
+        _draw_due_dates(ax, schedule, table, colour)
+    key = list(dict(zip(*ax.get_legend_handles_labels()[::-1], strict=True)).items())
+    groups = coloured_groups(schedule.shop) if isinstance(schedule, Result) else ()
+    key += [(_short(name), Patch(color=JOB_COLOURS[k])) for k, name in enumerate(groups)]
+    if key:
+        names, handles = zip(*key, strict=True)
+        font = {"family": fonts, "size": _FONT_POINTS}
+        ax.legend(handles, names, loc="upper left", bbox_to_anchor=(1, 1), prop=font)
     ax.set_title(literal(textwrap.fill(heading, math.ceil(points / 6))), fontfamily=fonts)
     return ax
 
@@ -94,8 +120,34 @@ def _draw_pauses(ax: Axes, table: pd.DataFrame, machines: list[str]) -> None:
             here = (table["machine"] == machine) & (length > 0)
             spans = list(zip(start[here], length[here], strict=True))
             ax.broken_barh(spans, (row - 0.2, 0.4), linewidth=0, **style)
-    if key := [Patch(linewidth=0, **style) for *_, style in pauses]:
-        ax.legend(handles=key, loc="upper left", bbox_to_anchor=(1, 1))
+
+
+def _draw_clock(ax: Axes, result: Result, points: float) -> None:
+    shop = result.shop
+    if shop.calendar:
+        ticks = dict(time_ticks(shop, 0, result.makespan or 1, max(2, int(points / 65))))
+        ax.set_xticks(list(ticks), ticks.values())
+        ax.set_xlabel("time; only the working hours are drawn" if shop.hours else "time")
+    elif shop.unit:
+        ax.set_xlabel(f"time ({shop.unit})")
+
+
+def _draw_due_dates(ax: Axes, result: Result, table: pd.DataFrame, colour: dict[str, str]) -> None:
+    if result.shop.due is None:
+        return
+    jobs, last = result.jobs, len(result.shop.machines) - 1
+    shown = jobs[jobs["due"] <= result.makespan]
+    heights, colours = [last + 0.62] * len(shown), [colour[job] for job in shown["job"]]
+    ax.scatter(
+        shown["due"].clip(lower=0), heights, 36, colours, marker="^", ec="k", lw=0.5, clip_on=False
+    )
+    ax.scatter([], [], 36, "w", marker="^", ec="k", lw=0.5, label="due")
+    ends = table[last :: last + 1][jobs["lateness"].to_numpy() > 0]
+    if len(ends):
+        ax.hlines(
+            [last + 0.4] * len(ends), ends["start"], ends["finish"], "#A11", lw=3, label="late"
+        )
+    ax.set_ylim(last + 0.8, -0.5)
 
 
 def _label_top(ax: Axes, first: pd.DataFrame, time_a_point: float, fonts: list[str]) -> None:

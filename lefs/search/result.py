@@ -127,12 +127,13 @@ class Result:
 
     @property
     def jobs(self) -> pd.DataFrame:
-        """One row a job, in order: its `finish`, the shop's fields, and any `lateness`."""
+        """One row a job, in order: `start`, `finish`, the shop's fields, and any `lateness`."""
         shop, finish = self.shop, job_completions(self.shop, self.sequence)
         columns = {"job": shop.jobs, "finish": finish, **shop.job_fields}
         if shop.due is not None:
             columns["lateness"] = lateness(finish, shop)
         table = pd.DataFrame(columns).iloc[self.sequence].reset_index(drop=True)
+        table.insert(1, "start", self.schedule["start"].to_numpy()[:: len(shop.machines)])
         table.insert(0, "position", table.index + 1)
         return table.rename(columns={"weights": "weight", "groups": "group"})
 

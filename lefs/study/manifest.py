@@ -67,6 +67,16 @@ def read_manifest(path: Path) -> dict[str, Any]:
     return manifest
 
 
+def _runs_alike(stored: dict[str, Any], study: Study, name: str) -> bool:
+    """Whether a shop only has more fields, of no use to any run. An older release left them out."""
+    shop = next(each for each in study.instances if each.name == name)
+    by_group = shop.setups is not None or shop.law.restarts
+    unused = {"due", "weights", "groups"} - {*study.objective.uses, *["groups"] * by_group}
+    return (
+        "fields" not in stored and stored["digest"] == shop.replace(**dict.fromkeys(unused)).digest
+    )
+
+
 def differences(manifest: dict[str, Any], study: Study) -> list[str]:
     """Say how a study differs from the one in a manifest."""
     stored, asked = manifest["settings"], study._settings()
@@ -94,7 +104,7 @@ def differences(manifest: dict[str, Any], study: Study) -> list[str]:
             elif kind == "method":
                 if not study.methods[name].is_stored_as(there[name], same_python):
                     found.append(f"method {name} is {there[name]} there and {here[name]} here")
-            elif there[name] != here[name]:
+            elif there[name] != here[name] and not _runs_alike(there[name], study, name):
                 fields = dict.fromkeys(there[name].get("fields", []) + here[name].get("fields", []))
                 *some, last = "times", "labels", "learning", *fields
                 found.append(f"instance {name} has other {', '.join(some)} or {last}")

@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 
 import pandas as pd
 import pytest
@@ -111,6 +113,69 @@ def test_several_instances_are_listed_and_picked(saved):
 def test_refusals(saved, content, message):
     with pytest.raises(ReadError, match=message):
         readings(saved(content))
+
+
+DUE, PAIRS, MATRIX = {"due": [20, 15, 30]}, "0 5 1 8\n0 7 1 2\n0 4 1 6\n", "0 1 2\n3 0 4\n5 6 0\n"
+SETUPS = {"setups": [[[0, 1, 2], [3, 0, 4], [5, 6, 0]]] * 2}
+
+
+@pytest.mark.parametrize(
+    ("content", "fields"),
+    [
+        (f"3 2\n20 15 30\n{BY_JOB}", DUE),
+        (f"3 2\n20 15 30\n{BY_MACHINE}", DUE),
+        (f"3 2\n{BY_MACHINE}20 15 30\n", DUE),
+        (f"3\n2\n{BY_JOB}\n20\n15\n30\n", DUE),
+        (f"3 2\n{BY_JOB}Due dates\n20 15 30\nWeights\n1 2 3\n", DUE | {"weights": [1, 2, 3]}),
+        (
+            f"3 2\n{PAIRS}Reldue\n-1 20 -1 -1\n4 15 -1 -1\n-1 30 -1 -1\n",
+            DUE | {"release": [0, 4, 0]},
+        ),
+        ("3\n2\n77\n0\n20\n5 8\n1\n15\n7 2\n2\n30\n4 6\n", DUE),
+        (f"3 2\n{PAIRS}SSD\nM0\n{MATRIX}M1\n{MATRIX}", SETUPS),
+        (f"3 2\n{BY_MACHINE}\n{MATRIX}\n{MATRIX}", SETUPS),
+        (f"3 2\n{BY_JOB}setup times:\n{MATRIX}", SETUPS),
+        (f"3 2\nsetup times:\n{MATRIX}{MATRIX}processing times:\n{BY_JOB}", SETUPS),
+        (f"3 2\n{BY_JOB}20 15 30\n{MATRIX}{MATRIX}", DUE | SETUPS),
+        (f"3 2\n{BY_MACHINE}optimum:\n20\n3 1 2\n", {}),
+        ("3 2\n5 8 20\n7 2 15\n4 6 30\n", DUE),
+        ("3 2\n0 5 1 8 20\n0 7 1 2 15\n0 4 1 6 30\n", DUE),
+        (f"3 2\n1 1\n{BY_MACHINE}", {}),
+    ],
+)
+def test_what_stands_around_the_matrix_is_read_too(saved, content, fields):
+    assert reading(saved(content)).shop == lefs.Instance(TIMES, **fields)
+    assert [each.shop for each in readings(saved(2 * content))] == [
+        lefs.Instance(TIMES, **fields)
+    ] * 2
+    assert reading(saved(content), ignore=list(fields)).shop == lefs.Instance(TIMES)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (f"3 2\n2\n{PAIRS}", "factories"),
+        (f"3 2\n1 3\n{PAIRS}", "parallel machines"),
+        ("2 2 1.5\n2 1 1 5 2 1 3 2 8\n2 1 1 7 1 2 2\n", "flexible job shop"),
+        ("n = 2;\np = [| 5, 8 | 7, 2 |];\n", "MiniZinc"),
+        ("p = [[5, 8], [7, 2]];\n", "OPL"),
+        ("param p : 1 2 :=\n1 5 8\n2 7 2;\n", "AMPL"),
+        (f"3 2\n{BY_JOB}1 2 3 4 5\n6 7 8 9 1\n", "layout"),
+        ("3 2\n1 2 3 4 5\n6 7 8 9 1\n1 2 3 4 5\n", "layout"),
+    ],
+)
+def test_another_layout_is_named_and_not_called_truncated(saved, content, message):
+    with pytest.raises(ReadError, match=message) as caught:
+        readings(saved(content))
+    assert "is the file truncated" not in str(caught.value)
+
+
+@needs_public_data
+def test_the_awkward_files_come_out_as_wanted():
+    done = subprocess.run(
+        [sys.executable, PUBLIC / "cases/check.py"], capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stdout
 
 
 @needs_public_data

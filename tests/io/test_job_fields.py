@@ -4,6 +4,7 @@ import json
 
 import openpyxl
 import pytest
+from matplotlib.figure import Figure
 
 import lefs
 from lefs import plots
@@ -17,13 +18,17 @@ SHOP = lefs.Instance(TIMES, jobs=["=A", "<b>", "C"], **FIELDS)
 
 
 @pytest.mark.parametrize("field", FIELDS)
-def test_json_keeps_a_field_as_version_2_and_a_table_refuses_it(field, tmp_path):
+def test_json_keeps_a_field_as_version_2_and_a_table_keeps_or_refuses_it(field, tmp_path):
     shop, path = lefs.Instance(TIMES, -0.1, **{field: FIELDS[field]}), tmp_path / "shop.json"
     lefs.write(shop, path)
     assert (lefs.read(path), json.loads(path.read_text())["format_version"]) == (shop, 2)
     assert shop != lefs.Instance(TIMES, -0.1)
-    with pytest.raises(ValueError, match=f"would lose the shop's {field}"):
+    if field == "release":  # a table's releases are not applied unasked
+        with pytest.raises(ValueError, match="would lose the shop's release"):
+            lefs.write(shop, tmp_path / "shop.csv")
+    else:
         lefs.write(shop, tmp_path / "shop.csv")
+        assert lefs.read(tmp_path / "shop.csv") == shop
     lefs.write(shop.replace(**{field: None}), path)
     assert json.loads(path.read_text())["format_version"] == 1
 
@@ -87,11 +92,7 @@ def test_a_field_never_vanishes(record, message, tmp_path):
     [
         {"times": TIMES, "due": ["2027-03-01"] * 3},
         {"jobs": [{"times": row, "due": "Friday"} for row in TIMES]},
-        [
-            {"job": i + 1, "machine": f"M{j + 1}", "time": TIMES[i][j], "due": 9}
-            for i in range(3)
-            for j in range(2)
-        ],
+        [{"job": job, "M1": a, "M2": b, "due": "Friday"} for job, (a, b) in enumerate(TIMES, 1)],
     ],
 )
 def test_due_dates_that_cannot_be_used_are_left_out_aloud(record, tmp_path):
@@ -116,8 +117,8 @@ def test_the_command_minimises_the_objective_and_says_who_is_late(tmp_path, monk
     )
     sheet = openpyxl.load_workbook("p.xlsx")["jobs"]
     assert list(sheet.values)[:2] == [
-        ("position", "job", "finish", "due", "weight", "release", "lateness"),
-        (1, "=A", 13, -3, 1, 0, 16),
+        ("position", "job", "start", "finish", "due", "weight", "release", "lateness"),
+        (1, "=A", 0, 13, -3, 1, 0, 16),
     ]
     assert sheet["B2"].data_type == "s"
     assert main([*line, "--json"]) == 0
@@ -137,3 +138,23 @@ def test_the_chart_names_the_objective():
 def test_weights_that_are_missing_are_mentioned():
     result = lefs.solve(lefs.Instance(TIMES), objective="weighted-completion")
     assert "The shop has no weights, so each job counts as 1." in lefs.io.findings(result)
+
+
+def test_a_result_is_enough_to_draw_its_convergence():
+    result = lefs.solve(SHOP, "sa", objective="total-tardiness", iterations=20)
+    ax = plots.convergence(result, Figure().add_subplot())
+    assert (ax.lines[0].get_ydata()[-1], ax.get_ylabel()) == (result.value, "total tardiness")
+
+
+def test_a_study_resumes_though_its_files_now_give_more_fields(tmp_path):
+    """Releases before version 2 left a table's due dates and groups out."""
+    (tmp_path / "a.csv").write_text("job,a (min),b (min),due,family\nA,5,8,13,x\nB,7,2,12,y\n")
+    now = lefs.read(tmp_path / "a.csv")
+    then = now.replace(due=None, groups=None, unit=None)
+    stored, resumed = (
+        lefs.study.run(lefs.study.Study([shop], ["neh"], 1), tmp_path / "out", workers=1)
+        for shop in (then, now)
+    )
+    assert resumed.runs.equals(stored.runs)
+    with pytest.raises(ValueError, match="other settings"):
+        lefs.study.run(lefs.study.Study([now.replace(release=1)], ["neh"], 1), tmp_path / "out")

@@ -10,7 +10,7 @@ from simulation import check_feasible
 
 import lefs
 from lefs.cli import main
-from lefs.io.schedules import machine_use
+from lefs.io import machine_use
 
 TIMES, GROUPS, SETUPS = [[2, 6], [1, 2], [4, 1]], ["<i>oak", "=1+1", "=1+1"], [[1, 4], [2, 3]]
 SHOP = lefs.Instance(TIMES, groups=GROUPS, setups=SETUPS, between="blocking")
@@ -89,7 +89,7 @@ def test_the_gantt_chart_draws_setups_and_blocked_time():
         ends = [tuple(path.get_extents().intervalx) for path in bars.get_paths()]
         spans.get(bars.get_label(), []).extend(ends)
     assert spans == {"setup": [(0, 1), (4, 6), (0, 4), (10, 13)], "blocked": [(3, 4), (7, 13)]}
-    assert [text.get_text() for text in ax.get_legend().get_texts()] == list(spans)
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == [*spans, *GROUPS[:2]]
     oak, ash, more_ash = ax.collections[0].get_facecolors().tolist()
     assert oak != ash == more_ash
 

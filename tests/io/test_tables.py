@@ -6,59 +6,14 @@ import re
 import zipfile
 
 import numpy as np
-import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from tables import BARE, LONG, PLAIN, ROWS, TIMES, lines, with_column, workbook
 
 import lefs
-from lefs.io import ReadError, ReadWarning, reading
+from lefs.io import ReadError, ReadWarning
 
-TIMES = [[5, 8, 3], [7, 2, 9], [4, 6, 1], [9, 5, 7]]
-PLAIN = "job,saw,drill,paint\nA,5,8,3\nB,7,2,9\nC,4,6,1\nD,9,5,7\n"
-BARE = "5,8,3\n7,2,9\n4,6,1\n9,5,7\n"
-LONG = [
-    (job, machine, TIMES[i][j])
-    for i, job in enumerate("ABCD")
-    for j, machine in enumerate(["saw", "drill", "paint"])
-]
-
-
-def lines(rows, header=""):
-    return header + "".join(",".join(map(str, row)) + "\n" for row in rows)
-
-
-def with_column(heading, values, text=PLAIN):
-    return "".join(
-        f"{line},{cell}\n" for line, cell in zip(text.splitlines(), [heading, *values], strict=True)
-    )
-
-
-@pytest.fixture
-def load(tmp_path):
-    def load(content, **choices):
-        path = tmp_path / "my shop.csv"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return reading(path, **choices)
-
-    return load
-
-
-def workbook(**sheets):
-    book, buffer = openpyxl.Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(buffer)
-    return buffer.getvalue()
-
-
-ROWS = [
-    ["job", "saw", "drill", "paint"],
-    *([job, *row] for job, row in zip("ABCD", TIMES, strict=True)),
-]
 SAME = {
     "bom": PLAIN.encode("utf-8-sig"),
     "utf-16": PLAIN.replace(",", "\t").encode("utf-16"),
@@ -96,7 +51,7 @@ SAME = {
 
 @pytest.mark.parametrize("name", SAME)
 def test_the_same_shop(load, name):
-    assert load(SAME[name]).shop == lefs.Instance(
+    assert load(SAME[name]).shop.replace(due=None) == lefs.Instance(
         TIMES, jobs="ABCD", machines=["saw", "drill", "paint"]
     )
 
@@ -167,7 +122,7 @@ def test_labels_in_any_script(load, encoding, name):
         ("job,M1,M2,Foo\nA,1,2,7\n", {"machines": "m2,M1"}, [2, 1], None),
         ("job,M1,M2,Foo\nA,1,2,7\n", {"machines": 2}, [1, 2], None),
         ("saw,drill\n3,2\n4,5\n5,1\n", {}, [3, 2], "--machines"),
-        ("job,Weight check,weight\nA,1,2\n", {}, [1], "--machines"),
+        ("job,Weight check,weight\nA,1,2\n", {}, [1], None),
         ("1,5,6\n2,7,8\n3,9,9\n", {"machines": 3}, [1, 5, 6], None),
         (
             workbook(
@@ -247,7 +202,10 @@ REFUSED = [
     (PLAIN.replace("7,2", "7,nan"), "row 3, column 3 .*'nan' is not a time"),
     (PLAIN.replace("7,2", "7,1e999"), "row 3, column 3"),
     (PLAIN.replace("7,2", "7,-2"), "row 3, column 3 .* is negative"),
-    (PLAIN.replace("C,", "A,"), "row 4, column 1 .*job A is repeated from row 2"),
+    (
+        PLAIN.replace("C,", "A,").replace("D,", "B,"),
+        "row 4, column 1 .*job A is repeated from row 2",
+    ),
     (PLAIN.replace("C,", ","), "row 4, column 1 .*no label"),
     (PLAIN.replace("paint", "saw"), "machine saw is repeated"),
     (PLAIN[:-3], "row 5, column 4 .*cut-off"),
@@ -267,9 +225,11 @@ REFUSED = [
         PLAIN.replace("saw", "Größe für Säge").encode() + b"\xff",
         "row 6 has a byte that is not UTF-8",
     ),
-    ("job,saw\nA,5 min\n", "row 2, column 2: '5 min' is not a time"),
+    ("job,saw\nA,5 kg\n", "row 2, column 2: '5 kg' is not a time"),
     ("1,7,3\n2,5,4\n" * 20_000, "40,000 rows is past the limit"),
     ("1," * 20_000, "20,000 columns is past the limit"),
+    (("1," * 1200 + "\n") * 1200, "1,200 × 1,200 is past the limit of 1,000 machines"),
+    (workbook(S=[[k, k + 7, k] for k in range(10_001)]), "10,001 rows is past the limit"),
     ("", "empty"),
     ("job,saw\n", "no processing times"),
     (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR\xff", "binary"),
@@ -299,8 +259,8 @@ def test_files_past_the_limits(load, tmp_path):
 
 
 def test_python_users_are_warned_of_what_is_left_out(tmp_path):
-    (tmp_path / "shop.csv").write_text(with_column("due_date", range(4)))
-    with pytest.warns(ReadWarning, match="Left out.*due_date"):
+    (tmp_path / "shop.csv").write_text(with_column("price", range(4)))
+    with pytest.warns(ReadWarning, match="Left out.*price"):
         lefs.read(tmp_path / "shop.csv")
 
 

@@ -170,3 +170,18 @@ def test_all_120_taillard_instances_equal_the_published_files():
         assert lefs.read_all(path) == [lefs.taillard(first + k) for k in range(10)]
     published = pd.read_csv(PUBLIC / "taillard" / "best_known.csv")["best_known"]
     assert [lefs.taillard_best_known(k) for k in range(1, 121)] == published.tolist()
+
+
+def test_a_rate_is_written_as_a_percentage_and_a_bare_one_gets_a_warning():
+    assert lefs.Instance(TIMES, "50%") == lefs.Instance(TIMES, -1)
+    for bare in (0.9, 90):
+        with pytest.warns(UserWarning, match='slower.*"90%"'):
+            assert lefs.Instance(TIMES, bare) == lefs.Instance(TIMES, Power(bare))
+
+
+def test_a_sequence_may_be_labels():
+    shop = lefs.Instance(TIMES, **LABELS)
+    assert lefs.schedule(shop, list("BAC")).equals(lefs.schedule(shop, [1, 0, 2]))
+    assert lefs.makespan(shop, [list("BAC"), list("ACB")]).tolist() == [9, 11]
+    with pytest.raises(ValueError, match="'Z', which is the label of no job"):
+        lefs.makespan(shop, list("ABZ"))

@@ -53,6 +53,7 @@ def marks(heading: str) -> Marks:
                 unit = _unit_of(term)
             per_piece |= divides and bool(term.concepts & {"piece", "product"})
             per_piece |= term.text in ("each", "ea") and place == len(found) - 1
-    named = [*inside, *[outside] * (not re.search(r"\d", heading))]
+    is_name = re.search(r"\d|^[A-Z]{2}$", heading)  # "Saw 300 mm", or "FT" for a final test
+    named = inside if is_name else [*inside, outside]
     other = any(has(part, "measure") for part in named)
     return Marks(unit, (count or 1) * (per_piece and not speed), speed, other and not unit)

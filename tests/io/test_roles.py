@@ -35,7 +35,8 @@ ROLES = {
 }
 MACHINES = """\
 Weight check|Final inspection|Cut to length|Press (200 t)|Oven 2|Second coat|Finish|
-Packing|Heat treatment|Endmontage|Station 4|Op 40|Qualitätskontrolle|热处理|H|Machine"""
+Packing|Heat treatment|Endmontage|Station 4|Op 40|Qualitätskontrolle|热处理|H|Machine|
+Drawing|Zip|FT"""
 
 
 @pytest.mark.parametrize("heading", re.split(r"\|\n?", NOT_WORK))

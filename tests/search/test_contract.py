@@ -35,7 +35,12 @@ ITERATIVE = [*SAMPLERS, "ig", "exact", "auto"]
 ALL = [*ITERATIVE, "neh"]
 
 
-@pytest.mark.parametrize("method", ALL, ids=str)
+def name_of(method):
+    """A function's text holds its address, which differs between the processes of a test run."""
+    return getattr(method, "__name__", str(method))
+
+
+@pytest.mark.parametrize("method", ALL, ids=name_of)
 def test_the_result_is_honest_and_repeats(method):
     result, again = (lefs.solve(SHOP, method, seed=5, iterations=4) for _ in range(2))
     order = result.sequence.tolist()
@@ -61,7 +66,7 @@ def test_the_result_is_honest_and_repeats(method):
     assert result.schedule["finish"].max() == result.makespan
 
 
-@pytest.mark.parametrize("method", [*SAMPLERS, "ig"], ids=str)
+@pytest.mark.parametrize("method", [*SAMPLERS, "ig"], ids=name_of)
 def test_seeds_differ(method):
     assert (
         len(
@@ -71,14 +76,14 @@ def test_seeds_differ(method):
     )
 
 
-@pytest.mark.parametrize("method", SAMPLERS, ids=str)
+@pytest.mark.parametrize("method", SAMPLERS, ids=name_of)
 @pytest.mark.parametrize("budget", [1, 777])
 def test_evaluations_are_spent_exactly(method, budget):
     result = lefs.solve(SHOP, method, evaluations=budget)
     assert (result.evaluations, result.stopped) == (budget, "evaluations")
 
 
-@pytest.mark.parametrize("method", ITERATIVE, ids=str)
+@pytest.mark.parametrize("method", ITERATIVE, ids=name_of)
 def test_a_time_limit_is_used_and_kept_on_a_clock_that_ticks_at_each_look(method, monkeypatch):
     ticks = iter(range(10**9))
     monkeypatch.setattr(search_module, "clock", lambda: next(ticks))
@@ -87,14 +92,14 @@ def test_a_time_limit_is_used_and_kept_on_a_clock_that_ticks_at_each_look(method
     assert 300 <= result.seconds <= 306
 
 
-@pytest.mark.parametrize("method", ALL, ids=str)
+@pytest.mark.parametrize("method", ALL, ids=name_of)
 def test_a_warm_start_is_never_made_worse(method):
     good = lefs.solve(SHOP, "ig", iterations=30)
     for budget in ({"iterations": 2}, {"evaluations": 1}, {"time_limit": 1e-9}):
         assert lefs.solve(SHOP, method, start=good.sequence, **budget).makespan <= good.makespan
 
 
-@pytest.mark.parametrize("method", ALL, ids=str)
+@pytest.mark.parametrize("method", ALL, ids=name_of)
 @pytest.mark.parametrize(("times", "optimum"), [([[5]], 5), ([[0, 0], [0, 0]], 0), ([[1], [2]], 3)])
 def test_the_smallest_shops(method, times, optimum):
     assert lefs.solve(lefs.Instance(times), method, iterations=3).makespan == optimum
@@ -107,7 +112,7 @@ def test_the_stall_rule(kind):
     assert result.iterations == result.history["iteration"].iloc[-2] + 10
 
 
-@pytest.mark.parametrize("method", ITERATIVE, ids=str)
+@pytest.mark.parametrize("method", ITERATIVE, ids=name_of)
 def test_ctrl_c_returns_the_best_so_far(method, monkeypatch):
     looks = iter(range(10**9))
 

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from lefs.headings.vocabulary import BRACKETS, Term, has, terms
+from lefs.headings.vocabulary import BRACKETS, Term, has, only, terms
 
 _UNITS = frozenset({"s", "min", "h", "d"})
 
@@ -54,6 +54,7 @@ def marks(heading: str) -> Marks:
             per_piece |= divides and bool(term.concepts & {"piece", "product"})
             per_piece |= term.text in ("each", "ea") and place == len(found) - 1
     is_name = re.search(r"\d|^[A-Z]{2}$", heading)  # "Saw 300 mm", or "FT" for a final test
-    named = inside if is_name else [*inside, outside]
-    other = any(has(part, "measure") for part in named)
+    pieces_of_name = [] if is_name else re.split(r"[\s_/]+|(?<=\w)(?=[%€$£¥]$)", outside)
+    other = any(has(part, "measure") for part in inside)
+    other |= any(only(piece, "measure") for piece in pieces_of_name)
     return Marks(unit, (count or 1) * (per_piece and not speed), speed, other and not unit)

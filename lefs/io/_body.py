@@ -1,6 +1,7 @@
 """Which rows of a wide table are jobs, and which are totals or describe the machines."""
 
 import re
+from itertools import takewhile
 
 import numpy as np
 
@@ -58,7 +59,21 @@ def _says_total(grid: Grid, row: int) -> bool:
     name, *cells = grid.cells[row]
     if name == "":
         return any(headings.has(cell, "total") for cell in cells[:50] if not is_value(cell))
-    return headings.is_total(name) or headings.only(name, "total", "period filler job product")
+    of_period = headings.has(name, "period") and headings.only(name, "total", "period filler")
+    return headings.is_total(name) or of_period
+
+
+def _at_edge(rows: list[int], names: list[str], out: set[int]) -> list[int]:
+    """Return the first of `rows`, for as long as their labels could describe the machines."""
+    left = (row for row in rows if row not in out)
+    return list(takewhile(lambda row: headings.is_capacity(names[row]), left))
+
+
+def _is_extreme(row: Floats, jobs: Floats) -> bool:
+    """Whether a row is unlike a job: it is the greatest on every machine, or the least."""
+    if len(jobs) < 2 or np.isnan(row).any():
+        return len(jobs) > 1
+    return bool((row >= jobs.max(axis=0)).all() or (row == jobs.min(axis=0)).all())
 
 
 def job_rows(
@@ -84,16 +99,17 @@ def job_rows(
             )
         out.add(row)
     out |= {row for row in rows if _says_total(grid, row)}
-    for edge in (rows, rows[::-1]):
-        for row in edge:
-            if row not in out and not headings.is_capacity(names[row]):
-                break
-            out.add(row)
 
     def values(wanted: list[int]) -> Floats:
         cells = [numbers(grid.cells[row][c]) for row in wanted for c in machines[:20]]
         return np.reshape(cells, (len(wanted), len(machines[:20])))
 
+    about = [row for edge in (rows, rows[::-1]) for row in _at_edge(edge, names, out)]
+    jobs = values([row for row in rows if row not in out and row not in about])
+    for row in about:
+        weak = headings.only(names[row], "perhaps") and row - 1 not in out
+        if not weak or _is_extreme(values([row])[0], jobs):
+            out.add(row)
     if grid.column_numbers[0]:
         rest = [r for r in rows if r not in out or _says_total(grid, r)]
         sure, doubtful = _sum_rows(values(rest), [names[row] for row in rest])

@@ -34,7 +34,9 @@ class Measured(NamedTuple):
 def marks_of(grid: Grid, column: int) -> headings.Marks:
     """Return what a column's heading says of its numbers, or else the headings around it."""
     own, around = headings.marks(grid.name(column)), headings.marks(grid.context(column))
-    return headings.Marks._make(a or b for a, b in zip(own, around, strict=True))
+    return headings.Marks(
+        own.unit or around.unit, own.per_piece or around.per_piece, own.speed or around.speed
+    )
 
 
 def title_marks(grid: Grid) -> headings.Marks:

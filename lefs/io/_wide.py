@@ -99,7 +99,12 @@ def _setup_columns(
 
 
 def _learning(
-    grid: Grid, rows: list[int], roles: Roles, machines: list[int], numbers: Numbers
+    grid: Grid,
+    rows: list[int],
+    roles: Roles,
+    machines: list[int],
+    numbers: Numbers,
+    ignored: set[str],
 ) -> Power | None:
     """Read learning by job from a column, by machine from a row, and for all from a short row."""
     by_job, by_machine, found = None, None, [c for c in roles if roles[c] == "learning"]
@@ -118,7 +123,7 @@ def _learning(
         by_job = [each[0] for each in indices]
     for row in sorted(set(range(1, len(grid.cells))) - set(rows)):
         cells = grid.cells[row]
-        if kind := headings.learning_kind(cells[0]):
+        if (kind := headings.learning_kind(cells[0])) and label(cells[0]).casefold() not in ignored:
             if by_machine is not None:
                 raise grid.fault(row, 0, "a second row of learning")
             filled = [c for c in range(1, len(cells)) if cells[c] != ""]
@@ -157,10 +162,13 @@ def read_wide(grid: Grid, choices: Choices, notes: list[str]) -> Reading:
         or (each.per_piece and "quantity" in roles.values())
         for each in marked
     )
-    learning, rows_of = (
-        _learning(whole, rows, roles, machines, numbers),
-        [[r] for r in range(1, len(rows) + 1)],
-    )
+    ignored = {name.casefold() for name in choices.ignore}
+    learning = _learning(whole, rows, roles, machines, numbers, ignored)
+    rows_of = [[row] for row in range(1, len(rows) + 1)]
+    in_rows = [label(whole.cells[r][0]) for r in set(range(1, len(whole.cells))) - set(rows)]
+    for name in [*in_rows, *(grid.name(c) for c in roles if roles[c] == "learning")]:
+        if learning and headings.learning_kind(name) and not headings.has(name, "learning"):
+            notes.append(f"{name} was read as learning; --ignore, --keep or --machines changes it.")
     roles = {0: "label"} | roles
     fields, used = job_fields(grid, roles, rows_of, Work(times, unit), choices, notes)
     jobs, names = _job_labels(grid, notes), _machine_labels(grid, machines, altered)

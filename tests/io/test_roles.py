@@ -214,8 +214,10 @@ CONVENTIONS = [
     (with_column("Setup", EXTRA), {"columns": {"setup": "Setup"}}, P + np.c_[EXTRA], None, "Added"),
     (with_column("Foo", EXTRA), {"ignore": "Foo, B"}, P[[0, 2, 3]], None, "Foo"),
     (with_column("Foo", [900] * 4), {}, np.c_[P, [900] * 4], None, "Foo is far larger"),
-    (PLAIN.replace("D,", "Load,"), {}, P[:3], None, "--keep"),
-    (PLAIN.replace("D,", "Load,"), {"keep": "Load"}, P, None, ""),
+    (PLAIN.replace("D,", "Capacity,"), {}, P[:3], None, "--keep"),
+    (PLAIN.replace("D,", "Capacity,"), {"keep": "Capacity"}, P, None, ""),
+    (PLAIN.replace("D,", "Target,").replace("A,", "Max,"), {}, P, None, ""),
+    (PLAIN + "Target,30,30,30\n", {}, P, None, "Target"),
     (PLAIN.replace("B,", "Total Gym,"), {}, P, None, "looks like a total"),
     (PLAIN.replace("C,", "A,"), {}, P, None, "Repeated labels"),
     (PLAIN.replace("8", "–").replace("9", "N/A"), {}, P * (P < 8), None, ""),
@@ -337,3 +339,9 @@ def test_read_takes_learning_and_names_an_unknown_argument(load):
     assert load(PLAIN, learning_rate="50%").shop == load(PLAIN).shop.with_learning(-1)
     with pytest.raises(ValueError, match=r"unknown argument 'rate'.*learning_rate"):
         load(PLAIN, rate=0.9)
+
+
+@pytest.mark.parametrize("content", [with_column("Rate", EXTRA), PLAIN + "Rate,25,30,40\n"])
+def test_a_bare_rate_is_learning_aloud(load, content):
+    assert "Rate was read as learning" in load(content).notes[-1]
+    assert load(content, ignore="rate").shop == load(PLAIN).shop

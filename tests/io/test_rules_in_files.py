@@ -52,7 +52,7 @@ def test_a_rule_in_another_form_is_left_out_aloud(extra, tmp_path):
 @pytest.mark.parametrize(
     "fields",
     [
-        {"groups": GROUPS},
+        {"groups": ["oak", "Oak", "ash"]},
         {"setups": TIMES},
         {"between": "no-wait"},
         {"learning": lefs.learning.Power(-0.1, within_group=True)},

@@ -89,7 +89,7 @@ def test_bad_shops_name_the_cause(times, learning, message):
         ([[0, 1, 2]] * 400 + [[0, 1, 1]], "job B is repeated"),
         ([[0, 1, 2]] * 400 + [[0, 1, 2 + 2**32]], "holds 4294967298"),
         ([0, 1.5, 2], "row numbers"),
-        (["A", "B", "C"], "row numbers"),
+        (["A", "B", "c"], "'c', which is the label of no job"),
     ],
 )
 def test_bad_sequences_name_the_job(sequence, message):

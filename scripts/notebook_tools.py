@@ -3,6 +3,7 @@
 import logging
 import re
 import tempfile
+from datetime import date
 from pathlib import Path
 
 import nbformat
@@ -53,7 +54,10 @@ def parsed_parameters(text, notebooks):
     for name in parameters:
         if name not in known:
             raise ValueError(f"unknown parameter {name!r}; choose from {', '.join(known)}")
-    return parameters
+    # YAML reads 2027-03-22 as a date, which a notebook cannot store.
+    return {
+        name: str(each) if isinstance(each, date) else each for name, each in parameters.items()
+    }
 
 
 def execute(notebook, target, parameters):

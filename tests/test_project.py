@@ -175,3 +175,8 @@ def test_each_stored_tardiness_has_its_value_by_a_plain_loop():
 def test_no_notebook_shows_a_warning_from_a_kernel_of_some_machine():
     for notebook in (ROOT / "notebooks").glob("*.ipynb"):
         assert "ipykernel_" not in notebook.read_text(encoding="utf-8"), notebook.name
+
+
+def test_a_date_among_the_parameters_stays_text(reproduce):
+    found = reproduce.parsed_parameters("{start: 2027-03-22}", reproduce.chosen_notebooks([]))
+    assert found == {"start": "2027-03-22"}

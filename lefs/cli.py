@@ -25,10 +25,6 @@ def _count_or_text(text: str) -> int | str:
     return int(text) if text.isdecimal() else text
 
 
-def _names(text: str) -> list[str]:
-    return [name.strip() for name in text.split(",")]
-
-
 def _role_and_heading(text: str) -> tuple[str, str]:
     role, _, heading = text.partition("=")
     if not heading:
@@ -112,7 +108,7 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
         help="label, time, setup, quantity, due, release, weight, group, learning, machine, step "
         "or unit; may be repeated",
     )
-    names: dict[str, Any] = {"action": "extend", "default": [], "type": _names, "metavar": "NAMES"}
+    names: dict[str, Any] = {"action": "append", "metavar": "NAMES"}
     add("--ignore", **names, help="headings or row labels to leave out")
     add("--keep", **names, help="labels of rows that are jobs, though they look like totals")
     add("--hidden", action="store_true", help="read a workbook's hidden rows and columns")
@@ -202,6 +198,7 @@ def _solve(
     objective = as_objective(options.pop("objective"))
     for path in out:
         lefs.check_output(path, Path(file).expanduser())
+    options |= {flag: ",".join(options[flag]) for flag in ("ignore", "keep") if options[flag]}
     shop, lines = lefs.intake(file, columns=dict(options.pop("columns")), **options)
     for line in lines:
         _say(line, sys.stderr if as_json or line.startswith("Warning") else sys.stdout)

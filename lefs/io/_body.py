@@ -7,7 +7,7 @@ import numpy as np
 
 from lefs import headings
 from lefs.io._cells import Numbers, is_value, label
-from lefs.io._choices import Choices, ReadError, listed
+from lefs.io._choices import Choices, listed
 from lefs.io._grid import Grid
 from lefs.model import Floats
 
@@ -82,10 +82,8 @@ def job_rows(
     """Return the rows of the jobs, and the names of the others, but for rows of learning."""
     names = [label(row[0]) for row in grid.cells]
     keep, ignore = ({name.casefold() for name in each} for each in (choices.keep, choices.ignore))
-    for flag, wanted in (("--keep", choices.keep), ("--ignore", choices.ignore)):
-        known = {name.casefold() for name in names}
-        for name in (n for n in wanted if n.casefold() not in known and not grid.find(n)):
-            raise ReadError(f"{flag} names {name!r}, which is no heading and no row's label")
+    grid.check_known("--keep", choices.keep, names)
+    grid.check_known("--ignore", choices.ignore, names)
     kept = [r for r in range(1, len(names)) if names[r].casefold() in keep]
     rows = [r for r in range(1, len(names)) if r in kept or not headings.learning_kind(names[r])]
     out = {r for r in rows if names[r].casefold() in ignore}

@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 from lefs import headings
 from lefs.io.files import PathLike
 from lefs.model import Instance, check_choice
 from lefs.model.calendar import MINUTES, Calendar, as_start, minutes_in
+
+T = TypeVar("T")
 
 ROLES = (
     "label", "time", "setup", "quantity", "due", "release", "weight", "group", "learning",
@@ -87,6 +89,13 @@ class Choices:
             notes.append("The file names no unit, so its times are minutes; --unit changes it.")
             return "min"
         return self.unit
+
+
+def first_machines(found: list[T], count: int) -> list[T]:
+    """Return as many machines as `--machines COUNT` asks for."""
+    if not 1 <= count <= len(found):
+        raise ReadError(f"--machines asks for {count}, but there are {len(found)}")
+    return found[:count]
 
 
 def _names(given: Any) -> list[str]:

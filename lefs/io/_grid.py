@@ -1,6 +1,7 @@
 """A rectangle of cells under one row of headings, in which each cell remembers its place."""
 
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from lefs import headings
@@ -52,6 +53,13 @@ class Grid:
             or [c for c in columns if headings.own_name(self.name(c), "run").casefold() == wanted]
             or [c for c in columns if str(self.column_numbers[c]) == wanted]
         )
+
+    def check_known(self, flag: str, names: Sequence[str], labels: Iterable[str]) -> None:
+        """Refuse a name that is neither a column's nor among the rows' labels."""
+        known = {each.casefold() for each in labels}
+        for name in names:
+            if name.casefold() not in known and not self.find(name):
+                raise ReadError(f"{flag} names {name!r}, which is no heading and no row's label")
 
     def must_find(self, name: str, flag: str) -> int:
         if found := self.find(name):

@@ -160,8 +160,7 @@ def _operations(
     keys = column["label"], column["machine"]
     names, row_of, left = _names(grid, *keys, notes), Operations(), []
     known = {name.casefold(): name for name in {*names[0], *names[1]}}
-    for name in (n for n in choices.ignore if n.casefold() not in known and not grid.find(n)):
-        raise ReadError(f"--ignore names {name!r}, which is no heading and no row's label")
+    grid.check_known("--ignore", choices.ignore, known)
     ignored = {known.get(name.casefold()) for name in choices.ignore}
     suspect = {name for name in known.values() if not name or headings.is_total(name)}
     suspect -= {known.get(name.casefold(), "-") for name in choices.keep}

@@ -18,7 +18,7 @@ from lefs.io._cells import (
     is_value,
     whole,
 )
-from lefs.io._choices import Choices, ReadError, listed
+from lefs.io._choices import Choices, first_machines, listed
 from lefs.io._grid import Grid
 from lefs.io._route import route_columns
 
@@ -140,9 +140,7 @@ def _chosen_machines(grid: Grid, roles: Roles, choices: Choices) -> list[int]:
     found = [column for column in roles if roles[column] == "time"]
     if not isinstance(choices.machines, int):
         return [grid.must_find(str(name), "--machines") for name in choices.machines or ()] or found
-    if not 1 <= choices.machines <= len(found):
-        raise ReadError(f"--machines asks for {choices.machines}, but there are {len(found)}")
-    return found[: choices.machines]
+    return first_machines(found, choices.machines)
 
 
 def wide_roles(grid: Grid, choices: Choices, notes: list[str]) -> tuple[Roles, list[int]]:

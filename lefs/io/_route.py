@@ -6,7 +6,7 @@ import re
 
 from lefs import headings
 from lefs.io._cells import label
-from lefs.io._choices import Choices, ReadError, listed
+from lefs.io._choices import Choices, ReadError, first_machines, listed
 from lefs.io._grid import Grid
 
 Operations = dict[tuple[str, str], int]  # the row of each job and machine
@@ -18,9 +18,7 @@ def _natural(name: str) -> list[tuple[int, str]]:
 
 def _chosen(names: list[str], choices: Choices) -> list[str]:
     if isinstance(choices.machines, int):
-        if not 1 <= choices.machines <= len(names):
-            raise ReadError(f"--machines asks for {choices.machines}, but there are {len(names)}")
-        return names[: choices.machines]
+        return first_machines(names, choices.machines)
     folded = {name.casefold(): name for name in reversed(names)}
     for name in choices.machines or ():
         if str(name).casefold() not in folded:

@@ -1,10 +1,11 @@
 """Values, bounds and proofs against enumeration, over objectives × laws × releases."""
 
 import os
-from itertools import islice, permutations
+from itertools import permutations
 
 import numpy as np
 import pytest
+from bounds import bounded_from_second_best
 from laws import EDGES, NAMES, OPAQUE, cases, edge_case
 from oracle import OBJECTIVES, finish, loop_completions, loop_value
 from simulation import check_feasible
@@ -14,11 +15,7 @@ from lefs import kernels
 from lefs.kernels import cost_moves
 from lefs.kernels.moves import new_scratch
 from lefs.model import as_objective
-from lefs.search import Search
-from lefs.solver._cost_bound import CostRelaxation
-from lefs.solver._flow_lp import Lp
 from lefs.solver._label_search import LabelSearch
-from lefs.solver._time_bound import raise_curves
 
 ROUNDS = int(os.environ.get("LEFS_ROUNDS", "1"))  # more for a long hunt
 LAWS = ["none", *NAMES, *(f"edge {name}" for name in EDGES)]
@@ -79,17 +76,10 @@ def test_each_part_is_sound_while_the_optimum_is_still_unknown(law):
     for shop, objective, orders, truth, rounding in trials(law):
         if objective == "makespan" and not shop.latest_release:
             continue
-        search = Search(shop, lefs.Exact(), 0, None, as_objective(objective))
-        search.offer(orders[np.where(truth > truth.min() + 10 * rounding, truth, np.inf).argmin()])
-        relaxation, offered = CostRelaxation(search), []
-        relaxation.offer = offered.append
-        certificates = [finish(relaxation.certify(flow)) for flow in relaxation.machine_flows()]
-        if relaxation.has_other_flows:
-            certificates.append(finish(relaxation.ascend(certificates[0], range(3))))
-            allowed = np.ones((len(shop.jobs),) * 2, dtype=bool)
-            certificates.append(finish(Lp(relaxation).certify(allowed, certificates[0])))
-        if relaxation.by_job:
-            list(islice(raise_curves(relaxation), 100))
+        relaxation, certificates, offered = bounded_from_second_best(
+            shop, objective, orders, truth, rounding
+        )
+        search = relaxation.search
         bounds = [each.bound for each in certificates] + [search._bound or -np.inf]
         assert max(bounds) <= truth.min() + rounding, objective
         for width, bound_only in ((2, False), (2, True), (1000, True)):

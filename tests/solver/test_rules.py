@@ -1,11 +1,12 @@
 """Values, bounds and proofs against enumeration, over random mixes of all that a shop can have."""
 
 import os
-from itertools import islice, permutations
+from itertools import permutations
 
 import numpy as np
 import pandas as pd
 import pytest
+from bounds import bounded_from_second_best
 from laws import OPAQUE
 from oracle import OBJECTIVES, PUBLIC, ROOT, finish, loop_value, needs_public_data
 from simulation import LAWS, check_feasible, mixed_shop, simulate
@@ -15,11 +16,8 @@ from lefs import kernels
 from lefs.kernels import moves, run_moves
 from lefs.model import as_objective
 from lefs.search import Search
-from lefs.solver._cost_bound import CostRelaxation
 from lefs.solver._flow_bound import Relaxation
-from lefs.solver._flow_lp import Lp
 from lefs.solver._label_search import LabelSearch
-from lefs.solver._time_bound import raise_curves
 from lefs.solver._tour_search import bound_by_tours
 
 ROUNDS = int(os.environ.get("LEFS_ROUNDS", "1"))  # more for a long hunt
@@ -43,18 +41,10 @@ def trials(law):
 
 def sound_parts(shop, objective, orders, truth, rounding):
     """With the optimum in hand, a bound that would cut it off does no harm, and goes unseen."""
-    search = Search(shop, lefs.Exact(), 0, None, as_objective(objective))
-    search.offer(orders[np.where(truth > truth.min() + 10 * rounding, truth, np.inf).argmin()])
-    costed = isinstance(search.timing, kernels.Costed)
-    relaxation, offered = (CostRelaxation if costed else Relaxation)(search), []
-    relaxation.offer = offered.append
-    certificates = [finish(relaxation.certify(flow)) for flow in relaxation.machine_flows()]
-    if relaxation.has_other_flows:
-        certificates.append(finish(relaxation.ascend(certificates[0], range(3))))
-        allowed = np.ones((len(shop.jobs),) * 2, dtype=bool)
-        certificates.append(finish(Lp(relaxation).certify(allowed, certificates[0])))
-    if costed and relaxation.by_job:
-        list(islice(raise_curves(relaxation), 100))
+    relaxation, certificates, offered = bounded_from_second_best(
+        shop, objective, orders, truth, rounding
+    )
+    search = relaxation.search
     if objective == "makespan" and not relaxation.opaque:
         finish(bound_by_tours(relaxation))
     bounds = [each.bound for each in certificates] + [search._bound or -np.inf]

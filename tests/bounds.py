@@ -1,0 +1,32 @@
+"""The solver's bounds, run one by one on a search that has not yet found the optimum."""
+
+from itertools import islice
+
+import numpy as np
+from oracle import finish
+
+import lefs
+from lefs import kernels
+from lefs.model import as_objective
+from lefs.search import Search
+from lefs.solver._cost_bound import CostRelaxation
+from lefs.solver._flow_bound import Relaxation
+from lefs.solver._flow_lp import Lp
+from lefs.solver._time_bound import raise_curves
+
+
+def bounded_from_second_best(shop, objective, orders, truth, rounding):
+    """Return the relaxation, its certificates, and the list that takes what it offers."""
+    search = Search(shop, lefs.Exact(), 0, None, as_objective(objective))
+    search.offer(orders[np.where(truth > truth.min() + 10 * rounding, truth, np.inf).argmin()])
+    costed = isinstance(search.timing, kernels.Costed)
+    relaxation, offered = (CostRelaxation if costed else Relaxation)(search), []
+    relaxation.offer = offered.append
+    certificates = [finish(relaxation.certify(flow)) for flow in relaxation.machine_flows()]
+    if relaxation.has_other_flows:
+        certificates.append(finish(relaxation.ascend(certificates[0], range(3))))
+        allowed = np.ones((len(shop.jobs),) * 2, dtype=bool)
+        certificates.append(finish(Lp(relaxation).certify(allowed, certificates[0])))
+    if costed and relaxation.by_job:
+        list(islice(raise_curves(relaxation), 100))
+    return relaxation, certificates, offered

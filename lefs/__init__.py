@@ -3,7 +3,7 @@
 import importlib
 from typing import Any
 
-from lefs import io, learning, objectives
+from lefs import io, learning, objectives, parallel
 from lefs.heuristics import ACO, GA, PSO, SA, Heuristic, RandomSearch
 from lefs.heuristics.presets import fitted, tuned
 from lefs.io.export import check_output, export
@@ -21,8 +21,8 @@ __version__ = "0.1.0"
 __all__ = [
     "ACO", "GA", "IG", "NEH", "PSO", "SA", "Auto", "Exact", "Heuristic", "Instance", "RandomSearch",
     "Result", "Search", "check_output", "evaluate", "export", "fitted", "generate", "intake", "io",
-    "learning", "makespan", "objectives", "read", "read_all", "schedule", "solve", "taillard",
-    "taillard_best_known", "tuned", "with_due_dates", "write",
+    "learning", "makespan", "objectives", "parallel", "read", "read_all", "schedule", "solve",
+    "taillard", "taillard_best_known", "tuned", "with_due_dates", "write",
 ]  # fmt: skip
 
 

@@ -55,6 +55,7 @@ def _add_solve(parser: argparse.ArgumentParser) -> None:
         "--method",
         default="auto",
         help="auto (default), exact, ig, neh, ga, sa, aco, pso or random; "
+        "the rule spt, wspt, edd, moore, johnson, palmer or cds; "
         "with settings, such as ga:population=100",
     )
     _add_problem(parser)

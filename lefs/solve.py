@@ -14,10 +14,11 @@ from lefs.model import Instance, as_objective, as_sequences, check_choice, check
 from lefs.search import Method, Result
 from lefs.search.running import run
 from lefs.solver import IG, NEH, Auto, Exact
+from lefs.solver.classical import RULES
 
 _PRESETS = {"tuned": tuned, "fitted": fitted}
 _METHODS: dict[str, type[Method]] = {
-    kind.name: kind for kind in (Auto, Exact, IG, NEH, GA, SA, ACO, PSO, RandomSearch)
+    kind.name: kind for kind in (Auto, Exact, IG, NEH, GA, SA, ACO, PSO, RandomSearch, *RULES)
 }
 
 
@@ -74,6 +75,7 @@ def solve(
     ----------
     method
         "auto", "exact", "ig", "neh"; the paper's "ga", "sa", "aco", "pso"; "random";
+        the textbook's "spt", "wspt", "edd", "moore", "johnson", "palmer", "cds";
         a settings object such as `GA(population=100)`; or a function, as for `Heuristic`.
     objective
         What to minimise: a name such as "total-tardiness", or an objective from `lefs.objectives`.

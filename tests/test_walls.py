@@ -14,17 +14,18 @@ MAY_IMPORT = {
     "model": "headings",
     "learning": "model",
     "objectives": "model",
+    "parallel": "model",
     "kernels": "model",
     "search": "model kernels",
     "heuristics": "model kernels search",
     "solver": "model kernels search",
-    "plots": "model search",
+    "plots": "model parallel search",
     "io": "headings model learning search plots",
     "solve": "model search heuristics solver io",
     "study": "__init__ model learning search heuristics solver io solve",
     "cli": "__init__ model objectives io solve",
     "__main__": "cli",
-    "__init__": "model learning objectives search heuristics solver io solve",
+    "__init__": "model learning objectives parallel search heuristics solver io solve",
 }
 OTHERS = {"_replace", "_fields", "_exit"}  # of named tuples, and of `os`
 

@@ -11,6 +11,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from lefs.model import Instance
+from lefs.parallel import ParallelResult
 from lefs.plots.style import axes, literal
 from lefs.search import Result
 
@@ -52,18 +53,23 @@ def time_ticks(shop: Instance, low: float, high: float, most: int) -> list[tuple
 
 
 def gantt(
-    schedule: pd.DataFrame | Result, ax: Axes | None = None, *, title: str | None = None
+    schedule: pd.DataFrame | Result | ParallelResult,
+    ax: Axes | None = None,
+    *,
+    title: str | None = None,
 ) -> Axes:
     """Draw a row a machine and a bar an operation, from a schedule or a result.
 
-    A bar shows its job's label if that fits. If some job shows in no bar, labels also run
-    along the top, as many as fit. Setups and blocked time are thinner bars, with a key.
+    A bar shows its job's label if that fits. If some job of a flow shop shows in no bar, labels
+    also run along the top, as many as fit. Setups and blocked time are thinner bars, with a key.
     A result's jobs are coloured by group, if it has two to seven. Its late jobs are underlined,
     and a mark below the last machine shows each due date.
     """
-    table = schedule.schedule if isinstance(schedule, Result) else schedule
+    table = schedule if isinstance(schedule, pd.DataFrame) else schedule.schedule
     ax, fonts = axes(ax), _fonts()
     machines, jobs = list(table["machine"].unique()), list(table["job"].unique())
+    if isinstance(schedule, ParallelResult):
+        machines = list(schedule.shop.machines)  # one may have no jobs
     places = colour_places(schedule) if isinstance(schedule, Result) else range(len(jobs))
     colour = {job: JOB_COLOURS[k % len(JOB_COLOURS)] for job, k in zip(jobs, places, strict=True)}
     end = table["finish"].max() or 1.0
@@ -85,8 +91,9 @@ def gantt(
     for job, machine, start, length in labelled[["job", "machine", "start", "length"]].to_numpy():
         middle = start + length / 2
         ax.text(middle, machines.index(machine), _short(job), text, ha="center", va="center")
-    if labelled["job"].nunique() < len(jobs):
-        _label_top(ax, table[table["machine"] == machines[0]], end / points, fonts)
+    on_first = table[table["machine"] == machines[0]]
+    if labelled["job"].nunique() < len(jobs) == len(on_first):
+        _label_top(ax, on_first, end / points, fonts)
 
     ax.set_yticks(range(len(machines)), map(_short, machines), fontfamily=fonts)
     ax.set(xlim=(0, end * 1.005), ylim=(len(machines) - 0.5, -0.5), xlabel="time")
@@ -94,6 +101,8 @@ def gantt(
     heading = f"Makespan {table['finish'].max():.6g}"
     if isinstance(schedule, Result) and schedule.objective != "makespan":
         heading = f"{schedule.heading} {schedule.value:.6g}, {heading.lower()}"
+    elif isinstance(schedule, ParallelResult):
+        heading = f"Total completion time {schedule.value:.6g}, on parallel machines"
     heading = heading if title is None else title
     if isinstance(schedule, Result):
         _draw_clock(ax, schedule, points)

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from lefs.model import check_positive, check_whole
+from lefs.model import Instance, check_positive, check_whole
 from lefs.search.budget import Budget
 from lefs.search.search import Search
 
@@ -33,6 +33,9 @@ class Method(Budget):
 
     def check(self) -> None:
         """Refuse bad values of the method's own settings."""
+
+    def check_shop(self, shop: Instance) -> None:
+        """Refuse a shop that lacks what the method needs."""
 
     def title(self) -> str:
         """Name the method in a result."""

@@ -1,5 +1,7 @@
 """Beyond the paper: better schedules, and proofs of how good they are.
 
+`classical` holds the textbook's rules.
+
 `neh` and `ig` find schedules. `exact` adds the proof: `_flow_bound` gives lower bounds, `_flow_lp`
 finds the best of them, and `_label_search`, `_branch_and_bound` and `_two_sided_beam` close the gap
 that is left. `_proof_plan` orders these parts, and `_turns` lets them share one core.

@@ -11,17 +11,17 @@ from lefs.study.records import Results
 from lefs.study.runner import run
 
 if TYPE_CHECKING:
-    from lefs.study import readings, replication, statistics, tables, tuning
+    from lefs.study import readings, replication, review, statistics, tables, tuning
 
 __all__ = [
     "PAPER_METHODS", "PAPER_SIZES", "Archive", "Results", "Study", "dated", "describe", "instances",
-    "load", "paper", "read_folder", "readings", "replication", "run", "statistics", "tables",
-    "tuning",
+    "load", "paper", "read_folder", "readings", "replication", "review", "run", "statistics",
+    "tables", "tuning",
 ]  # fmt: skip
 
 
 def __getattr__(name: str) -> Any:
     """Spare every worker the import of scipy's statistics and pandas' styling."""
-    if name in ("readings", "replication", "statistics", "tables", "tuning"):
+    if name in ("readings", "replication", "review", "statistics", "tables", "tuning"):
         return importlib.import_module(f"lefs.study.{name}")
     raise AttributeError(f"module 'lefs.study' has no attribute {name!r}")

@@ -105,6 +105,8 @@ class Study:
         objective = as_objective(objective)
         for shop in shops:
             objective.check(shop)
+            for _, method in pairs:
+                method.check_shop(shop)
         vars(self).update(
             instances=shops,
             methods=dict(pairs),

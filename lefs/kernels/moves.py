@@ -176,7 +176,7 @@ def _path_change(law: Timing, position: int, old: int, new: int, scratch: Scratc
 
 
 @step
-def _swapped(
+def swapped(
     law: Timing, order: Ints, first: int, second: int, limit: float, scratch: Scratch
 ) -> float:
     advance(law, scratch.heads[first], first, order[second], scratch.rolling)
@@ -206,7 +206,7 @@ def swap(
                 if change + _path_change(law, second, other, one, scratch) >= 0:
                     continue
             steps += second - first if is_positional(law) else jobs - first
-            if _swapped(law, order, first, second, makespan, scratch) < makespan * GAIN:
+            if swapped(law, order, first, second, makespan, scratch) < makespan * GAIN:
                 order[first], order[second] = other, one
                 makespan = refresh(law, order, first, second, scratch)
                 _trace_critical_path(jobs, machines, scratch)

@@ -114,6 +114,7 @@ class Relaxation:
         self.table = np.minimum(table, ceiling) if table.max() > ceiling else table
         self.setups = None if search.shop.setups is None else least_setups(search.shop, ceiling)
         self.supply: Floats = np.ones(self.jobs + 1)  # the flow that ends at each position or later
+        self.bound = 0.0  # the best that was reported
         self.unit = 0.0  # every value is a multiple of this
         if by_position and self.table is table and ceiling < 2**53:
             self.unit = _common_divisor(table, search.shop.setups)
@@ -159,6 +160,7 @@ class Relaxation:
             return
         elif (bound := bound - self._doubt(bound)) > 0 and self.unit:
             bound = math.ceil(bound * (1 - TOLERANCE) / self.unit) * self.unit
+        self.bound = max(self.bound, bound)
         self.search.raise_bound(bound)
 
     def offer(self, sequence: Ints | None) -> None:

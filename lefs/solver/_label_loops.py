@@ -11,7 +11,16 @@ from lefs.kernels import Timing, advance, kernel, step
 from lefs.kernels.laws import copy
 from lefs.kernels.rules import same_setting, setting
 from lefs.model import Flags, Floats, Ints
-from lefs.solver._outlook import CostOutlook, Outlook, added, evicts, hopeless, no_worse, tightened
+from lefs.solver._outlook import (
+    CostOutlook,
+    LagOutlook,
+    Outlook,
+    added,
+    evicts,
+    hopeless,
+    no_worse,
+    tightened,
+)
 
 _MOST_PROBES = 48  # looking further for a dominating label costs more than it saves
 _SPREAD = 2_654_435_761  # sends labels with the same jobs and other settings to other slots
@@ -26,7 +35,7 @@ class Guide(NamedTuple):
     candidates: Ints  # [k, rank]: jobs by what they add to the first certificate's bound
     reduced: Floats  # [k, rank]: what they add
     job_hash: Ints
-    outlook: Outlook | CostOutlook
+    outlook: Outlook | LagOutlook | CostOutlook
 
 
 class Level(NamedTuple):

@@ -17,7 +17,8 @@ from lefs.search import Search
 from lefs.solver._cost_bound import CostRelaxation
 from lefs.solver._flow_bound import Certificate, Relaxation
 from lefs.solver._label_loops import Guide, Level, admit, extend
-from lefs.solver._outlook import Outlook, outlook_of
+from lefs.solver._lag_table import LagTable
+from lefs.solver._outlook import LagOutlook, Outlook, outlook_of
 from lefs.solver._turns import Steps
 
 _MOVES_A_LABEL = 4  # moves kept for each label of room, since many turn out dominated
@@ -71,8 +72,25 @@ def _with_costs(guide: Guide, relaxation: CostRelaxation) -> Guide:
     )
 
 
+def _with_lags(guide: Guide, lags: LagTable) -> Guide:
+    """Add the table's certificate. Its jobs' reduced costs are in the table, and not to come."""
+    flow, job_price, position_price, _ = lags.certificate
+    later_price = np.cumsum(np.append(position_price, 0)[::-1])[::-1]
+    return guide._replace(
+        crossing=np.hstack([guide.crossing, np.diff(flow, axis=1)[:, None]]),
+        job_price=np.ascontiguousarray(
+            np.dstack([guide.job_price, np.broadcast_to(job_price, guide.job_price.shape[:2])])
+        ),
+        later_price=np.column_stack([guide.later_price, later_price]),
+        outlook=LagOutlook(3, guide.job_price.shape[2], lags.cell, lags.rest),
+    )
+
+
 class LabelSearch:
-    """One pass, forwards or through the mirrored shop, over the sequences that are `allowed`."""
+    """One pass, forwards or through the mirrored shop, over the sequences that are `allowed`.
+
+    Only a pass forwards can use `lags`.
+    """
 
     def __init__(
         self,
@@ -81,6 +99,7 @@ class LabelSearch:
         allowed: Flags | None,
         width: int,
         backwards: bool,
+        lags: LagTable | None = None,
     ) -> None:
         self.relaxation, self.search, self.width = relaxation, relaxation.search, width
         self.direction = -1 if backwards else 1
@@ -90,6 +109,8 @@ class LabelSearch:
         self.guide = _guide(facing, reduced, relaxation.reach)
         if isinstance(relaxation, CostRelaxation):
             self.guide = _with_costs(self.guide, relaxation)
+        if lags is not None:
+            self.guide = _with_lags(self.guide, lags)
         self.bounds = np.empty(2 * _MOVES_A_LABEL * width + relaxation.jobs)
         self.moves = np.empty(len(self.bounds), dtype=np.int64)
         self.floor = np.inf  # the least bound dropped for lack of room

@@ -1,6 +1,6 @@
 """What the label search must know of an objective: how to bound a label, and to compare two.
 
-Each step gives the makespan's answer, and `CostOutlook` has a method of that name for the rest.
+Each step gives the makespan's answer, unless the outlook has a method of that name.
 """
 
 from typing import Any, NamedTuple
@@ -12,6 +12,7 @@ from lefs.kernels.costs import Terms, lateness_cost
 from lefs.kernels.laws import ByStart, later
 from lefs.model import Flags, Floats, Ints
 from lefs.solver._cost_bound import EARLY, CostRelaxation
+from lefs.solver._lag_table import Float32s
 
 
 class Outlook(NamedTuple):
@@ -51,6 +52,23 @@ def no_worse(outlook: Any, length: int, one: Floats, other: Floats, placed: Flag
 def evicts(outlook: Any) -> bool:
     """Whether a label is often dominated by one with a higher bound, which is admitted later."""
     return False
+
+
+class LagOutlook(NamedTuple):
+    """For the makespan on three machines, where the last certificate comes with a lag table."""
+
+    machines: int
+    certificate: int
+    cell: float
+    table: Float32s  # [k, lag, lag], in cells
+
+    def added(self, length: int, which: int, state: Floats) -> float:
+        if which != self.certificate:
+            return 0.0
+        _, rows, columns = self.table.shape
+        row = int(min((state[1] - state[0]) / self.cell, rows - 1))
+        column = int(min((state[2] - state[1]) / self.cell, columns - 1))
+        return float(self.cell * self.table[length, row, column])
 
 
 class CostOutlook(NamedTuple):

@@ -2,7 +2,8 @@
 
 First comes one path along each machine, then mixes of paths, then the LP. After that, ever wider
 label searches take turns with branch and bound or, where jobs differ in what they cost, with the
-time curves. A part is left out where its assumption fails.
+time curves. On three machines, lag tables take over most of the work if the shop resists.
+A part is left out where its assumption fails.
 """
 
 import math
@@ -15,10 +16,13 @@ from lefs.solver._cost_bound import CostRelaxation
 from lefs.solver._flow_bound import ENUMERABLE, Certificate, Relaxation
 from lefs.solver._flow_lp import Lp
 from lefs.solver._label_search import LabelSearch, next_width, widest
+from lefs.solver._lag_bound import LagBound, has_lags
 from lefs.solver._time_bound import MOST_JOBS, raise_curves
-from lefs.solver._turns import Steps, interleave
+from lefs.solver._turns import Steps, for_a_while, interleave
 
 _LARGEST_LP = 4000  # operations; beyond this a simplex solve does not repay its time
+_BEFORE_LAGS = 500_000_000  # work; most shops are proved sooner
+_LAG_MEMORY = 0.7  # share
 
 
 def _widen(
@@ -59,6 +63,8 @@ def prove(relaxation: Relaxation, flows: list[Floats], memory: float, width: flo
     if relaxation.silent:
         yield from _widen(relaxation, certificates[:1], memory, width)
         return
+    lag_memory = _LAG_MEMORY * memory * has_lags(relaxation)
+    memory -= lag_memory
     parts = [(_widen(relaxation, certificates, 3 * memory / 4, width), 1.0)]
     if (
         isinstance(relaxation, CostRelaxation)
@@ -76,4 +82,7 @@ def prove(relaxation: Relaxation, flows: list[Floats], memory: float, width: flo
             deepen = Tree(lp, certificates, memory / 4, width).run()
         # Splitting pays with few machines.
         parts.append((deepen, (2.5 if relaxation.machines <= 5 else 0.5) * relaxation.splits))
+    if lag_memory:
+        yield from for_a_while(search, parts, _BEFORE_LAGS)
+        parts.append((LagBound(relaxation, certificates[0]).run(lag_memory, width), 10))
     yield from interleave(search, parts)

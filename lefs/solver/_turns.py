@@ -32,6 +32,14 @@ def interleave(search: Search, parts: list[tuple[Steps[None], float]]) -> Steps[
             del spent[turn]
 
 
+def for_a_while(search: Search, parts: list[tuple[Steps[None], float]], work: int) -> Steps[None]:
+    """Interleave the parts until the run has done this much work. They can go on afterwards."""
+    for _ in interleave(search, parts):
+        yield
+        if search.work >= work:
+            return
+
+
 def iterate(search: Search, steps: Steps[None]) -> None:
     """Like `complete`, counting a fixed amount of work, about 10 ms, as an iteration."""
     for _ in search.iterations():

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from lefs.kernels import Costed, Judged, has_rules, is_positional, law_of, uncharged
-from lefs.kernels.laws import ByFunction
+from lefs.kernels.laws import ByFunction, ByPosition
 from lefs.model import MAKESPAN, Floats, Instance, Objective, check_positive, check_whole
 from lefs.search import Method, Search
 from lefs.solver._annealing import cool
@@ -16,10 +16,13 @@ from lefs.solver._cost_bound import CostRelaxation
 from lefs.solver._flow_bound import ENUMERABLE, Relaxation
 from lefs.solver._forward_beam import sweep
 from lefs.solver._pair_bound import MOST_JOBS, is_a_tour
-from lefs.solver._turns import Steps, complete, interleave, iterate
+from lefs.solver._population import anneal_together
+from lefs.solver._turns import Steps, complete, for_a_while, interleave, iterate
 from lefs.solver._two_sided_beam import TwoSidedBeam
 from lefs.solver.ig import IG, is_classical, work_budget
 from lefs.solver.neh import construct, starting_order
+
+_BEFORE_WALKERS = 200_000_000  # work; most small shops are proved sooner
 
 
 def _sums_positions(search: Search) -> bool:
@@ -34,6 +37,12 @@ def _is_ruled_makespan(search: Search) -> bool:
     """Whether this is the makespan under a shop's rules, and under a law that we can bound."""
     opaque = isinstance(law_of(search.timing), ByFunction)
     return search.objective == MAKESPAN and has_rules(search.timing) and not opaque
+
+
+def _can_walk(search: Search) -> bool:
+    """With fewer jobs, or without learning, iterated greedy does as well as annealing."""
+    learns = isinstance(search.timing, ByPosition) and not is_classical(search)
+    return learns and len(search.best) > 25
 
 
 def _weight_of_tours(search: Search) -> float:
@@ -91,6 +100,10 @@ class Exact(Method):
             return 1, 0.1, 0.05
         return 1, float(is_classical(search)) or 0.1 * _sums_positions(search), 0.05
 
+    def _weight_of_walkers(self, search: Search) -> float:
+        """Add annealing's share to those. It needs a plain shop with learning by position."""
+        return 0.15 if _can_walk(search) else 0
+
     def _goes_on(self) -> bool:
         """Whether to keep improving the schedule once a proof is out of reach."""
         return False
@@ -140,7 +153,14 @@ class Exact(Method):
         if isinstance(search.timing, Costed) and self._goes_on():
             improve = interleave(search, [(improve, 1), (cool(search), 4)])
         parts = [(certify(relaxation, flows), proof + beam + tours), (improve, greedy)]
-        iterate(search, interleave(search, parts))
+
+        def take_turns() -> Steps[None]:
+            if walkers := self._weight_of_walkers(search):
+                yield from for_a_while(search, parts, _BEFORE_WALKERS)
+                parts.append((anneal_together(relaxation), walkers))
+            yield from interleave(search, parts)
+
+        iterate(search, take_turns())
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -172,7 +192,14 @@ class Auto(Exact):
         if isinstance(search.timing, Costed):
             return (1, 0, 0.1) if jobs <= 20 else (0.2, 0, 1)
         tight_bounds = machines <= 4 and jobs <= 200 and is_positional(search.timing)
-        return 1, 0, 0.05 if tight_bounds else 0.5  # tight bounds also guide the beam well
+        # Tight bounds also guide the beam well.
+        return 1, 0, 0.05 if tight_bounds or _can_walk(search) else 0.5
+
+    def _weight_of_walkers(self, search: Search) -> float:
+        if not _can_walk(search):
+            return 0
+        jobs, machines = search.shop.times.shape
+        return 0.2 if machines <= 3 and jobs <= 200 else 0.6 if machines <= 5 else 2
 
     def _goes_on(self) -> bool:
         return True

@@ -1,0 +1,203 @@
+"""The lag bound against every string of jobs, against enumeration, and against HiGHS."""
+
+import itertools
+import tracemalloc
+
+import numpy as np
+import pytest
+from oracle import finish, power_optimum
+
+import lefs
+from benchmarks.models import highs
+from lefs import learning
+from lefs.model import as_objective
+from lefs.search import Search
+from lefs.solver import _lag_bound, _proof_plan
+from lefs.solver._cost_bound import CostRelaxation
+from lefs.solver._flow_bound import Relaxation, as_flow
+from lefs.solver._flow_lp import Lp
+from lefs.solver._lag_bound import LagBound, has_lags
+from lefs.solver._lag_prices import SmoothModel, climb
+from lefs.solver._lag_table import Grid, Stage, _pool, lag_table, stages
+from lefs.solver._outlook import LagOutlook
+
+
+def three_machines(seed, jobs):
+    """Zeros, times on the cells' edges and a hair off them, twins, ageing, and odd scales."""
+    rng = np.random.default_rng(seed)
+    times = rng.integers(0, rng.choice([2, 5, 50]), (jobs, 3)).astype(float)
+    times += [0, rng.random((jobs, 3)), 1e-7 * rng.integers(0, 3, (jobs, 3))][seed % 3]
+    times[0] = times.max() * np.eye(3)[rng.integers(3)] + 1  # repeated, it runs a lag off the grid
+    if seed % 5 == 0:
+        times[1] = times[2]
+    times *= [1, 1, 1e-6, 1e9, 1, 6, 0.1][seed % 7]
+    indices = rng.uniform(*[(0, 0), (-0.5, 0), (0, 0), (-0.3, 0.6)][seed % 4], (jobs, 3))
+    return lefs.Instance(times, indices), indices
+
+
+def from_a_poor_start(shop):
+    search = Search(shop, lefs.Exact(), 0, None)
+    search.evaluate(range(len(shop.jobs)))
+    return search, Relaxation(search)
+
+
+def randomly_priced(shop, seed):
+    """Return a bound under any flow and any prices, with every pair allowed."""
+    rng, relaxation = np.random.default_rng(seed), from_a_poor_start(shop)[1]
+    flow = as_flow(np.sort(rng.random((len(shop.jobs) + 1, 4)), axis=0)[::-1])
+    if seed % 2:
+        flow = relaxation.machine_flows()[seed % 3]
+    lags = LagBound(relaxation, finish(relaxation.certify(flow)))
+    lags.allowed = lambda: np.ones((len(shop.jobs),) * 2, dtype=bool)
+    lags.prices = rng.normal(0, 0.1 * lags.longest, len(shop.jobs))
+    lags.reach = [2.5, 2.5]
+    return lags
+
+
+def every_string(times, indices):
+    """Return all strings of jobs, with repeats, and the machines' ends after each prefix."""
+    strings = np.array(list(itertools.product(range(len(times)), repeat=len(times))))
+    ends = np.zeros((len(times) + 1, len(strings), 3))
+    for r, jobs in enumerate(strings.T, 1):
+        for j in range(3):
+            start = np.maximum(ends[r - 1, :, j], ends[r, :, j - 1] if j else 0)
+            ends[r, :, j] = start + times[jobs, j] * float(r) ** indices[jobs, j]
+    return strings, ends
+
+
+@pytest.mark.parametrize(("fineness", "merged"), [(2, 1), (7, 2), (60, 1), (250, 4)])
+def test_the_table_is_below_what_any_string_still_costs_and_not_far_below(fineness, merged):
+    """Strings with repeats are what the table minimises over, so even rounding would show."""
+    for seed in range(40):
+        shop, indices = three_machines(seed, jobs := 5)
+        lags = randomly_priced(shop, seed)
+        table = finish(lags.tabulate(grid := lags.grid(fineness), merged))
+        flow, job_price, position_price, _ = table.certificate
+        strings, ends = every_string(shop.times, indices)
+        outlook = LagOutlook(3, 0, table.cell, table.rest)
+        for k in range(jobs + 1):
+            known = ends[k] @ np.diff(flow[k]) + position_price[k:].sum()
+            owed = ends[-1, :, -1] - known - job_price[strings[:, k:]].sum(axis=1)
+            prefixes, least = ends[k, :: jobs ** (jobs - k)], owed.reshape(jobs**k, -1).min(axis=1)
+            promised = np.array([outlook.added(k, 0, state) for state in prefixes[:625]])
+            assert (promised <= least[:625] + 1e-13 * ends.max()).all(), (seed, k)
+        lags.reach = [6, 6]  # no lag gets so far
+        if fineness <= 60:
+            best = (ends[-1, :, -1] - job_price[strings].sum(axis=1)).min() + job_price.sum()
+            assert finish(lags.tabulate(lags.grid(fineness))).bound > best - 3 * jobs * grid.cell
+
+
+def lag_search_alone(shop, memory, width, lp=False):
+    search, relaxation = from_a_poor_start(shop)
+    root = finish(relaxation.certify(relaxation.machine_flows()[0]))
+    if lp:
+        root = finish(Lp(relaxation).certify(np.ones((len(shop.jobs),) * 2, dtype=bool), root))
+    relaxation.report(root.bound)
+    for _ in LagBound(relaxation, root).run(memory, width) if search.goes_on() else ():
+        if not search.goes_on():
+            break
+    return search
+
+
+def test_it_is_exact_when_wide_and_valid_when_narrow(monkeypatch):
+    monkeypatch.setattr(_lag_bound, "_ROUNDS", _lag_bound._ROUNDS[:1])
+    for seed in range(42):
+        shop, indices = three_machines(seed, 8)
+        optimum = power_optimum(shop.times, indices)
+        narrow, wide = (lag_search_alone(shop, 1e8, width) for width in (1, 5000))
+        assert narrow._bound <= optimum * (1 + 1e-9), seed
+        assert wide._proved(), seed
+        assert wide.best_value == pytest.approx(optimum, rel=1e-9, abs=0), seed
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_larger_proofs_agree_with_highs(seed):
+    shop = lefs.generate(14, 3, seed=500 + seed)
+    theirs = highs(shop, 600)
+    assert theirs.optimal
+    narrow, wide = (lag_search_alone(shop, 5e7, width, lp=True) for width in (1, 10**5))
+    assert narrow._bound <= theirs.value * (1 + 1e-9)
+    assert wide._proved()
+    assert wide.best_value == pytest.approx(theirs.value, rel=1e-8)
+
+
+def test_it_proves_what_the_other_parts_cannot_in_the_same_work(monkeypatch):
+    shop, method = lefs.generate(50, 3, seed=7101), lefs.Auto(evaluations=50_000_000)
+    assert (proved := lefs.solve(shop, method)).optimal
+    monkeypatch.setattr(_proof_plan, "has_lags", lambda _: False)
+    without = lefs.solve(shop, method)
+    assert without.lower_bound < proved.makespan * (1 - 1e-5) < without.makespan
+
+
+def test_it_stays_within_its_memory():
+    shop = lefs.generate(30, 3, seed=7103)
+    lag_search_alone(shop, 2e7, 10)  # compile first
+    relaxation = from_a_poor_start(shop)[1]
+    lags = LagBound(relaxation, finish(relaxation.certify(relaxation.machine_flows()[0])))
+    relaxation.offer = lambda _: None  # so that it goes through every round that fits
+    tracemalloc.start()
+    finish(lags.run(4e7, 2000))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert 1e7 < peak < 4e7
+
+
+def test_it_is_off_where_its_assumptions_fail():
+    plain = lefs.generate(6, 3, seed=1)
+    others = [
+        lefs.generate(6, 4, seed=1),
+        plain.replace(between="blocking"),
+        plain.replace(release=np.arange(6)),
+        lefs.Instance(plain.times, learning.RemainingWork(0.3)),
+    ]
+    assert has_lags(from_a_poor_start(plain)[1])
+    for shop, objective in [*((each, "makespan") for each in others), (plain, "total-completion")]:
+        search = Search(shop, lefs.Exact(), 0, None, as_objective(objective))
+        search.evaluate(range(6))
+        costed = isinstance(search.timing, lefs.kernels.Costed)
+        assert not has_lags((CostRelaxation if costed else Relaxation)(search))
+
+
+def test_the_smooth_models_gradient_is_its_slope():
+    lags = randomly_priced(lefs.generate(8, 3, seed=2), 0)
+    grid, relaxation = lags.grid(25), lags.relaxation
+    positions = stages(relaxation.table, relaxation.reduced(lags.root), lags.root.flow, grid.cell)
+    model, prices = SmoothModel(lags.search, positions, grid, 2.0), lags.prices / grid.cell
+    gradient = finish(model.value(prices))[1]
+    for job, step in enumerate(0.02 * np.eye(8)):
+        up, down = (finish(model.value(prices + each))[0] for each in (step, -step))
+        assert (up - down) / 0.04 == pytest.approx(gradient[job], abs=0.02)
+
+
+def test_the_ascent_finds_the_top_of_a_narrow_hill():
+    top, steepness = np.arange(5.0), np.array([1, 3, 10, 30, 100])
+
+    def hill(x):
+        yield
+        return -(steepness * (x - top) ** 2).sum(), -2 * steepness * (x - top)
+
+    assert finish(climb(hill, np.zeros(5), 0.1, 40)) == pytest.approx(top, abs=0.02)
+
+
+def test_rounding_never_overstates_a_single_idle_time_or_wait():
+    """With one job and nothing after it, a cell's least cost is at an edge, and may be tiny."""
+    rng, search = np.random.default_rng(0), from_a_poor_start(lefs.generate(2, 3, seed=0))[0]
+    for second in rng.uniform(500, 1000, 20):
+        job = Stage(
+            np.array([0]), np.array([[0, second, 1.0]]), np.zeros(1), (0.0, 0.7), (0.0, 0.3)
+        )
+        row, lags = finish(lag_table(search, [job], Grid(1, 16, 2048), 1))[0, 0], np.arange(2048)
+        exact = np.maximum(np.maximum(0.7 * (second - lags - 1), 0.3 * (lags - second)), 0)
+        assert (row <= exact).all()
+        assert row == pytest.approx(exact, abs=0.01)
+
+
+def test_a_cell_is_pooled_with_all_that_it_can_lead_to():
+    table = np.random.default_rng(0).random((6, 8), dtype=np.float32)
+    reachable, beyond = np.zeros((3, 6, 24), np.float32), np.zeros((3, 6, 8), np.float32)
+    _pool(table, reachable, beyond)
+    for kind, (down, across) in enumerate([(2, 2), (2, 3), (6, 2)]):
+        for row, column in np.ndindex(6, 8):
+            rows = table[row : row + down]
+            assert reachable[kind, row, 8 + column] == rows[:, column : column + across].min()
+            assert beyond[kind, row, column] == rows[:, column:].min()

@@ -87,6 +87,30 @@ def test_the_readme_gives_the_stored_results():
         )
 
 
+def test_the_long_proofs_are_stored_as_they_come_and_carry_on(monkeypatch, tmp_path):
+    monkeypatch.syspath_prepend(ROOT / "scripts")
+    proofs, optima = __import__("proofs"), tmp_path / "optima.csv"
+    shops, write = lefs.study.instances()[:3], proofs.write
+
+    def stop_after_two(path, records, shops):
+        write(path, records, shops)
+        if path == optima and len(records) == 2:
+            raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(proofs, "write", stop_after_two)
+        proofs.prove(shops, tmp_path / "out", optima, workers=1)
+    before = pd.read_csv(optima)
+    assert proofs.prove(shops, tmp_path / "out", optima, workers=1) == {"agree": 2, "new": 1}
+    after = pd.read_csv(optima)
+    assert after["optimal"].all()
+    assert after[:2].equals(before)  # their seconds too, so they did not run again
+    after.assign(makespan=after["makespan"] + [1, -1, 0]).to_csv(optima, index=False)
+    counts = proofs.prove(shops, tmp_path / "out", optima, workers=1)
+    assert counts == {"improved": 1, "contradict": 1, "agree": 1}
+    assert (pd.read_csv(optima)["makespan"] - after["makespan"]).round().tolist() == [0, -1, 0]
+
+
 @pytest.fixture
 def reproduce(monkeypatch):
     monkeypatch.syspath_prepend(ROOT / "scripts")

@@ -23,6 +23,7 @@ def _compute(
     workers: int | None,
     scheduler: str | None = None,
     progress: bool = False,
+    on_run: Callable[[Record], None] = lambda _: None,
 ) -> dict[Key, Record]:
     """Compute those of the `wanted` runs that the folder does not hold yet."""
     if workers is not None:
@@ -33,11 +34,15 @@ def _compute(
         kept = len(wanted) - len(left)
         if progress and kept:
             print(f"Carrying on: {kept:,} of {len(wanted):,} runs are done.", file=sys.stderr)
+        for each in wanted:
+            if each.key in done:
+                on_run(done[each.key])
         records = on_cluster(left, scheduler) if scheduler and left else locally(left, workers)
         bar = tqdm(total=len(wanted), initial=kept, unit="run", disable=not progress, mininterval=1)
         with closing(records), bar:
             for record in records:
                 save(record)
+                on_run(record)
                 bar.update()
         return done
 
@@ -55,6 +60,7 @@ def run(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = True,
+    on_run: Callable[[Record], None] = lambda _: None,
 ) -> Results:
     """Compute a study. Its rows, times aside, do not depend on where or in what order.
 
@@ -66,7 +72,10 @@ def run(
         Processes on this machine; by default, one a core.
     scheduler
         The address of a Dask scheduler, to use in place of this machine.
+    on_run
+        Called with each run once it is saved, and first with those that `out` already holds.
+        A run has a `key` of instance, method and number, a `value` and a `sequence`.
     """
     plan = study._plan()
-    done = _compute(study, plan, out, workers, scheduler, progress)
+    done = _compute(study, plan, out, workers, scheduler, progress, on_run)
     return as_results([done[each.key] for each in plan], study._settings())

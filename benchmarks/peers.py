@@ -12,6 +12,7 @@ SOLVERS = {
     "pymoo ga": pymoo_ga,
 }
 EXACT, GENETIC = ("lefs", "highs", "cp-sat"), ("lefs ga", "pymoo ga")
+LONGER = "50x10, ten times as long"
 
 
 def cases():
@@ -20,10 +21,12 @@ def cases():
         for seed in range(10):
             shop = lefs.generate(20, 3, kind, seed=9000 + seed, name=f"{kind}-{seed}")
             yield "20x3", shop, 20, EXACT[: 3 if seed < 2 else 2 if seed < 4 else 1]
-    for jobs, machines, count in ((50, 3, 12), (100, 3, 12), (50, 10, 3)):
+    for jobs, machines, count in ((50, 3, 12), (100, 3, 12), (50, 10, 3), (20, 20, 3), (50, 20, 3)):
         for seed in range(count):
             shop = lefs.generate(jobs, machines, seed=9000 + seed, name=f"cell-{seed}")
             yield f"{jobs}x{machines}", shop, 10, EXACT[: 3 if seed < 3 else 1]
+    for seed in range(3):
+        yield LONGER, lefs.generate(50, 10, seed=9000 + seed, name=f"cell-{seed}"), 100, EXACT[:1]
     for number in (1, 11, 41, 51, 71):
         shop = lefs.taillard(number)
         yield "taillard", shop, 0.015 * shop.times.size, EXACT
@@ -70,4 +73,7 @@ def run(folder):
         "shops that HiGHS also had": table.query("beside >= 2 and solver in ('lefs', 'highs')"),
         "shops that all three had": table.query("beside == 3"),
     }
-    return "\n".join(f"{title}\n{summary(part)}" for title, part in parts.items())
+    own = table.query("solver == 'lefs'").set_index(["case", "instance"])["makespan"]
+    behind = 100 * (own["50x10"] / own[LONGER] - 1)
+    lines = [f"{title}\n{summary(part)}" for title, part in parts.items()]
+    return "\n".join([*lines, f"50x10, % above our longer run: {behind.round(3).tolist()}"])

@@ -38,7 +38,7 @@ publish: $(READY) ## Replace the stored results and the notebooks' outputs [RUNS
 solve: $(READY) ## Schedule your shop, with a report in build/ [FILE=... PARAMS='{learning_rate: 90%}']
 	@$(RUN) scripts/solve.py --file "$$LEFS_FILE" --params "$$LEFS_PARAMS"
 
-proofs: $(READY) ## Rerun the long proofs into build/proofs, and compare
+proofs: $(READY) ## Rerun or carry on the long proofs in build/proofs, and store any that is better
 	$(RUN) scripts/proofs.py
 
 benchmark: $(READY) ## Measure against peers and published records [ONLY='peers laws'] [RECORDS=folder]

@@ -2,8 +2,8 @@
 
 `classical` holds the textbook's rules.
 
-`neh`, `ig` and `_population` find schedules. `exact` adds the proof: `_flow_bound` gives lower
-bounds, `_flow_lp` finds the best of them, and `_label_search`, `_branch_and_bound` and
+`neh`, `ig`, `_population` and `_stretches` find schedules. `exact` adds the proof: `_flow_bound`
+gives lower bounds, `_flow_lp` finds the best of them, and `_label_search`, `_branch_and_bound` and
 `_two_sided_beam` close the gap that is left. On three machines, `_lag_bound` sharpens the bound
 with `_lag_table` and `_lag_prices`. `_proof_plan` orders these parts, and `_turns` lets them share
 one core.

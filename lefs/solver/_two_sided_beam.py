@@ -177,6 +177,33 @@ def _grow(times: Int32s, nodes: _Nodes, moves: Ints, children: _Nodes, first: in
         target[job] = False
 
 
+@kernel
+def _place(times: Int32s, nodes: _Nodes, side: int, jobs: Ints) -> None:
+    """Put these jobs on one side of the first node, from the outside in."""
+    edge, work = nodes.edge[0, side], nodes.work[0, side]
+    for job in jobs:
+        finish = 0
+        for machine in range(len(edge)):
+            edge[machine] = finish = max(finish, edge[machine]) + times[side, machine, job]
+            work[machine] += times[side, machine, job]
+
+
+def _in_lanes(times: Int32s) -> Int32s:
+    return np.ascontiguousarray(np.pad(times, ((0, 0), (0, 0), (0, -times.shape[2] % _LANES))))
+
+
+def _new_nodes(times: Int32s, width: int) -> _Nodes:
+    _, machines, jobs = times.shape
+    edge, work = np.zeros((2, width, 2, machines), dtype=np.int32)
+    return _Nodes(edge, work, np.zeros((width, jobs), dtype=bool), np.zeros(width, dtype=bool))
+
+
+class Built(NamedTuple):
+    sequence: Ints | None
+    makespan: int  # in the beam's units
+    dropped: float  # a bound on the nodes that found no room; infinite if all did
+
+
 class TwoSidedBeam:
     """Passes of any width over one shop. Fractional times are rounded, which forfeits the bound."""
 
@@ -185,39 +212,37 @@ class TwoSidedBeam:
         normal = relaxation.table[0].T
         self.exact = 0 < normal.sum() < _HORIZON * relaxation.unit
         self.unit = relaxation.unit if self.exact else max(normal.sum(), 1e-200) / (_HORIZON / 2)
-        padded = np.pad(np.rint(normal / self.unit), ((0, 0), (0, -relaxation.jobs % _LANES)))
-        self.times = np.ascontiguousarray([padded, padded[::-1]], dtype=np.int32)
+        whole = np.rint(normal / self.unit)
+        self.times = np.ascontiguousarray([whole, whole[::-1]], dtype=np.int32)
         self.totals = self.times.sum(axis=2, dtype=np.int32)
-        self.node_cost = self.times[0].size // 2 + 3 * self.times.shape[2] + 200
+        self.mean_time = float(self.totals[0].mean() / relaxation.jobs)
+        self.padded = _in_lanes(self.times).shape[2]
+        self.node_cost = relaxation.machines * self.padded // 2 + 3 * self.padded + 200
+
+    @property
+    def best(self) -> int:
+        """The best makespan so far, in the beam's units."""
+        return round(self.search.best_value / self.unit)
 
     def _widest(self, memory: float) -> int:
-        jobs, machines = self.times.shape[2], self.relaxation.machines
+        jobs, machines = self.padded, self.relaxation.machines
         return int(
             max(1, min(memory // (32 * machines + 7 * jobs + 100), 2**31 // jobs, 2_000_000))
         )
 
-    def _new_nodes(self, width: int) -> _Nodes:
-        _, machines, jobs = self.times.shape
-        edge, work = np.zeros((2, width, 2, machines), dtype=np.int32)
-        return _Nodes(edge, work, np.zeros((width, jobs), dtype=bool), np.zeros(width, dtype=bool))
-
-    def _ranking(self, idle_weight: float) -> _Ranking:
-        best = round(self.search.best_value / self.unit)
-        mean_time = self.totals[0].mean() / self.relaxation.jobs
-        cushion = 1 + int(0.06 * mean_time)
-        shift = best + cushion + 1 - int(self.totals.max())
-        return _Ranking(best, cushion, float(idle_weight * mean_time), shift, 2**31 - 1)
+    def _ranking(self, below: int, idle_weight: float) -> _Ranking:
+        cushion = 1 + int(0.06 * self.mean_time)
+        shift = below + cushion + 1 - int(self.totals.max())
+        return _Ranking(below, cushion, idle_weight * self.mean_time, shift, 2**31 - 1)
 
     def _best_moves(
-        self, nodes: _Nodes, count: int, ranking: _Ranking, ranked: Ints
+        self, times: Int32s, nodes: _Nodes, count: int, ranking: _Ranking, ranked: Ints
     ) -> Steps[tuple[Ints, float]]:
         """Return the moves to keep, and a bound on those dropped."""
         width, node, listed, least, dropped = len(nodes.side), 0, 0, ranking.best, False
         while node < count:
             span = node, min(count, node + 1 + 5_000_000 // self.node_cost)
-            node, more, bound = _branch(
-                self.times, self.totals, nodes, span, ranking, ranked[listed:]
-            )
+            node, more, bound = _branch(times, self.totals, nodes, span, ranking, ranked[listed:])
             self.search.charge(overhead=10_000 + (node - span[0]) * self.node_cost + 4 * more)
             listed, least = listed + more, min(least, bound)
             if listed > width and (node == count or listed > 2 * width):
@@ -225,35 +250,44 @@ class TwoSidedBeam:
                 ranking = ranking._replace(worst_rank=int(ranked[width] >> _MOVE_BITS))
                 listed, dropped = width, True
             yield
-        return np.sort(ranked[:listed]) & (
-            2**_MOVE_BITS - 1
-        ), least * self.unit if dropped else np.inf
+        moves = np.sort(ranked[:listed]) & (2**_MOVE_BITS - 1)
+        return moves, least * self.unit if dropped else np.inf
+
+    def build(self, parts: list[Ints], below: int, width: int, idle_weight: float) -> Steps[Built]:
+        """Order the middle one of three parts of a sequence, for a makespan under `below`."""
+        front, middle, back = parts
+        times = _in_lanes(self.times[:, :, middle])
+        nodes, children = _new_nodes(times, width), _new_nodes(times, width)
+        nodes.free[0, : len(middle)] = True
+        _place(self.times, nodes, 0, front)
+        _place(self.times, nodes, 1, back[::-1].copy())
+        ranked = np.empty(2 * width + times.shape[2] + 256, dtype=np.int64)
+        levels: list[tuple[Int32s, Flags]] = []
+        count, floor, ranking = 1, np.inf, self._ranking(below, idle_weight)
+        while count and len(levels) < len(middle):
+            moves, dropped = yield from self._best_moves(times, nodes, count, ranking, ranked)
+            levels.append((moves.astype(np.int32), nodes.side[:count].copy()))
+            for first in range(0, len(moves), 50_000):
+                _grow(times, nodes, moves[first : first + 50_000], children, first)
+                yield
+            nodes, children, count, floor = children, nodes, len(moves), min(floor, dropped)
+        if not count:
+            return Built(None, below, floor)
+        makespans = (nodes.edge[:count, 0] + nodes.edge[:count, 1, ::-1]).max(axis=1)
+        node, inner_first = int(makespans.argmin()), deque[int]()
+        for moves32, sides in reversed(levels):
+            node, job = divmod(int(moves32[node]), times.shape[2])
+            (inner_first.append if sides[node] else inner_first.appendleft)(middle[job])
+        return Built(np.array([*front, *inner_first, *back]), int(makespans.min()), floor)
 
     def _pass(self, width: int, idle_weight: float) -> Steps[bool]:
         """Offer the best sequence found, and report a bound. Return whether no node was dropped."""
-        jobs, padded = self.relaxation.jobs, self.times.shape[2]
-        nodes, children = self._new_nodes(width), self._new_nodes(width)
-        nodes.free[0, :jobs] = True
-        ranked = np.empty(2 * width + padded + 256, dtype=np.int64)
-        levels: list[tuple[Int32s, Flags]] = []
-        count, floor, ranking = 1, np.inf, self._ranking(idle_weight)
-        while count and len(levels) < jobs:
-            moves, dropped = yield from self._best_moves(nodes, count, ranking, ranked)
-            levels.append((moves.astype(np.int32), nodes.side[:count].copy()))
-            for first in range(0, len(moves), 50_000):
-                _grow(self.times, nodes, moves[first : first + 50_000], children, first)
-                yield
-            nodes, children, count, floor = children, nodes, len(moves), min(floor, dropped)
-        if count:
-            makespans = (nodes.edge[:count, 0] + nodes.edge[:count, 1, ::-1]).max(axis=1)
-            node, inner_first = int(makespans.argmin()), deque[int]()
-            for moves32, sides in reversed(levels):
-                node, job = divmod(int(moves32[node]), padded)
-                (inner_first.append if sides[node] else inner_first.appendleft)(job)
-            self.relaxation.offer(np.array(inner_first))
+        jobs = np.arange(self.relaxation.jobs)
+        built = yield from self.build([jobs[:0], jobs, jobs[:0]], self.best, width, idle_weight)
+        self.relaxation.offer(built.sequence)
         if self.exact:
-            self.relaxation.report(floor)
-        return bool(floor == np.inf)
+            self.relaxation.report(built.dropped)
+        return bool(built.dropped == np.inf)
 
     def widen(self, memory: float, most: float) -> Steps[None]:
         """Make wider passes, up to the width `most`. The last is sized to fill the budget."""

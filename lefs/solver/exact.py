@@ -17,6 +17,7 @@ from lefs.solver._flow_bound import ENUMERABLE, Relaxation
 from lefs.solver._forward_beam import sweep
 from lefs.solver._pair_bound import MOST_JOBS, is_a_tour
 from lefs.solver._population import anneal_together
+from lefs.solver._stretches import rebuild_stretches
 from lefs.solver._turns import Steps, complete, for_a_while, interleave, iterate
 from lefs.solver._two_sided_beam import TwoSidedBeam
 from lefs.solver.ig import IG, is_classical, work_budget
@@ -43,6 +44,13 @@ def _can_walk(search: Search) -> bool:
     """With fewer jobs, or without learning, iterated greedy does as well as annealing."""
     learns = isinstance(search.timing, ByPosition) and not is_classical(search)
     return learns and len(search.best) > 25
+
+
+def _suits_stretches(search: Search) -> bool:
+    """On other sizes without learning, the beam over the whole shop does as well."""
+    jobs, machines = search.shop.times.shape
+    plain = is_classical(search) and not has_rules(search.timing)
+    return plain and machines > 10 and 25 < jobs <= 80
 
 
 def _weight_of_tours(search: Search) -> float:
@@ -153,6 +161,8 @@ class Exact(Method):
         if isinstance(search.timing, Costed) and self._goes_on():
             improve = interleave(search, [(improve, 1), (cool(search), 4)])
         parts = [(certify(relaxation, flows), proof + beam + tours), (improve, greedy)]
+        if self._goes_on() and _suits_stretches(search):
+            parts.append((rebuild_stretches(TwoSidedBeam(relaxation), width), 3))
 
         def take_turns() -> Steps[None]:
             if walkers := self._weight_of_walkers(search):
@@ -185,7 +195,9 @@ class Auto(Exact):
         if is_classical(search):
             if machines <= 5 or jobs <= 15:
                 return 1, 1, 0.5
-            return 0.05, 1, 1 if jobs <= 20 else 0.6 if jobs <= 50 else 0.08
+            if jobs > 50 or _suits_stretches(search):
+                return 0.05, 1, 0.08
+            return 0.05, 1, 1 if jobs <= 20 else 0.6
         if _sums_positions(search):
             provable = jobs <= 20 or (machines <= 3 and jobs <= 60)
             return (1, 0.1, 0.05) if provable else (0.1, 1, 0.1)

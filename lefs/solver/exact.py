@@ -112,6 +112,10 @@ class Exact(Method):
         """Add annealing's share to those. It needs a plain shop with learning by position."""
         return 0.15 if _can_walk(search) else 0
 
+    def _weight_of_stretches(self, search: Search) -> float:
+        """Add the share for rebuilding stretches, which improves schedules and proves nothing."""
+        return 0
+
     def _goes_on(self) -> bool:
         """Whether to keep improving the schedule once a proof is out of reach."""
         return False
@@ -161,8 +165,8 @@ class Exact(Method):
         if isinstance(search.timing, Costed) and self._goes_on():
             improve = interleave(search, [(improve, 1), (cool(search), 4)])
         parts = [(certify(relaxation, flows), proof + beam + tours), (improve, greedy)]
-        if self._goes_on() and _suits_stretches(search):
-            parts.append((rebuild_stretches(TwoSidedBeam(relaxation), width), 3))
+        if stretches := self._weight_of_stretches(search):
+            parts.append((rebuild_stretches(TwoSidedBeam(relaxation), width), stretches))
 
         def take_turns() -> Steps[None]:
             if walkers := self._weight_of_walkers(search):
@@ -212,6 +216,9 @@ class Auto(Exact):
             return 0
         jobs, machines = search.shop.times.shape
         return 0.2 if machines <= 3 and jobs <= 200 else 0.6 if machines <= 5 else 2
+
+    def _weight_of_stretches(self, search: Search) -> float:
+        return 3 if _suits_stretches(search) else 0
 
     def _goes_on(self) -> bool:
         return True

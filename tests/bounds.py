@@ -15,6 +15,13 @@ from lefs.solver._flow_lp import Lp
 from lefs.solver._time_bound import raise_curves
 
 
+def from_a_poor_start(shop, evaluations=None):
+    """NEH is often optimal on small shops, which would hide a search that prunes too much."""
+    search = Search(shop, lefs.Exact(evaluations=evaluations), 0, None)
+    search.evaluate(range(len(shop.jobs)))
+    return search, Relaxation(search)
+
+
 def bounded_from_second_best(shop, objective, orders, truth, rounding):
     """Return the relaxation, its certificates, and the list that takes what it offers."""
     search = Search(shop, lefs.Exact(), 0, None, as_objective(objective))

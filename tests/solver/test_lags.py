@@ -5,6 +5,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
+from bounds import from_a_poor_start
 from oracle import finish, power_optimum
 
 import lefs
@@ -33,12 +34,6 @@ def three_machines(seed, jobs):
     times *= [1, 1, 1e-6, 1e9, 1, 6, 0.1][seed % 7]
     indices = rng.uniform(*[(0, 0), (-0.5, 0), (0, 0), (-0.3, 0.6)][seed % 4], (jobs, 3))
     return lefs.Instance(times, indices), indices
-
-
-def from_a_poor_start(shop):
-    search = Search(shop, lefs.Exact(), 0, None)
-    search.evaluate(range(len(shop.jobs)))
-    return search, Relaxation(search)
 
 
 def randomly_priced(shop, seed):

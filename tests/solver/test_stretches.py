@@ -4,20 +4,17 @@ import itertools
 
 import numpy as np
 import pytest
+from bounds import from_a_poor_start
 from oracle import finish, power_makespan, power_optimum
 
 import lefs
-from lefs.search import Search
-from lefs.solver._flow_bound import Relaxation
 from lefs.solver._stretches import rebuild_stretches
 from lefs.solver._turns import complete
 from lefs.solver._two_sided_beam import TwoSidedBeam
 
 
 def beam_for(times, evaluations=None):
-    search = Search(lefs.Instance(times), lefs.Exact(evaluations=evaluations), 0, None)
-    search.evaluate(range(len(times)))
-    return TwoSidedBeam(Relaxation(search))
+    return TwoSidedBeam(from_a_poor_start(lefs.Instance(times), evaluations)[1])
 
 
 def test_a_wide_beam_finds_the_best_order_of_a_stretch():

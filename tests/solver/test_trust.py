@@ -4,24 +4,17 @@ import json
 
 import numpy as np
 import pytest
+from bounds import from_a_poor_start
 from oracle import PUBLIC, awkward_shop, finish, needs_public_data, power_makespan, power_optimum
 from scipy.optimize import linear_sum_assignment
 
 import lefs
 from lefs.kernels.assignment import assign
-from lefs.search import Search
 from lefs.solver._branch_and_bound import Tree
-from lefs.solver._flow_bound import Relaxation, as_flow
+from lefs.solver._flow_bound import as_flow
 from lefs.solver._flow_lp import Lp
 from lefs.solver._label_search import LabelSearch
 from lefs.solver._two_sided_beam import TwoSidedBeam
-
-
-def from_a_poor_start(shop):
-    """NEH is often optimal on small shops, which would hide a search that prunes too much."""
-    search = Search(shop, lefs.Exact(), 0, None)
-    search.evaluate(range(len(shop.jobs)))
-    return search, Relaxation(search)
 
 
 def check(result, optimum):

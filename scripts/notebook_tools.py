@@ -95,11 +95,16 @@ def export_html(notebook, **options):
     content = nbformat.read(notebook, 4)
     for cell in content.cells:
         if cell.cell_type == "markdown":
-            cell.source = re.sub(r"\((\w+)\.ipynb\)", r"(\1.html)", cell.source)
+            cell.source = re.sub(r"\((\w+)\.ipynb(#[\w-]+)?\)", r"(\1.html\2)", cell.source)
     logging.getLogger("traitlets").setLevel(logging.ERROR)
     resources = {"metadata": {"name": notebook.stem}}
     page, _ = HTMLExporter(**options).from_notebook_node(content, resources)
     write_whole(notebook.with_suffix(".html"), page)
+
+
+def is_progress_line(output):
+    """Whether an output is what is left of the line of progress of a slow cell."""
+    return output.output_type == "display_data" and not any(output.data.values())
 
 
 def store_clean(notebook):
@@ -110,4 +115,6 @@ def store_clean(notebook):
     content.metadata = {"kernelspec": KERNEL, "language_info": {"name": "python"}}
     for cell in content.cells:
         cell.metadata = {"tags": tags} if (tags := cell.metadata.get("tags")) else {}
+        if cell.cell_type == "code":
+            cell.outputs = [each for each in cell.outputs if not is_progress_line(each)]
     write_whole(notebook, nbformat.writes(nbformat.from_dict(content)) + "\n")

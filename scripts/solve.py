@@ -32,7 +32,7 @@ def main():
         parameters = parsed_parameters(arguments.params, [NOTEBOOK])
         file = Path(arguments.file).expanduser()
         parameters["file"] = str(base_folder(file) / file)
-        if parameters.get("out"):
+        if isinstance(parameters.get("out"), str):
             parameters["out"] = str(base_folder(file) / Path(parameters["out"]).expanduser())
         if (setups := base_folder(file) / str(parameters.get("setups"))).is_file():
             parameters["setups"] = str(setups)  # otherwise it names a sheet
@@ -44,6 +44,8 @@ def main():
     except KeyboardInterrupt:
         parser.exit(130, "Interrupted.\n")
     export_html(report, exclude_input=True, exclude_output_prompt=True)
+    if parameters.get("out", True) is True:
+        print(f"The plan is build/{file.stem}_plan.html")
     print("The report is build/your_shop.html")
 
 

@@ -28,6 +28,8 @@ def file_bytes(path: Path) -> bytes:
             raise too_large
         with path.open("rb") as file:
             content = file.read(MAX_FILE_BYTES + 1)  # a pipe has no size to ask for
+    except FileNotFoundError:
+        raise ReadError(f"there is no such file in the folder {path.resolve().parent}") from None
     except OSError as error:
         raise ReadError((error.strerror or str(error)).lower()) from None
     if len(content) > MAX_FILE_BYTES:

@@ -11,6 +11,8 @@ from pathlib import Path
 from threading import RLock, local
 from typing import Any, Generic, ParamSpec, TypeVar
 
+from lefs.progress import working
+
 P = ParamSpec("P")
 R = TypeVar("R")
 
@@ -136,7 +138,7 @@ class kernel(Generic[P, R]):
                 with suppress(RuntimeError):  # a read-only install with nowhere to cache
                     self._compiled.enable_caching()
         if not numba.config.DISABLE_JIT:
-            with _announcing():
+            with _announcing(), working(lambda: "compiling for this machine"):
                 self._compiled.compile(tuple(numba.typeof(value) for value in args))
 
 

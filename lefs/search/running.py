@@ -7,6 +7,7 @@ from dataclasses import replace
 from lefs.kernels import Costed
 from lefs.model import MAKESPAN, Instance, Ints, Objective, as_sequences, evaluate
 from lefs.model.arrays import frozen
+from lefs.progress import working
 from lefs.search.interrupts import on_interrupt
 from lefs.search.method import Method
 from lefs.search.result import Result
@@ -28,6 +29,7 @@ def run(
     search, finished = Search(shop, method, seed, start, objective), False
     with suppress(KeyboardInterrupt), ExitStack() as stack:
         stack.enter_context(on_interrupt(lambda: search.stop("interrupted")))
+        stack.enter_context(working(lambda: _best_so_far(method, search)))
         if progress:
             from tqdm import tqdm
 
@@ -41,6 +43,12 @@ def run(
     return _checked(
         search, method.title(), (search._stopped or "finished") if finished else "interrupted"
     )
+
+
+def _best_so_far(method: Method, search: Search) -> str:
+    if math.isinf(search.best_value):
+        return method.title()
+    return f"{method.title()} has reached a {search.objective.title()} of {search.best_value:.6g}"
 
 
 def _rounding(search: Search, end: float) -> float:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from lefs.io.files import PathLike, write_whole
 from lefs.model import check_choice
+from lefs.progress import watched
 from lefs.study.agreement import close, identical, widest_spread, witness
 from lefs.study.experiments import OUTCOMES as OUTCOMES
 from lefs.study.experiments import Stored, read_stored, write_report
@@ -146,4 +147,5 @@ class Archive:
         left = [run for run in wanted if run.key not in shared]
         many = len(left) > 2 * _SAMPLED_METHODS  # a sample is done before workers could start
         workers = None if many else 1
-        return shared | _compute(study, left, folder, workers, progress=many and not folder)
+        bar = many and not folder and not watched.is_set()
+        return shared | _compute(study, left, folder, workers, progress=bar)

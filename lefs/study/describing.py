@@ -6,11 +6,18 @@ from typing import Any
 
 from lefs.io.files import PathLike
 from lefs.io.readers import read_all
-from lefs.io.specs import law_from_text
 from lefs.model import Instance, as_objective
 from lefs.model.generators import KINDS
 from lefs.solve import method_from_text
-from lefs.study.protocol import PAPER_METHODS, PAPER_SIZES, SEED, Study, dated, instances
+from lefs.study.protocol import (
+    PAPER_METHODS,
+    PAPER_SIZES,
+    SEED,
+    Study,
+    dated,
+    instances,
+    law_of_study,
+)
 
 
 def read_folder(folder: PathLike) -> list[Instance]:
@@ -60,10 +67,9 @@ def describe(
     relative_to
         Where relative paths count from.
     """
-    base, law = Path(relative_to), None if learning in KINDS else law_from_text(learning)
+    base, law = Path(relative_to), None if learning in KINDS else law_of_study(learning)
     if folder is None:
-        listed = [sizes] if isinstance(sizes, int) else sizes
-        shops = instances(listed, machines, count, law or learning, seed=seed)
+        shops = instances(sizes, machines, count, law or learning, seed=seed)
         if as_objective(objective).uses:
             shops = dated(shops, seed)
     elif law is None and learning not in ("cell", "none"):

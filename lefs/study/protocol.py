@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lefs.io.specs import law_from_text
 from lefs.model import (
     MAKESPAN,
     Instance,
@@ -19,7 +20,7 @@ from lefs.model import (
     check_whole,
     evaluate,
 )
-from lefs.model.generators import generate, with_due_dates
+from lefs.model.generators import KINDS, generate, with_due_dates
 from lefs.model.objectives import Custom
 from lefs.search import Method
 from lefs.solve import as_method
@@ -172,8 +173,18 @@ def objective_of(settings: Mapping[str, Any]) -> str:
     return str(settings.get("objective", "makespan"))
 
 
+def law_of_study(text: str) -> Law:
+    """Read a law where a kind of random learning would also do, and say so if it is neither."""
+    try:
+        return law_from_text(text)
+    except ValueError as error:
+        if ":" in text:
+            raise
+        raise ValueError(f"{error}; or a kind of learning: {', '.join(KINDS)}") from None
+
+
 def instances(
-    sizes: Iterable[int] = PAPER_SIZES,
+    sizes: int | Iterable[int] = PAPER_SIZES,
     machines: int = 3,
     count: int = 20,
     learning: str | Law = "cell",
@@ -185,13 +196,16 @@ def instances(
     """Draw `count` shops of each size with `lefs.generate`. The defaults give the study's 60.
 
     Times depend only on the seed, the size and the shop's number, so that one can change the
-    learning alone. `prefix` changes nothing but the names.
+    learning alone. That may also be a law as text, such as "experience:index=-0.1".
+    `prefix` changes nothing but the names.
     """
     check_whole("count", count)
     check_whole("seed", seed, least=0)
     check_whole("machines", machines)
+    if isinstance(learning, str) and learning not in KINDS:
+        learning = law_of_study(learning)
     shops = []
-    for jobs in sizes:
+    for jobs in sizes if isinstance(sizes, Iterable) else [sizes]:
         check_whole("a size", jobs)
         for number in range(1, count + 1):
             own = derive_seed(int(seed), int(jobs), int(machines), number)

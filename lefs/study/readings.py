@@ -4,7 +4,7 @@ A *choice* is a point on which the paper is silent or contradicts itself. A *rea
 settles each of its choices, and a *combination* is one reading of each of the four methods.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import product
 from typing import Any, NamedTuple
@@ -13,8 +13,9 @@ import numpy as np
 import pandas as pd
 
 from lefs.heuristics import ACO, GA, PSO, SA
+from lefs.progress import counted
 from lefs.search import Method
-from lefs.study.protocol import PAPER_METHODS
+from lefs.study.protocol import PAPER_METHODS, PAPER_SIZES
 from lefs.study.statistics import verdict
 from lefs.study.tables import gaps
 
@@ -67,6 +68,12 @@ CHOICES = {
     ),
 }
 
+# Options under which GA or SA is far from its printed results. `06c_best_fit` checks this list.
+RULED_OUT = {
+    "stopping": ("after 10 without a gain",),
+    "SA's move": ("keys, temperature 0.1", "keys, temperature 1"),
+}
+
 
 class Claim(NamedTuple):
     """On shops of `jobs` jobs, each method of `better` beats each method of `worse`."""
@@ -76,14 +83,21 @@ class Claim(NamedTuple):
     worse: tuple[str, ...]
 
 
-CLAIMS = {
-    "GA and SA beat ACO and PSO at 20 jobs": Claim(20, ("ga", "sa"), ("aco", "pso")),
-    "GA and SA beat ACO and PSO at 50 jobs": Claim(50, ("ga", "sa"), ("aco", "pso")),
-    "GA and SA beat ACO and PSO at 100 jobs": Claim(100, ("ga", "sa"), ("aco", "pso")),
-    "GA is best at 20 jobs": Claim(20, ("ga",), ("aco", "pso", "sa")),
-    "GA is best at 50 jobs": Claim(50, ("ga",), ("aco", "pso", "sa")),
-    "SA is best at 100 jobs": Claim(100, ("sa",), ("aco", "ga", "pso")),
-}
+def claims_at(sizes: Iterable[int]) -> dict[str, Claim]:
+    """Return the paper's claims by their words. It finds GA best up to 50 jobs, and SA above."""
+    sizes = list(sizes)
+    claims = {
+        f"GA and SA beat ACO and PSO at {jobs} jobs": Claim(jobs, ("ga", "sa"), ("aco", "pso"))
+        for jobs in sizes
+    }
+    for jobs in sizes:
+        best = "ga" if jobs <= 50 else "sa"
+        others = tuple(name for name in PAPER_METHODS if name != best)
+        claims[f"{best.upper()} is best at {jobs} jobs"] = Claim(jobs, (best,), others)
+    return claims
+
+
+CLAIMS = claims_at(PAPER_SIZES)
 
 
 def _reading(method: Method, options: tuple[Option, ...]) -> tuple[str, Method]:
@@ -121,28 +135,41 @@ def choose(scores: pd.DataFrame, **labels: str) -> pd.DataFrame:
     return scores[chosen].set_axis(list(PAPER_METHODS), axis=1)
 
 
-def judge(scores: pd.DataFrame) -> dict[str, str]:
+def judge(scores: pd.DataFrame, claims: Mapping[str, Claim] = CLAIMS) -> dict[str, str]:
     """Give the verdict on each claim whose size occurs in `scores`, a table from `tables.gaps`."""
     sizes = dict(list(scores[list(PAPER_METHODS)].groupby("jobs")))
     return {
         words: verdict(sizes[claim.jobs], claim.better, claim.worse)
-        for words, claim in CLAIMS.items()
+        for words, claim in claims.items()
         if claim.jobs in sizes
     }
 
 
-def judge_combinations(scores: pd.DataFrame) -> pd.DataFrame:
+def judge_combinations(scores: pd.DataFrame, claims: Mapping[str, Claim] = CLAIMS) -> pd.DataFrame:
     """Judge each claim (a column) under each combination (a row), from every reading's scores."""
     table = combinations()
-    rows = [judge(choose(scores, **dict(labels))) for _, labels in table.iterrows()]
+    rows = [
+        judge(choose(scores, **dict(labels)), claims)
+        for _, labels in counted(list(table.iterrows()), "combinations")
+    ]
     return pd.DataFrame(rows, table.index)
+
+
+def supported(table: pd.DataFrame) -> pd.DataFrame:
+    """Keep the rows of a table of combinations that have no option of `RULED_OUT`."""
+    kept = np.ones(len(table), dtype=bool)
+    for choice, options in RULED_OUT.items():
+        kept &= ~table.index.get_level_values(choice).isin(options)
+    return table[kept]
 
 
 def verdict_table(verdicts: pd.DataFrame) -> pd.DataFrame:
     """Lay out the rows of `verdicts.csv` with a row a condition, and a column a claim and size."""
+    sizes = {int(claim.split()[-2]) for claim in verdicts["claim"]}
+    claims = list(CLAIMS if sizes <= set(PAPER_SIZES) else claims_at(sorted(sizes)))
     table = verdicts.pivot(index="condition", columns="claim", values="verdict")
-    table = table.reindex(index=verdicts["condition"].unique(), columns=list(CLAIMS)).fillna("")
-    columns = pd.MultiIndex.from_tuples(tuple(claim.split(" at ")) for claim in CLAIMS)
+    table = table.reindex(index=verdicts["condition"].unique(), columns=claims).fillna("")
+    columns = pd.MultiIndex.from_tuples(tuple(claim.split(" at ")) for claim in claims)
     return table.set_axis(columns, axis=1).rename_axis(None)
 
 
@@ -166,7 +193,7 @@ def fit(summary: pd.DataFrame, printed: pd.DataFrame, resamples: int = 1000) -> 
     """Score each reading in `summary` against the paper's `printed` tables.
 
     Those tables give six figures for a method: how far its Mean and its Min are above the best Min
-    of the row, on average, at each of three sizes.
+    of the row, on average, at each of three sizes. Sizes that only one side has are left out.
 
     Returns
     -------
@@ -174,6 +201,9 @@ def fit(summary: pd.DataFrame, printed: pd.DataFrame, resamples: int = 1000) -> 
     figures minus the paper's, in points; and `chance`, the share of bootstrap resamples of both
     sets of shops in which it is the method's best fit.
     """
+    if not (sizes := set(summary["jobs"]) & set(printed["jobs"])):
+        raise ValueError("the runs have none of the sizes of the printed tables")
+    summary, printed = (each[each["jobs"].isin(sizes)] for each in (summary, printed))
     tables = {}
     for name in PAPER_METHODS:
         labels = [label for label in summary["method"].unique() if label.split()[0] == name]

@@ -4,7 +4,7 @@ So that their figures can stand side by side, every method gets the paper's five
 and every score is the % above the best schedule known for that shop.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -14,11 +14,12 @@ import pandas as pd
 
 from lefs.heuristics import ACO, GA, PSO, SA, RandomSearch
 from lefs.heuristics.presets import tuned
-from lefs.model import Instance
+from lefs.model import Instance, Law
+from lefs.model.generators import KINDS
 from lefs.search import Method
 from lefs.solver import Auto
 from lefs.study.archive import Archive
-from lefs.study.protocol import PAPER_METHODS, Study, instances
+from lefs.study.protocol import PAPER_METHODS, PAPER_SIZES, Study, instances
 from lefs.study.readings import every_reading
 from lefs.study.tables import gaps, summary
 
@@ -34,15 +35,33 @@ _REFERENCE = Auto(evaluations=2_000_000)
 
 @dataclass(frozen=True)
 class Replication:
-    """The experiments, run through `archive` on `count` shops of each size."""
+    """The experiments, run through `archive` on `count` shops of each size.
+
+    `sizes`, `machines` and `learning` are as for `instances`. Their defaults are the paper's.
+    """
 
     archive: Archive
     count: int = 20
+    sizes: int | Sequence[int] = PAPER_SIZES
+    machines: int = 3
+    learning: str | Law = "cell"
 
     @cached_property
     def shops(self) -> list[Instance]:
         """The study's shops."""
-        return instances(count=self.count)
+        return instances(self.sizes, self.machines, self.count, self.learning)
+
+    @cached_property
+    def optima(self) -> pd.DataFrame:
+        """The stored long proofs, by instance, for those of the shops that are the paper's."""
+        path = Path(self.archive.stored) / "optima.csv"
+        if not path.exists():
+            return pd.DataFrame({"makespan": []}, pd.Index([], name="instance"))
+        # A shop under other learning has the same name, and another optimum.
+        published = {shop.name: shop for shop in instances()}
+        names = [shop.name for shop in self.shops if published.get(shop.name) == shop]
+        table = pd.read_csv(path, index_col="instance")
+        return table[table.index.isin(names)]
 
     @cached_property
     def readings(self) -> pd.DataFrame:
@@ -54,10 +73,12 @@ class Replication:
 
     def scores(self, runs: pd.DataFrame, statistic: str = "mean") -> pd.DataFrame:
         """Return the % above the best schedule known, for runs on the study's shops."""
-        optima = Path(self.archive.stored) / "optima.csv"
-        known = [pd.read_csv(optima)] if optima.exists() else []
-        best = pd.concat([runs, *known]).groupby("instance")["makespan"].min()
-        return gaps(summary(runs), statistic, best)
+        return gaps(summary(runs), statistic, self.best_known(runs))
+
+    def best_known(self, runs: pd.DataFrame) -> pd.Series:
+        """Return each shop's least makespan, among these runs and the stored long proofs."""
+        best = runs.groupby("instance")["makespan"].min()
+        return best.clip(upper=self.optima["makespan"].reindex(best.index))
 
     def equal_evaluations(self, evaluations: int) -> pd.DataFrame:
         """Score the four methods and random search, each with the same number of evaluations."""
@@ -78,11 +99,14 @@ class Replication:
         limited = {each.name: replace(each, **budget) for each in [*methods, RandomSearch()]}
         return self.scores(self.archive.results(name, Study(self.shops, limited)).runs)
 
-    def other_shops(self) -> dict[str, pd.DataFrame]:
-        """Score the four methods on each family of `OTHER_SHOPS`, with 50 jobs."""
+    def other_shops(self, sizes: int | Sequence[int] = 50) -> dict[str, pd.DataFrame]:
+        """Score the four methods on each family of `OTHER_SHOPS`, which changes one thing."""
+        usual: dict[str, Any] = {"machines": self.machines, "learning": self.learning}
         families = {
-            words: instances([50], count=self.count, prefix=f"family{number}/", **how)
-            for number, (words, how) in enumerate(OTHER_SHOPS.items())
+            words: instances(sizes, count=self.count, prefix=f"family{number}/", **usual | change)
+            for number, (words, change) in enumerate(OTHER_SHOPS.items())
+            # Only indices that are drawn at random have a strength.
+            if "strength" not in change or (self.learning in KINDS and self.learning != "none")
         }
         return self.on_families("other_shops", families, PAPER_METHODS)
 

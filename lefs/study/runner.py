@@ -9,6 +9,7 @@ from tqdm import tqdm
 
 from lefs.io.files import PathLike
 from lefs.model import check_whole
+from lefs.progress import working
 from lefs.study._cluster import on_cluster
 from lefs.study._folder import opened
 from lefs.study._workers import locally
@@ -39,7 +40,9 @@ def _compute(
                 on_run(done[each.key])
         records = on_cluster(left, scheduler) if scheduler and left else locally(left, workers)
         bar = tqdm(total=len(wanted), initial=kept, unit="run", disable=not progress, mininterval=1)
-        with closing(records), bar:
+        before = len(done)
+        task = working(lambda: f"{len(done) - before:,} of {len(left):,} runs")
+        with closing(records), bar, task:
             for record in records:
                 save(record)
                 on_run(record)

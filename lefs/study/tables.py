@@ -1,6 +1,7 @@
 """From runs to the tables that compare methods."""
 
 import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,7 +10,8 @@ import pandas as pd
 from pandas.io.formats.style import Styler
 
 from lefs.io.files import PathLike, csv_text, write_whole
-from lefs.model import check_choice
+from lefs.model import Instance, check_choice
+from lefs.model.position_laws import Power
 from lefs.study.records import KEY_COLUMNS
 
 PERCENT, DEVIATION = "% above the best", "% of the way from best to worst"
@@ -35,6 +37,16 @@ def printed_summary(folder: PathLike) -> pd.DataFrame:
     table = rows.reset_index().rename_axis(columns=None)
     table.insert(1, "instance", [f"Exp.{number}" for number in table.pop("experiment")])
     return table.merge(pd.read_csv(Path(folder) / "cpu_times.csv").drop(columns="printed"))
+
+
+def printed_like(shops: Iterable[Instance], folder: PathLike) -> pd.DataFrame:
+    """Return `printed_summary` for those sizes at which `shops` are of the paper's kind.
+
+    That is three machines and the power law. If no size is left, the table has no rows.
+    """
+    alike = [shop for shop in shops if len(shop.machines) == 3 and isinstance(shop.learning, Power)]
+    printed = printed_summary(folder)
+    return printed[printed["jobs"].isin({len(shop.jobs) for shop in alike})]
 
 
 def percent_above(values: pd.Series, reference: pd.Series) -> pd.Series:
@@ -168,5 +180,6 @@ class PaperTable:
         return self._cells()[0].to_string()
 
     def _repr_html_(self) -> str:
-        centred = [{"selector": "th.col_heading.level0", "props": "text-align: center"}]
+        group = "text-align: center; border-bottom: 2px solid #888; border-left: 1px solid #888"
+        centred = [{"selector": "th.col_heading.level0", "props": group}]
         return self._styled("html").set_table_styles(centred).to_html()  # type: ignore[arg-type]

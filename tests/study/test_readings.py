@@ -3,10 +3,12 @@
 import numpy as np
 import pandas as pd
 import pytest
+from oracle import ROOT
 from scipy import stats
 
 import lefs
 from lefs.study import readings, statistics
+from lefs.study.replication import Replication
 
 
 def planted(seed, gaps):
@@ -69,3 +71,18 @@ def test_equivalence_is_two_one_sided_tests(seed):
     above = stats.ttest_1samp(scores["a"], -0.05, alternative="greater").pvalue
     below = stats.ttest_1samp(scores["a"], 0.05, alternative="less").pvalue
     assert statistics.equivalence(scores, "a", "b")["level"] == (max(above, below) < 0.05)
+
+
+def test_claims_are_judged_at_other_sizes():
+    summary = planted(0, {"ga": 1, "sa": 2, "pso": 3, "aco": 4}).replace({"jobs": {100: 200}})
+    assert readings.judge(lefs.study.tables.gaps(summary), readings.claims_at([200])) == {
+        "GA and SA beat ACO and PSO at 200 jobs": "holds",
+        "SA is best at 200 jobs": "does not hold",
+    }
+
+
+def test_a_stored_optimum_is_not_used_for_another_shop_of_the_same_name():
+    archive = lefs.study.Archive(ROOT / "data" / "results")
+    runs = pd.DataFrame({"instance": ["20x3-01"], "makespan": [1000.0]})
+    assert Replication(archive, 1, 20).best_known(runs).item() < 530
+    assert Replication(archive, 1, 20, learning="none").best_known(runs).item() == 1000

@@ -1,0 +1,145 @@
+"""What the notebooks share: one look, a line of progress, and errors without a traceback."""
+
+import html
+import os
+import re
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import pandas as pd
+from IPython.core.getipython import get_ipython
+from IPython.display import HTML, Markdown, display
+
+from lefs import plots, progress
+from lefs.progress import counted
+
+__all__ = ["as_parameters", "begin", "counted", "link", "plain_errors", "say"]
+
+_QUIET_SECONDS = 3.0
+_GROUP_HEADING = re.compile(r'<th colspan="(\d+)" halign="left">')
+_GROUP_STYLE = "text-align: center; border-bottom: 2px solid #888; border-left: 1px solid #888"
+_OTHER_PARAMETERS = (
+    "**You have changed the parameters.** The tables and figures below are computed for yours. "
+    "Text that is marked as being about the defaults may not hold for them."
+)
+
+
+def begin(at_defaults: bool = True) -> None:
+    """Set a notebook up. If its parameters were changed, say what that means for its text."""
+    plots.use_style()
+    pd.set_option("display.width", 200)
+    for limit in ("max_colwidth", "max_columns", "max_rows"):
+        pd.set_option(f"display.{limit}", None)  # nbval would not compare what pandas leaves out
+    shell: Any = get_ipython()
+    if shell is not None:
+        shell.display_formatter.formatters["text/html"].for_type(pd.DataFrame, _table)
+        _progress_line(shell).start()
+    if not at_defaults:
+        say(_OTHER_PARAMETERS)
+
+
+def say(text: str) -> None:
+    """Show a sentence that was computed, as Markdown."""
+    display(Markdown(text))
+
+
+def link(path: str | os.PathLike[str], words: str) -> None:
+    """Show a link to a file, after some words."""
+    try:
+        address = quote(Path(os.path.relpath(path)).as_posix())
+    except ValueError:  # on Windows, it is on another drive
+        address = Path(path).resolve().as_uri()
+    anchor = f'<a href="{address}">{html.escape(Path(path).name)}</a>'
+    display(HTML(f'<p class="tex2jax_ignore mathjax_ignore">{html.escape(words)} {anchor}</p>'))
+
+
+def _table(frame: pd.DataFrame) -> str:
+    """Centre and underline a heading that covers several columns. Jupyter puts it over the last."""
+    table = frame.to_html(notebook=True)
+    return _GROUP_HEADING.sub(rf'<th colspan="\1" style="{_GROUP_STYLE}">', table)
+
+
+class _ProgressLine:
+    """Says what a cell is busy with once it has run for some seconds, and vanishes at its end."""
+
+    def __init__(self) -> None:
+        self._cell_ended = threading.Event()
+        self._thread: threading.Thread | None = None
+
+    def start(self, *_: Any) -> None:
+        self.stop()
+        self._cell_ended.clear()
+        self._thread = threading.Thread(target=self._show, daemon=True)
+        self._thread.start()
+
+    def stop(self, *_: Any) -> None:
+        self._cell_ended.set()
+        if self._thread is not None:
+            self._thread.join()
+
+    def _show(self) -> None:
+        began = time.monotonic()
+        if self._cell_ended.wait(_QUIET_SECONDS):
+            return
+        # An empty output that is only ever updated: nbval compares neither it nor its updates.
+        line = display(display_id=True)
+        while True:
+            parts = [f"Working for {time.monotonic() - began:.0f} s", *progress.status()]
+            line.update({"text/plain": " · ".join(parts)}, raw=True)
+            if self._cell_ended.wait(1):
+                break
+        line.update({"text/plain": ""}, raw=True)
+
+
+@cache
+def _progress_line(shell: Any) -> _ProgressLine:
+    line = _ProgressLine()
+    progress.watched.set()
+    shell.events.register("pre_run_cell", line.start)
+    shell.events.register("post_run_cell", line.stop)
+    return line
+
+
+_FLAG = re.compile(
+    r'(?<![\w"-])--(no-)?([a-z]+(?:-[a-z]+)*)'
+    r'(?: (\w+)=("[^"]*"|HEADING)| ("[^"]*"|[a-z]+-first|m:ss|total-tardiness|[\d.]*\d))?'
+)
+
+
+def as_parameters(message: str) -> str:
+    """Name the parameters of `your_shop` in a message, where the command names its flags."""
+
+    def parameter(flag: re.Match[str]) -> str:
+        negated, name, role, heading, value = flag.groups()
+        name = "columns" if name == "column" else name.replace("-", "_")
+        if role:
+            return f'`columns = {{"{role}": "{heading.strip(chr(34))}"}}`'
+        if value:
+            return f'`{name} = "{value.strip(chr(34))}"`'
+        if name in ("per_piece", "hidden", "skip_blanks", "transpose"):
+            return f"`{name} = {not negated}`"
+        return f"`{name}`"
+
+    return _FLAG.sub(parameter, message.replace(" (in Python, instance=)", ""))
+
+
+class BadInput(ValueError):
+    """A fault in the user's file or parameters, which Jupyter shows as its message alone."""
+
+    def _render_traceback_(self) -> list[str]:
+        return [re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", str(self))]
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """Stop the notebook at bad input with one sentence, in place of a traceback."""
+    try:
+        yield
+    except (ValueError, OSError) as error:
+        raise BadInput(as_parameters(str(error))) from None

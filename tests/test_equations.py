@@ -2,7 +2,6 @@
 
 import importlib
 import itertools
-import json
 import re
 from functools import reduce
 
@@ -143,8 +142,7 @@ def test_two_machines():
 
 
 def test_the_map_leads_from_every_equation_to_its_code_and_its_test():
-    cells = json.loads((ROOT / "notebooks" / "00_start.ipynb").read_text("utf-8"))["cells"]
-    text = "".join(line for cell in cells for line in cell["source"])
+    text = (ROOT / "docs" / "paper-map.md").read_text("utf-8")
     rows = re.findall(r"^\| (?:the \w+ )?eq (\d+)\b.*\| (.*) \| (.*) \|$", text, re.MULTILINE)
     assert sorted(int(number) for number, *_ in rows) == sorted([*range(1, 30), 9, 17])
     for _, code, test in rows:

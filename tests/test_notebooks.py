@@ -1,0 +1,113 @@
+"""What the notebooks promise besides their stored output, which nbval checks."""
+
+import re
+
+import nbformat
+import papermill
+import pytest
+from nbclient import NotebookClient
+from oracle import ROOT
+
+from lefs.notebook import as_parameters
+
+NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+
+
+def sources(path, kind):
+    return [cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == kind]
+
+
+def parameters(path):
+    return re.findall(r"(?m)^(\w+) = ", sources(path, "code")[0])
+
+
+@each_notebook
+def test_papermill_sees_every_parameter(path):
+    assert list(papermill.inspect_notebook(str(path))) == parameters(path)
+
+
+@each_notebook
+def test_a_notebook_that_runs_a_study_takes_other_shops(path):
+    runs_a_study = "stored" in parameters(path)
+    assert not runs_a_study or {"sizes", "machines", "learning"} <= set(parameters(path))
+
+
+@each_notebook
+def test_links_lead_somewhere(path):
+    for target in re.findall(r"\]\((?!https:)([^)#]+)", "\n".join(sources(path, "markdown"))):
+        assert (path.parent / target).exists(), target
+
+
+def test_the_start_leads_to_every_notebook():
+    text = "\n".join(sources(NOTEBOOKS[0], "markdown"))
+    assert [path.name for path in NOTEBOOKS[1:] if f"({path.name})" not in text] == []
+
+
+@pytest.fixture
+def run(monkeypatch, tmp_path):
+    monkeypatch.syspath_prepend(ROOT / "scripts")
+
+    def run(name, **given):
+        execute = __import__("notebook_tools").execute
+        cells = execute(ROOT / "notebooks" / f"{name}.ipynb", tmp_path / "out.ipynb", given).cells
+        outputs = [output for cell in cells for output in cell.get("outputs", [])]
+        shown = (output.get("data", {}) for output in outputs)
+        return "\n".join(data.get("text/markdown", data.get("text/plain", "")) for data in shown)
+
+    return run
+
+
+def test_a_conclusion_follows_its_table(run):
+    shown = run("01_model", jobs=4, shops=50)
+    share = float(re.search(r"the best of them +\S+ +(\S+)", shown)[1])
+    assert share < 0.5
+    assert f"In {share:.0%} of the 50 shops of 4 jobs" in shown
+    assert "You have changed the parameters" in shown
+
+
+def test_other_shops_are_not_set_beside_the_papers(run, tmp_path):
+    design = {"sizes": [20], "machines": 5, "count": 2, "runs": 1, "methods": ["sa", "neh"]}
+    shown = run("05_comparison", exports=str(tmp_path), **design)
+    assert "ours stand alone" in shown
+    assert "NaN" not in shown and "the paper's" not in shown
+
+
+def test_a_bad_file_gives_one_sentence_that_names_the_folder(run, tmp_path):
+    with pytest.raises(ValueError, match="no such file"):
+        run("your_shop", file=str(tmp_path / "absent.csv"))
+    cells = nbformat.read(tmp_path / "out.failed.ipynb", 4).cells
+    (error,) = (each for cell in cells for each in cell.get("outputs", []) if "traceback" in each)
+    assert len(error.traceback) == 1
+    assert error.traceback[0].endswith(f"in the folder {tmp_path.resolve()}")
+
+
+@pytest.mark.parametrize(
+    ("flags", "named"),
+    [
+        ("see --no-per-piece.", "see `per_piece = False`."),
+        ("with --column due=HEADING.", 'with `columns = {"due": "HEADING"}`.'),
+        ('give --setups "Change overs"', 'give `setups = "Change overs"`'),
+        ("--ignore or --machines changes it", "`ignore` or `machines` changes it"),
+    ],
+)
+def test_a_message_names_parameters(flags, named):
+    assert as_parameters(flags) == named
+
+
+def test_a_slow_cell_shows_its_progress_and_then_nothing():
+    lines = []
+
+    class Client(NotebookClient):
+        def process_message(self, message, *rest):
+            if message["msg_type"] == "update_display_data":
+                lines.append(message["content"]["data"]["text/plain"])
+            return super().process_message(message, *rest)
+
+    cells = [
+        "import time; from lefs import notebook; notebook.begin(); notebook._QUIET_SECONDS = 0",
+        "for _ in notebook.counted(range(2), 'shops'): time.sleep(1.5)",
+    ]
+    Client(nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))).execute()
+    assert any(re.fullmatch(r"Working for \d+ s · 1 of 2 shops", line) for line in lines)
+    assert lines[-1] == ""

@@ -1,6 +1,6 @@
 """`auto` against published records without learning, beside PyJobShop's CP-SAT.
 
-The records are not ours to ship. docs/benchmarks.md says what the folder `RECORDS` must hold.
+The records are not ours to ship. docs/benchmarks.md says what their folder must hold.
 """
 
 import os
@@ -72,9 +72,12 @@ def peer(shop, best, seconds, objective):
 
 def compare(folder, part, suites, common_objective=None):
     """Run each suite, which is named for its objective unless they have one in common."""
-    if not (given := os.environ.get("LEFS_RECORDS")):
-        return "Left out: give the folder of published records, as in make benchmark RECORDS=folder"
-    records = Path(os.environ.get("LEFS_CALLER", "")) / Path(given).expanduser()
+    if given := os.environ.get("LEFS_RECORDS"):
+        records = Path(os.environ.get("LEFS_CALLER", "")) / Path(given).expanduser()
+    elif public := os.environ.get("LEFS_PUBLIC_DATA"):
+        records = Path(public).expanduser() / "records"
+    else:
+        return "Left out: it reads published records. Set LEFS_PUBLIC_DATA, or RECORDS=folder"
     rows = Rows(folder, part, [*COLUMNS, "seconds", "sequence"], key=3)
     for title, suite in suites.items():
         objective = common_objective or title

@@ -10,9 +10,12 @@ import pytest
 import lefs
 
 ROOT = Path(__file__).resolve().parent.parent
-PUBLIC = ROOT.parent / "shared" / "data"
+REFERENCE_SHOPS = ROOT / "tests" / "reference_shops.json"
+# Other people's files, which we do not ship. With a wrong folder, the tests fail and do not skip.
+PUBLIC = ROOT / Path(os.environ.get("LEFS_PUBLIC_DATA", "")).expanduser()
 needs_public_data = pytest.mark.skipif(
-    not PUBLIC.is_dir(), reason="the public data files are absent"
+    not os.environ.get("LEFS_PUBLIC_DATA"),
+    reason="it reads public files: set LEFS_PUBLIC_DATA, as docs/reproducing.md explains",
 )
 needs_posix = pytest.mark.skipif(os.name != "posix", reason="it uses make, signals or file modes")
 

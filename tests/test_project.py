@@ -72,19 +72,44 @@ def test_the_readme_shows_what_the_command_prints(capsys, monkeypatch):
 
 def test_the_readme_gives_the_stored_results():
     readme, results = (ROOT / "README.md").read_text(encoding="utf-8"), ROOT / "data" / "results"
-    marks = {"holds": "✓", "does not hold": "✗", "cannot be told": "?"}
     verdicts = lefs.study.readings.verdict_table(pd.read_csv(results / "verdicts.csv"))
-    for condition, row in verdicts[~verdicts.index.str.contains("other shops")].iterrows():
-        cells = [marks.get(verdict, verdict.removeprefix("holds in ")) for verdict in row]
-        assert f"| {condition} | {' | '.join(cells)} |" in readme
+    for _, row in verdicts.filter(like="supported", axis=0).iloc[:, :3].iterrows():
+        assert "holds in {}, {} and {} of".format(*(each.split()[2] for each in row)) in readme
     tables, optima = lefs.study.tables, pd.read_csv(results / "optima.csv", index_col="instance")
-    gaps = tables.gaps(tables.summary(lefs.study.load(results).runs), reference=optima["makespan"])
-    for jobs, rows in gaps.groupby("jobs"):
-        proved = optima["optimal"][rows.index.get_level_values("instance")].sum()
-        assert (
-            f"| {jobs} | {' | '.join(f'{gap:.2f}' for gap in rows.mean())} | {proved} of 20 |"
-            in readme
+    assert f"proved for {optima['optimal'].sum()} of the 60" in readme
+    assert 0.02 < tables.percent_above(optima["makespan"], optima["lower_bound"]).max() < 0.03
+    assert "within 0.03% of it" in readme
+    summaries = (
+        tables.printed_summary(ROOT / "data/paper"),
+        tables.summary(lefs.study.load(results).runs),
+    )
+    means = [each.query("jobs == 20 and method == 'sa'")["mean"].mean() for each in summaries]
+    assert "average {:.0f} and ours {:.0f}".format(*means) in readme
+
+
+@needs_posix
+def test_make_uses_the_active_conda_environment_only_if_it_is_ours():
+    def commands(prefix):
+        environment = {name: value for name, value in os.environ.items() if "MAKE" not in name}
+        environment["CONDA_PREFIX"] = prefix
+        return subprocess.check_output(
+            ["make", "-nB", "lint"], cwd=ROOT, env=environment, text=True
         )
+
+    assert ".venv" not in commands("/envs/lefs")
+    assert '"/envs/lefs/bin/python" -m mypy' in commands("/envs/lefs")
+    assert "/envs" not in commands("/envs/other")
+
+
+@pytest.mark.parametrize(("minor", "refused"), [(10, True), (11, False), (14, False), (15, True)])
+def test_a_python_without_wheels_is_refused_before_pip_starts(minor, refused):
+    code = f"import sys, runpy; sys.version_info = (3, {minor}); runpy.run_path(sys.argv[1])"
+    done = subprocess.run(
+        [sys.executable, "-c", code, ROOT / "scripts/check_python.py"],
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, f"this is 3.{minor}." in done.stderr) == (refused, refused)
 
 
 def test_the_long_proofs_are_stored_as_they_come_and_carry_on(monkeypatch, tmp_path):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from oracle import PUBLIC, needs_public_data
+from oracle import REFERENCE_SHOPS
 
 import lefs
 from lefs.heuristics import crossover, decode
@@ -112,14 +112,13 @@ def test_acceptance():
     assert lefs.SA(move="keys", temperature=0.1).acceptance(2, 0.1) == pytest.approx(math.exp(-2))
 
 
-@needs_public_data
 @pytest.mark.parametrize(
     ("method", "most"),
     [("ga", 0.5), ("sa", 0.5), (lefs.PSO(clamp=True), 0.5), ("pso", 3), ("aco", 4)],
     ids=str,
 )
 def test_quality_on_the_reference_shops(method, most):
-    entries = json.loads((PUBLIC / "reference.json").read_text())[:16:3]
+    entries = json.loads(REFERENCE_SHOPS.read_text())[:16:3]
     above = [
         lefs.solve(lefs.Instance(e["times"], e["zeta"]), method).makespan / e["best"] - 1
         for e in entries

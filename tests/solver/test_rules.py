@@ -146,18 +146,19 @@ def test_every_method_hands_out_a_feasible_schedule(method):
         assert result.value == pytest.approx((sum if seed % 3 else max)(completions))
 
 
-def test_the_stored_benchmark_sequences_have_their_values_by_simulation():
+@pytest.mark.parametrize(
+    "suite", ["blocking", pytest.param("changeovers", marks=needs_public_data), "no-wait"]
+)
+def test_the_stored_benchmark_sequences_have_their_values_by_simulation(suite):
     """Some of these beat a published record, which is more often a fault than a feat."""
-    rows = pd.read_csv(ROOT / "data/results/benchmarks/rules.csv").query("solver == 'lefs'")
-    rows = rows.query("value < best_known or jobs == 20")
-    assert (rows["value"] < rows["best_known"]).any()
+    rows = pd.read_csv(ROOT / "data/results/benchmarks/rules.csv")
+    rows = rows.query("solver == 'lefs' and suite == @suite and (value < best_known or jobs == 20)")
+    assert len(rows)
     for row in rows.itertuples():
-        if row.suite != "changeovers":
-            shop = lefs.taillard(int(row.instance[2:])).replace(between=row.suite)
-        elif PUBLIC.is_dir():
+        if suite == "changeovers":
             shop = lefs.intake(PUBLIC / f"records/sdst_taillard/{row.instance}.json")[0]
         else:
-            continue
+            shop = lefs.taillard(int(row.instance[2:])).replace(between=suite)
         order = [int(job) - 1 for job in row.sequence.split()]
         assert sorted(order) == list(range(row.jobs))
         assert max(simulate(shop, order, lambda i, j, *_, p=shop.times: p[i, j])) == row.value

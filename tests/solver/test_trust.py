@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 from bounds import from_a_poor_start
-from oracle import PUBLIC, awkward_shop, finish, needs_public_data, power_makespan, power_optimum
+from oracle import REFERENCE_SHOPS, awkward_shop, finish, power_makespan, power_optimum
 from scipy.optimize import linear_sum_assignment
 
 import lefs
@@ -93,9 +93,8 @@ def test_taillard_one_is_1278():
     assert (result.makespan, result.optimal) == (1278, True)
 
 
-@needs_public_data
 def test_reference_shops_are_matched_and_never_contradicted():
-    for entry in json.loads((PUBLIC / "reference.json").read_text()):
+    for entry in json.loads(REFERENCE_SHOPS.read_text()):
         shop = lefs.Instance(entry["times"], entry["zeta"])
         assert lefs.makespan(shop, entry["sequence"]) == pytest.approx(entry["best"])
         small = len(shop.jobs) == 20

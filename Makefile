@@ -1,11 +1,19 @@
-# Needs Python 3.11 or later. Each target builds .venv from requirements.txt if it is missing.
+# Needs Python 3.11 to 3.14. Each target builds .venv from requirements.txt if it is missing,
+# unless the conda environment of environment.yml is active.
 PYTHON ?= python3
 PROFILE ?= paper
+ifeq ($(notdir $(CONDA_PREFIX)),lefs)
+RUN := "$(CONDA_PREFIX)/bin/python"
+READY := build/conda-ready
+BASE := $(RUN)
+else
 RUN := .venv/bin/python
 READY := .venv/ready
+BASE := $(PYTHON)
+endif
 
 # Values reach the recipes as they were typed, through the environment: quotes and $ are safe.
-SETTINGS := PYTHON PROFILE NOTEBOOKS PARAMS RUNS FILE ONLY RECORDS
+SETTINGS := PYTHON PROFILE NOTEBOOKS PARAMS RUNS FILE ONLY RECORDS LEFS_PUBLIC_DATA
 $(foreach name,NOTEBOOKS PARAMS FILE ONLY RECORDS,$(eval export LEFS_$(name) := $$(value $(name))))
 # The recipes' shell resets PWD, which under `make -C` is the only trace of the caller's folder.
 export LEFS_CALLER := $(value PWD)
@@ -21,11 +29,11 @@ endif
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "make %-11s%s\n", $$1, $$2}' Makefile
 
-install: $(READY) ## Build .venv, with the lefs command in .venv/bin
+install: $(READY) ## Build .venv, with the lefs command in .venv/bin; or update the active conda environment
 
 $(READY): requirements.txt pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "lefs needs Python 3.11 or later: set PYTHON=...")'
-	$(PYTHON) -m venv .venv
+	@$(BASE) scripts/check_python.py
+	$(if $(filter .venv/%,$@),$(PYTHON) -m venv .venv,@mkdir -p build)
 	$(RUN) -m pip install --quiet --disable-pip-version-check -r requirements.txt -e .
 	@touch $@
 
@@ -45,7 +53,7 @@ benchmark: $(READY) ## Measure against peers and published records [ONLY='peers 
 	$(RUN) -m pip install --quiet --disable-pip-version-check -c requirements.txt -e '.[peers]'
 	$(RUN) -m benchmarks $$LEFS_ONLY
 
-test: $(READY) ## Run pytest, and nbval in strict mode over every notebook
+test: $(READY) ## Run pytest, and nbval in strict mode over every notebook [LEFS_PUBLIC_DATA=folder]
 	$(RUN) -m pytest -q -n auto --maxprocesses 4 --dist loadfile --nbval --nbval-current-env tests notebooks
 
 lint: $(READY) ## Run ruff on all code, and mypy on the library

@@ -1,4 +1,4 @@
-# The same pins as `make`, for conda users. The tests check this file; conda has not been run on it.
+# The same pins as `make`, for conda users. While this environment is active, `make` uses it.
 name: lefs
 channels:
   - conda-forge

@@ -1,21 +1,26 @@
-"""Learning effects in flow shops."""
+"""Learning effects in flow shops.
+
+Importing this loads the paper's model and heuristics. An extension is loaded when it is first used.
+"""
 
 import importlib
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from lefs import io, learning, objectives, parallel
+from lefs import learning, objectives
 from lefs.heuristics import ACO, GA, PSO, SA, Heuristic, RandomSearch
 from lefs.heuristics.presets import fitted, tuned
-from lefs.io.export import check_output, export
-from lefs.io.intake import intake
-from lefs.io.readers import read, read_all
-from lefs.io.writers import write
 from lefs.model import Instance, evaluate, makespan, schedule
 from lefs.model.generators import generate, with_due_dates
 from lefs.model.taillard import taillard, taillard_best_known
 from lefs.search import Result, Search
 from lefs.solve import solve
-from lefs.solver import IG, NEH, Auto, Exact
+
+if TYPE_CHECKING:
+    from lefs import io, parallel
+    from lefs.io import read, read_all, write
+    from lefs.io.intake import intake
+    from lefs.io.plans.export import check_output, export
+    from lefs.solver import IG, NEH, Auto, Exact
 
 __version__ = "0.1.0"
 __all__ = [
@@ -25,9 +30,23 @@ __all__ = [
     "taillard", "taillard_best_known", "tuned", "with_due_dates", "write",
 ]  # fmt: skip
 
+_LOADED_ON_USE = ("io", "parallel", "plots", "solver", "study")
+_NAMES_OF_EXTENSIONS = {
+    "lefs.io": ("read", "read_all", "write"),
+    "lefs.io.intake": ("intake",),
+    "lefs.io.plans.export": ("check_output", "export"),
+    "lefs.solver": ("IG", "NEH", "Auto", "Exact"),
+}
+
 
 def __getattr__(name: str) -> Any:
-    """Load the heavier subpackages on first use."""
-    if name in ("plots", "study"):
+    if name in _LOADED_ON_USE:
         return importlib.import_module(f"lefs.{name}")
+    for module, names in _NAMES_OF_EXTENSIONS.items():
+        if name in names:
+            return getattr(importlib.import_module(module), name)
     raise AttributeError(f"module 'lefs' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__, *_LOADED_ON_USE})

@@ -9,17 +9,24 @@ from typing import Any
 
 from lefs.heuristics import ACO, GA, PSO, SA, Heuristic, RandomSearch
 from lefs.heuristics.presets import fitted, tuned
-from lefs.io.specs import settings_from_text
 from lefs.model import Instance, as_objective, as_sequences, check_choice, check_whole
 from lefs.search import Method, Result
 from lefs.search.running import run
-from lefs.solver import IG, NEH, Auto, Exact
-from lefs.solver.classical import RULES
+from lefs.store.specs import settings_from_text
 
 _PRESETS = {"tuned": tuned, "fitted": fitted}
-_METHODS: dict[str, type[Method]] = {
-    kind.name: kind for kind in (Auto, Exact, IG, NEH, GA, SA, ACO, PSO, RandomSearch, *RULES)
-}
+_HEURISTICS: tuple[type[Method], ...] = GA, SA, ACO, PSO, RandomSearch
+
+
+def _method_named(name: Any) -> Method:
+    kinds = {kind.name: kind for kind in _HEURISTICS}
+    if name not in list(kinds):
+        from lefs import solver  # an extension, which the paper's methods do without
+
+        every: list[type[Method]] = [*solver.SEARCHES, *_HEURISTICS, *solver.RULES]
+        kinds = {kind.name: kind for kind in every}
+    check_choice("method", name, list(kinds))
+    return kinds[name]()
 
 
 def as_method(method: Any) -> Method:
@@ -30,27 +37,31 @@ def as_method(method: Any) -> Method:
         return method()
     if callable(method):
         return Heuristic(method)
-    name = method.lower() if isinstance(method, str) else method
-    check_choice("method", name, list(_METHODS))
-    return _METHODS[name]()
+    return _method_named(method.lower() if isinstance(method, str) else method)
+
+
+def _function_in_file(file: str, name: str, base: Path) -> Method:
+    path = base / Path(file).expanduser()
+    if not path.is_file():
+        raise ValueError(f"there is no file {file}")
+    # Run as a script, so that workers get the function itself and need not import the file.
+    function = runpy.run_path(str(path)).get(name)
+    if not inspect.isfunction(function):
+        raise ValueError(f"{file} has no function called {name}")
+    return as_method(function)
 
 
 def method_from_text(text: str, base: Path = Path()) -> Method:
     """Read "ga", "ga:population=100", "ga:tuned" or "file.py:function", each with more settings."""
     if found := re.fullmatch(r"(.+\.py):(\w+)(?:[:,](.*))?", text):
-        path, rest = base / Path(found[1]).expanduser(), found[3] or ""
-        if not path.is_file():
-            raise ValueError(f"there is no file {found[1]}")
-        # Run as a script, so that workers get the function itself and need not import the file.
-        function = runpy.run_path(str(path)).get(found[2])
-        if not inspect.isfunction(function):
-            raise ValueError(f"{found[1]} has no function called {found[2]}")
-        method = as_method(function)
+        file, name, rest = found.groups(default="")
+        method = _function_in_file(file, name, base)
     else:
         name, _, rest = text.partition(":")
         method = as_method(name.strip())
-        if preset := _PRESETS.get(rest.partition(",")[0].strip()):
-            method, rest = preset(method.name), rest.partition(",")[2]
+        first_setting, _, later_settings = rest.partition(",")
+        if preset := _PRESETS.get(first_setting.strip()):
+            method, rest = preset(method.name), later_settings
     settings = settings_from_text(rest)
     for key in settings:
         check_choice(f"setting of {method.name}", key, [field.name for field in fields(method)])

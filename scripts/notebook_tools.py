@@ -11,7 +11,7 @@ import papermill
 import yaml
 from nbconvert import HTMLExporter
 
-from lefs.io.files import write_whole
+from lefs.store.files import write_whole
 
 ROOT = Path(__file__).resolve().parent.parent
 NOTEBOOKS = ROOT / "notebooks"

@@ -12,9 +12,9 @@ from pathlib import Path
 import pandas as pd
 
 import lefs
-from lefs.io.files import write_whole
 from lefs.search import TOLERANCE
-from lefs.solver.ig import work_budget
+from lefs.solver.local.ig import work_budget
+from lefs.store.files import write_whole
 from lefs.study import Study, instances
 from lefs.study.agreement import arithmetic, close
 from lefs.study.manifest import read_manifest

@@ -9,10 +9,10 @@ import lefs
 from lefs import kernels
 from lefs.model import as_objective
 from lefs.search import Search
-from lefs.solver._cost_bound import CostRelaxation
-from lefs.solver._flow_bound import Relaxation
-from lefs.solver._flow_lp import Lp
-from lefs.solver._time_bound import raise_curves
+from lefs.solver.bounds.cost_bound import CostRelaxation
+from lefs.solver.bounds.flow_bound import Relaxation
+from lefs.solver.bounds.flow_lp import Lp
+from lefs.solver.bounds.time_bound import raise_curves
 
 
 def from_a_poor_start(shop, evaluations=None):

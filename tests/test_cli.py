@@ -156,7 +156,7 @@ def test_a_rewritten_file_keeps_its_mode(run, tmp_path):
 
 
 def test_a_schedule_too_long_for_a_sheet_goes_on_in_the_next(run, tmp_path, monkeypatch):
-    monkeypatch.setattr("lefs.io.schedules._SHEET_ROWS", 3)
+    monkeypatch.setattr("lefs.io.plans.schedules._SHEET_ROWS", 3)
     assert run("solve", "my shop.csv", "--out", "plan.xlsx")[0] == 0
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
     sheets = [list(book[name].values)[1:] for name in ("schedule", "schedule 2", "schedule 3")]

@@ -139,7 +139,11 @@ def test_the_checks_see_a_breach():
     def breach(line):
         return MODULES | {"lefs.model.law": ast.parse(line)}
 
-    for line in ("import lefs.io._grid", "from lefs.solve import _METHODS", "search._bound = 1"):
+    for line in (
+        "import lefs.io.cells.grid",
+        "from lefs.solve import _METHODS",
+        "search._bound = 1",
+    ):
         assert "lefs.model.law" in dict(crossings(breach(line)))
     with pytest.raises(graphlib.CycleError):
         sort_by_imports(breach("if TYPE_CHECKING: from lefs.model.instance import Instance"))

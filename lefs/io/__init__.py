@@ -1,10 +1,14 @@
 """Reading shops from files, and writing shops and schedules."""
 
-from lefs.io._choices import ReadError, Reading, ReadWarning
-from lefs.io._findings import findings, job_table, machine_use
+import sys
+
+from lefs.io.choices import ReadError, Reading, ReadWarning
 from lefs.io.intake import check_due_dates
+from lefs.io.plans import export, schedules, wording
+from lefs.io.plans.findings import findings, job_table, machine_use
 from lefs.io.readers import read, read_all, reading, readings
 from lefs.io.writers import write
+from lefs.store import files, native, specs
 
 __all__ = [
     "ReadError",
@@ -20,3 +24,7 @@ __all__ = [
     "readings",
     "write",
 ]
+
+# Programs may know these modules by their names in this package.
+for _module in (export, files, native, schedules, specs, wording):
+    sys.modules[f"{__name__}.{_module.__name__.rpartition('.')[2]}"] = _module

@@ -7,12 +7,12 @@ from dataclasses import replace
 from typing import Any
 
 from lefs import headings
-from lefs.io._cells import Cell, Rows, is_number, rate_as_share
-from lefs.io._choices import Choices, ReadError, Reading, listed
-from lefs.io.native import from_json
+from lefs.io.cells.values import Cell, Rows, is_number, rate_as_share
+from lefs.io.choices import Choices, ReadError, Reading, listed
 from lefs.model import Instance
 from lefs.model.arrays import as_number
 from lefs.model.position_laws import index_from_rate
+from lefs.store.native import from_json
 
 Table = Callable[[Rows, Choices], Reading]
 _FIELDS = {"due": "due", "weights": "weight", "release": "release"}

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from lefs.io._cells import rate_as_share
-from lefs.io.specs import law_from_text
+from lefs.io.cells.values import rate_as_share
 from lefs.learning import Law, Power, index_from_rate
+from lefs.store.specs import law_from_text
 
 
 def _number(text: Any, name: str) -> float:

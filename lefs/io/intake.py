@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from lefs.io._choices import Reading, listed
 from lefs.io._learning import law_in_words
+from lefs.io.choices import Reading, listed
+from lefs.io.plans.wording import amount, when
 from lefs.io.readers import Source, reading
-from lefs.io.wording import amount, when
 from lefs.model import Instance, as_objective
 
 

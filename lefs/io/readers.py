@@ -8,20 +8,20 @@ from typing import Any
 
 import pandas as pd
 
-from lefs.io._benchmarks import read_benchmarks
-from lefs.io._cells import Rows
-from lefs.io._changeovers import with_changeovers
-from lefs.io._choices import Choices, ReadError, Reading, ReadWarning, listed
-from lefs.io._delimited import delimiter_of, split_text
-from lefs.io._extent import check_top
 from lefs.io._json import read_json
-from lefs.io._layouts import check_language
 from lefs.io._learning import chosen_law, law_in_words
-from lefs.io._sheets import Sheet, frame_rows, is_workbook, sheets
-from lefs.io._source import MAX_CELLS, decoded, file_bytes
-from lefs.io._workbook import read_sheets, read_table
-from lefs.io.files import PathLike
+from lefs.io.benchmarks.matrices import read_benchmarks
+from lefs.io.benchmarks.other_layouts import check_language
+from lefs.io.cells.delimited import delimiter_of, split_text
+from lefs.io.cells.source import MAX_CELLS, decoded, file_bytes
+from lefs.io.cells.values import Rows
+from lefs.io.choices import Choices, ReadError, Reading, ReadWarning, listed
+from lefs.io.tables.changeovers import with_changeovers
+from lefs.io.tables.extent import check_top
+from lefs.io.workbooks.sheets import Sheet, frame_rows, is_workbook, sheets
+from lefs.io.workbooks.shops import read_sheets, read_table
 from lefs.model import Instance, Law, check_choice, check_whole
+from lefs.store.files import PathLike
 
 Source = PathLike | pd.DataFrame
 _LEARNING = ("learning_index", "learning_rate", "law")

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from lefs.io._cells import as_first_spelt
-from lefs.io.files import PathLike, csv_text, write_whole
-from lefs.io.native import to_json
+from lefs.io.cells.values import as_first_spelt
 from lefs.model import Instance
 from lefs.model.position_laws import Power
+from lefs.store.files import PathLike, csv_text, write_whole
+from lefs.store.native import to_json
 
 LONG_COLUMNS = ["job", "machine", "time", "learning_index"]
 _BY_JOB = {"due": "due", "weights": "weight", "groups": "group"}

@@ -96,6 +96,19 @@ class Rules:
         group = self.group[order]
         return np.asarray(np.diff(group, axis=0, prepend=group[:1] - 1) != 0)
 
+    def over_runs(self, table: Floats, *, most: bool) -> Floats:
+        """Turn extreme times by the place in a run of one group into those by position.
+
+        A job may follow any number of its own group, as far as the position and the group allow.
+        """
+        if len(table) == 1:
+            return table
+        extreme = np.maximum if most else np.minimum
+        extreme.accumulate(table, axis=0, out=table)
+        others_in_group = np.bincount(self.group)[self.group] - 1
+        positions = jobs = np.arange(len(table))
+        return np.asarray(table[np.minimum.outer(positions, others_in_group), jobs])
+
     def setups_in_order(self, order: Ints, machines: int) -> Floats:
         """Return the setup before each `[position, machine]`; many orders add a last axis."""
         group = self.group[order]

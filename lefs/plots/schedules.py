@@ -1,8 +1,10 @@
 """The Gantt chart."""
 
+from __future__ import annotations
+
 import math
 import textwrap
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 from matplotlib import font_manager
@@ -11,9 +13,11 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from lefs.model import Instance
-from lefs.parallel import ParallelResult
 from lefs.plots.style import axes, literal
 from lefs.search import Result
+
+if TYPE_CHECKING:
+    from lefs.parallel import ParallelResult
 
 # Paul Tol's light scheme: distinct under colour blindness, and pale enough for black labels.
 JOB_COLOURS = ("#77AADD", "#EE8866", "#EEDD88", "#FFAABB", "#99DDFF", "#44BB99", "#BBCC33")
@@ -68,8 +72,8 @@ def gantt(
     table = schedule if isinstance(schedule, pd.DataFrame) else schedule.schedule
     ax, fonts = axes(ax), _fonts()
     machines, jobs = list(table["machine"].unique()), list(table["job"].unique())
-    if isinstance(schedule, ParallelResult):
-        machines = list(schedule.shop.machines)  # one may have no jobs
+    if not isinstance(schedule, pd.DataFrame):
+        machines = list(schedule.shop.machines)  # one of parallel machines may have no jobs
     places = colour_places(schedule) if isinstance(schedule, Result) else range(len(jobs))
     colour = {job: JOB_COLOURS[k % len(JOB_COLOURS)] for job, k in zip(jobs, places, strict=True)}
     end = table["finish"].max() or 1.0
@@ -98,24 +102,31 @@ def gantt(
     ax.set_yticks(range(len(machines)), map(_short, machines), fontfamily=fonts)
     ax.set(xlim=(0, end * 1.005), ylim=(len(machines) - 0.5, -0.5), xlabel="time")
     ax.grid(visible=False, axis="y")
-    heading = f"Makespan {table['finish'].max():.6g}"
-    if isinstance(schedule, Result) and schedule.objective != "makespan":
-        heading = f"{schedule.heading} {schedule.value:.6g}, {heading.lower()}"
-    elif isinstance(schedule, ParallelResult):
-        heading = f"Total completion time {schedule.value:.6g}, on parallel machines"
-    heading = heading if title is None else title
+    heading = _heading(schedule, table["finish"].max()) if title is None else title
     if isinstance(schedule, Result):
         _draw_clock(ax, schedule, points)
         _draw_due_dates(ax, schedule, table, colour)
-    key = list(dict(zip(*ax.get_legend_handles_labels()[::-1], strict=True)).items())
-    groups = coloured_groups(schedule.shop) if isinstance(schedule, Result) else ()
-    key += [(_short(name), Patch(color=JOB_COLOURS[k])) for k, name in enumerate(groups)]
-    if key:
-        names, handles = zip(*key, strict=True)
-        font = {"family": fonts, "size": _FONT_POINTS}
-        ax.legend(handles, names, loc="upper left", bbox_to_anchor=(1, 1), prop=font)
+    _draw_legend(ax, coloured_groups(schedule.shop) if isinstance(schedule, Result) else (), fonts)
     ax.set_title(literal(textwrap.fill(heading, math.ceil(points / 6))), fontfamily=fonts)
     return ax
+
+
+def _heading(schedule: pd.DataFrame | Result | ParallelResult, makespan: float) -> str:
+    if not isinstance(schedule, pd.DataFrame | Result):
+        return f"Total completion time {schedule.value:.6g}, on parallel machines"
+    if isinstance(schedule, Result) and schedule.objective != "makespan":
+        return f"{schedule.heading} {schedule.value:.6g}, makespan {makespan:.6g}"
+    return f"Makespan {makespan:.6g}"
+
+
+def _draw_legend(ax: Axes, groups: tuple[str, ...], fonts: list[str]) -> None:
+    drawn, labels = ax.get_legend_handles_labels()
+    one_of_each = dict(zip(labels, drawn, strict=True))
+    handles = [*one_of_each.values(), *(Patch(color=each) for each in JOB_COLOURS[: len(groups)])]
+    names = [*one_of_each, *map(_short, groups)]
+    if handles:
+        font = {"family": fonts, "size": _FONT_POINTS}
+        ax.legend(handles, names, loc="upper left", bbox_to_anchor=(1, 1), prop=font)
 
 
 def _draw_pauses(ax: Axes, table: pd.DataFrame, machines: list[str]) -> None:

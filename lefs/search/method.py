@@ -34,8 +34,12 @@ class Method(Budget):
     def check(self) -> None:
         """Refuse bad values of the method's own settings."""
 
+    def suits(self, shop: Instance) -> bool:
+        """Whether the shop has what the method needs."""
+        return True
+
     def check_shop(self, shop: Instance) -> None:
-        """Refuse a shop that lacks what the method needs."""
+        """Refuse a shop that the method does not suit, and say why."""
 
     def title(self) -> str:
         """Name the method in a result."""

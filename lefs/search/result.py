@@ -8,8 +8,8 @@ from functools import cached_property
 import pandas as pd
 
 from lefs.model import MAKESPAN, Instance, Ints, Objective, evaluate, makespan, schedule
+from lefs.model.display import captioned
 from lefs.model.evaluation import job_completions
-from lefs.model.instance import captioned
 from lefs.model.objectives import CommonDueDate, lateness
 
 Point = tuple[int, int, float, float]

@@ -1,19 +1,29 @@
 """Beyond the paper: better schedules, and proofs of how good they are.
 
-`classical` holds the textbook's rules.
+| folder   | job                                                       |
+|----------|-----------------------------------------------------------|
+| `local`  | schedules without a bound: dispatching rules, NEH and IG  |
+| `bounds` | lower bounds                                              |
+| `labels` | dynamic programming over prefixes, pruned by those bounds |
+| `guided` | searches for a schedule that a bound guides               |
+| `proofs` | exact searches, which close the gap                       |
 
-`neh`, `ig`, `_population` and `_stretches` find schedules. `exact` adds the proof: `_flow_bound`
-gives lower bounds, `_flow_lp` finds the best of them, and `_label_search`, `_branch_and_bound` and
-`_two_sided_beam` close the gap that is left. On three machines, `_lag_bound` sharpens the bound
-with `_lag_table` and `_lag_prices`. `_proof_plan` orders these parts, and `_turns` lets them share
-one core. A file named `_loops` holds the compiled part of its search.
-
-`_cost_bound` and `_time_bound` carry the bounds over to other objectives. `_setups`, `_pair_bound`
-and `_tour_search` add what setups, blocking and no-wait cost.
+`portfolio` says which of these parts run on which shop, and `exact` runs them, taking `turns`.
 """
 
+import sys
+
 from lefs.solver.exact import Auto, Exact
-from lefs.solver.ig import IG
-from lefs.solver.neh import NEH
+from lefs.solver.local import classical, ig, neh
+from lefs.solver.local.classical import RULES as RULES
+from lefs.solver.local.ig import IG
+from lefs.solver.local.neh import NEH
 
 __all__ = ["IG", "NEH", "Auto", "Exact"]
+
+SEARCHES = Auto, Exact, IG, NEH
+
+# Programs and pickles may know these modules by the shorter names.
+sys.modules["lefs.solver.classical"] = classical
+sys.modules["lefs.solver.ig"] = ig
+sys.modules["lefs.solver.neh"] = neh

@@ -11,17 +11,17 @@ from lefs.kernels import Costed, Judged, has_rules, is_positional, law_of, uncha
 from lefs.kernels.laws import ByFunction, ByPosition
 from lefs.model import MAKESPAN, Floats, Instance, Objective, check_positive, check_whole
 from lefs.search import Method, Search
-from lefs.solver._annealing import cool
-from lefs.solver._cost_bound import CostRelaxation
-from lefs.solver._flow_bound import ENUMERABLE, Relaxation
-from lefs.solver._forward_beam import sweep
-from lefs.solver._pair_bound import MOST_JOBS, is_a_tour
-from lefs.solver._population import anneal_together
-from lefs.solver._stretches import rebuild_stretches
-from lefs.solver._turns import Steps, complete, for_a_while, interleave, iterate
-from lefs.solver._two_sided_beam import TwoSidedBeam
-from lefs.solver.ig import IG, is_classical, work_budget
-from lefs.solver.neh import construct, starting_order
+from lefs.solver.bounds.cost_bound import CostRelaxation
+from lefs.solver.bounds.flow_bound import ENUMERABLE, Relaxation
+from lefs.solver.bounds.pair_bound import MOST_JOBS, is_a_tour
+from lefs.solver.guided.forward_beam import sweep
+from lefs.solver.guided.population import anneal_together
+from lefs.solver.guided.stretches import rebuild_stretches
+from lefs.solver.guided.two_sided_beam import TwoSidedBeam
+from lefs.solver.local.annealing import cool
+from lefs.solver.local.ig import IG, is_classical, work_budget
+from lefs.solver.local.neh import construct, starting_order
+from lefs.solver.turns import Steps, complete, for_a_while, interleave, iterate
 
 _BEFORE_WALKERS = 200_000_000  # work; most small shops are proved sooner
 
@@ -128,10 +128,10 @@ class Exact(Method):
             iterate(search, interleave(search, parts))
             return
         with uncharged():
-            from lefs.solver._proof_plan import prove  # loads HiGHS
+            from lefs.solver.proofs.proof_plan import prove  # loads HiGHS
 
             if tours := _weight_of_tours(search):
-                from lefs.solver._tour_search import bound_by_tours
+                from lefs.solver.proofs.tour_search import bound_by_tours
 
         starting_order(search)
         relax = CostRelaxation if isinstance(search.timing, Costed) else Relaxation

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from lefs.io.files import PathLike, csv_text, write_whole
-from lefs.io.native import is_storable, list_to_json
+from lefs.store.files import PathLike, csv_text, write_whole
+from lefs.store.native import is_storable, list_to_json
 from lefs.study.manifest import differences, read_manifest, write_manifest
 from lefs.study.protocol import Key, Study
 from lefs.study.records import (

@@ -25,7 +25,6 @@ from lefs.model.generators import generate, with_due_dates
 from lefs.model.objectives import Custom
 from lefs.search import TOLERANCE, Method
 from lefs.solve import solve
-from lefs.solver.classical import Rule
 from lefs.study.manifest import packages
 from lefs.study.records import Record
 
@@ -57,9 +56,10 @@ def witness(method: Method, objective: Objective = MAKESPAN) -> str | None:
     own = isinstance(method, Heuristic) or any(isinstance(p, Custom) for p, _ in objective.parts())
     if method.time_limit is not None or own:
         return None  # the clock, or the user's code, may decide the path
-    jobs, law = 12 if method.gives_bound else 30, Linear(beta=1, alpha=1 / 64)
+    jobs = 12 if method.gives_bound else 30
+    law = Linear(beta=1, alpha=1 / 64)
     shops = (with_due_dates(generate(jobs, count, law, seed=0), seed=0) for count in (3, 2, 1))
-    shop = next(each for each in shops if not isinstance(method, Rule) or method.suits(each))
+    shop = next(each for each in shops if method.suits(each))
     if method.gives_bound:  # the linear programs may round otherwise; a proved optimum may not
         result = solve(shop, type(method)(), objective=objective)
         return _digest([round(result.value, 6), result.optimal])

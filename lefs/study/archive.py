@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from lefs.io.files import PathLike, write_whole
 from lefs.model import check_choice
 from lefs.progress import watched
+from lefs.store.files import PathLike, write_whole
 from lefs.study.agreement import close, identical, widest_spread, witness
 from lefs.study.experiments import OUTCOMES as OUTCOMES
 from lefs.study.experiments import Stored, read_stored, write_report

@@ -4,11 +4,10 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from lefs.io.files import PathLike
-from lefs.io.readers import read_all
 from lefs.model import Instance, as_objective
 from lefs.model.generators import KINDS
 from lefs.solve import method_from_text
+from lefs.store.files import PathLike
 from lefs.study.protocol import (
     PAPER_METHODS,
     PAPER_SIZES,
@@ -22,6 +21,8 @@ from lefs.study.protocol import (
 
 def read_folder(folder: PathLike) -> list[Instance]:
     """Read every shop of every file in a folder, hidden ones apart; or those of one file."""
+    from lefs.io import read_all  # an extension, which generated shops do without
+
     path = Path(folder)
     found = sorted(path.iterdir()) if path.is_dir() else [path]
     files = [file for file in found if not (file.name.startswith((".", "~$")) or file.is_dir())]

@@ -9,7 +9,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from lefs.io.files import write_whole
+from lefs.store.files import write_whole
 from lefs.study._folder import HISTORIES, MANIFEST, RUNS
 from lefs.study.agreement import arithmetic, checksum
 from lefs.study.manifest import read_manifest, write_manifest

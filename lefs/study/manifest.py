@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from lefs import __version__
-from lefs.io.files import write_whole
+from lefs.store.files import write_whole
 from lefs.study.protocol import Study, objective_of
 
 FORMAT_VERSION = 2

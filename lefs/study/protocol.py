@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lefs.io.specs import law_from_text
 from lefs.model import (
     MAKESPAN,
     Instance,
@@ -24,6 +23,7 @@ from lefs.model.generators import KINDS, generate, with_due_dates
 from lefs.model.objectives import Custom
 from lefs.search import Method
 from lefs.solve import as_method
+from lefs.store.specs import law_from_text
 
 PAPER_METHODS = ("aco", "ga", "pso", "sa")
 PAPER_SIZES = (20, 50, 100)

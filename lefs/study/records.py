@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from lefs.io.files import csv_text, unguarded
 from lefs.model import MAKESPAN, evaluate
 from lefs.search.result import HISTORY_COLUMNS, Point, value_column
 from lefs.solve import solve
+from lefs.store.files import csv_text, unguarded
 from lefs.study.protocol import Key, Run, objective_of
 
 KEY_COLUMNS = ["instance", "method", "run"]

@@ -17,7 +17,7 @@ from lefs.heuristics.presets import tuned
 from lefs.model import Instance, Law
 from lefs.model.generators import KINDS
 from lefs.search import Method
-from lefs.solver import Auto
+from lefs.solve import method_from_text
 from lefs.study.archive import Archive
 from lefs.study.protocol import PAPER_METHODS, PAPER_SIZES, Study, instances
 from lefs.study.readings import every_reading
@@ -30,7 +30,7 @@ OTHER_SHOPS: dict[str, dict[str, Any]] = {
     "5 machines": {"machines": 5},
     "10 machines": {"machines": 10},
 }
-_REFERENCE = Auto(evaluations=2_000_000)
+_REFERENCE = "auto:evaluations=2000000"
 
 
 @dataclass(frozen=True)
@@ -116,7 +116,8 @@ class Replication:
         """Score methods on new families of shops. A run of `auto` joins in finding the best."""
         shops = [shop for family in families.values() for shop in family]
         runs = self.archive.results(name, Study(shops, methods)).runs
-        solved = self.archive.results("references", Study(shops, {"auto": _REFERENCE}, runs=1)).runs
+        references = Study(shops, {"auto": method_from_text(_REFERENCE)}, runs=1)
+        solved = self.archive.results("references", references).runs
         best = pd.concat([runs, solved]).groupby("instance")["makespan"].min()
         scores = gaps(summary(runs), reference=best)
         names = scores.index.get_level_values("instance")

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from lefs.io.files import PathLike
 from lefs.model import check_whole
 from lefs.progress import working
+from lefs.store.files import PathLike
 from lefs.study._cluster import on_cluster
 from lefs.study._folder import opened
 from lefs.study._workers import locally

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from pandas.io.formats.style import Styler
 
-from lefs.io.files import PathLike, csv_text, write_whole
 from lefs.model import Instance, check_choice
 from lefs.model.position_laws import Power
+from lefs.store.files import PathLike, csv_text, write_whole
 from lefs.study.records import KEY_COLUMNS
 
 PERCENT, DEVIATION = "% above the best", "% of the way from best to worst"

@@ -122,7 +122,7 @@ def test_a_shop_is_immutable_even_through_its_inputs_or_a_pickle():
 def test_only_two_large_tables_are_kept():
     shops = [lefs.generate(250, 20, seed=seed) for seed in range(4)]
     first = [lefs.solve(shop, "sa", iterations=1).makespan for shop in shops]
-    assert ["_derived" in vars(shop) for shop in shops] == [False, False, True, True]
+    assert [bool(shop._derived._kept) for shop in shops] == [False, False, True, True]
     assert [lefs.solve(shop, "sa", iterations=1).makespan for shop in shops] == first
 
 

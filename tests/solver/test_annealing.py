@@ -12,9 +12,9 @@ from lefs.kernels import timing_of
 from lefs.kernels.moves import new_scratch
 from lefs.kernels.walk import walk
 from lefs.search import Search
-from lefs.solver._flow_bound import Relaxation
-from lefs.solver._population import anneal_together
-from lefs.solver._turns import complete
+from lefs.solver.bounds.flow_bound import Relaxation
+from lefs.solver.guided.population import anneal_together
+from lefs.solver.turns import complete
 
 
 def test_a_walk_reports_true_makespans():

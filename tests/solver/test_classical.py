@@ -10,7 +10,7 @@ from scipy.optimize import linear_sum_assignment
 import lefs
 from lefs.learning import FixedGain, Linear, Table, by_job
 from lefs.objectives import TADC, CommonDueDate, Mix
-from lefs.solver.classical import RULES
+from lefs.solver.local.classical import RULES
 from lefs.study import Study
 from lefs.study.agreement import witness
 

@@ -13,14 +13,14 @@ from benchmarks.models import highs
 from lefs import learning
 from lefs.model import as_objective
 from lefs.search import Search
-from lefs.solver import _lag_bound, _proof_plan
-from lefs.solver._cost_bound import CostRelaxation
-from lefs.solver._flow_bound import Relaxation, as_flow
-from lefs.solver._flow_lp import Lp
-from lefs.solver._lag_bound import LagBound, has_lags
-from lefs.solver._lag_prices import SmoothModel, climb
-from lefs.solver._lag_table import Grid, Stage, _pool, lag_table, stages
-from lefs.solver._outlook import LagOutlook
+from lefs.solver.bounds.cost_bound import CostRelaxation
+from lefs.solver.bounds.flow_bound import Relaxation, as_flow
+from lefs.solver.bounds.flow_lp import Lp
+from lefs.solver.bounds.lag_prices import SmoothModel, climb
+from lefs.solver.bounds.lag_table import Grid, Stage, _pool, lag_table, stages
+from lefs.solver.labels.pruning import LagOutlook
+from lefs.solver.proofs import lag_bound, proof_plan
+from lefs.solver.proofs.lag_bound import LagBound, has_lags
 
 
 def three_machines(seed, jobs):
@@ -95,7 +95,7 @@ def lag_search_alone(shop, memory, width, lp=False):
 
 
 def test_it_is_exact_when_wide_and_valid_when_narrow(monkeypatch):
-    monkeypatch.setattr(_lag_bound, "_ROUNDS", _lag_bound._ROUNDS[:1])
+    monkeypatch.setattr(lag_bound, "_ROUNDS", lag_bound._ROUNDS[:1])
     for seed in range(42):
         shop, indices = three_machines(seed, 8)
         optimum = power_optimum(shop.times, indices)
@@ -119,7 +119,7 @@ def test_larger_proofs_agree_with_highs(seed):
 def test_it_proves_what_the_other_parts_cannot_in_the_same_work(monkeypatch):
     shop, method = lefs.generate(50, 3, seed=7101), lefs.Auto(evaluations=50_000_000)
     assert (proved := lefs.solve(shop, method)).optimal
-    monkeypatch.setattr(_proof_plan, "has_lags", lambda _: False)
+    monkeypatch.setattr(proof_plan, "has_lags", lambda _: False)
     without = lefs.solve(shop, method)
     assert without.lower_bound < proved.makespan * (1 - 1e-5) < without.makespan
 

@@ -15,7 +15,7 @@ from lefs import kernels
 from lefs.kernels import cost_moves
 from lefs.kernels.moves import new_scratch
 from lefs.model import as_objective
-from lefs.solver._label_search import LabelSearch
+from lefs.solver.labels.label_search import LabelSearch
 
 ROUNDS = int(os.environ.get("LEFS_ROUNDS", "1"))  # more for a long hunt
 LAWS = ["none", *NAMES, *(f"edge {name}" for name in EDGES)]

@@ -16,9 +16,9 @@ from lefs import kernels
 from lefs.kernels import moves, run_moves
 from lefs.model import as_objective
 from lefs.search import Search
-from lefs.solver._flow_bound import Relaxation
-from lefs.solver._label_search import LabelSearch
-from lefs.solver._tour_search import bound_by_tours
+from lefs.solver.bounds.flow_bound import Relaxation
+from lefs.solver.labels.label_search import LabelSearch
+from lefs.solver.proofs.tour_search import bound_by_tours
 
 ROUNDS = int(os.environ.get("LEFS_ROUNDS", "1"))  # more for a long hunt
 

@@ -8,9 +8,9 @@ from bounds import from_a_poor_start
 from oracle import finish, power_makespan, power_optimum
 
 import lefs
-from lefs.solver._stretches import rebuild_stretches
-from lefs.solver._turns import complete
-from lefs.solver._two_sided_beam import TwoSidedBeam
+from lefs.solver.guided.stretches import rebuild_stretches
+from lefs.solver.guided.two_sided_beam import TwoSidedBeam
+from lefs.solver.turns import complete
 
 
 def beam_for(times, evaluations=None):

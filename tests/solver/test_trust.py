@@ -10,11 +10,11 @@ from scipy.optimize import linear_sum_assignment
 
 import lefs
 from lefs.kernels.assignment import assign
-from lefs.solver._branch_and_bound import Tree
-from lefs.solver._flow_bound import as_flow
-from lefs.solver._flow_lp import Lp
-from lefs.solver._label_search import LabelSearch
-from lefs.solver._two_sided_beam import TwoSidedBeam
+from lefs.solver.bounds.flow_bound import as_flow
+from lefs.solver.bounds.flow_lp import Lp
+from lefs.solver.guided.two_sided_beam import TwoSidedBeam
+from lefs.solver.labels.label_search import LabelSearch
+from lefs.solver.proofs.branch_and_bound import Tree
 
 
 def check(result, optimum):

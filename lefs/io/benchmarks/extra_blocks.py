@@ -1,0 +1,168 @@
+"""What a benchmark file has before or after its matrix: due dates, changeovers, or an answer."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import takewhile
+from typing import NamedTuple
+
+import numpy as np
+
+from lefs import headings
+from lefs.io.benchmarks.numeric_lines import Line, lines_taken, values_of
+from lefs.io.cells.values import counts_up
+from lefs.io.choices import Choices, ReadError, Reading
+from lefs.model import Floats, Instance
+from lefs.model.instance import JOB_FIELDS
+from lefs.model.limits import check_size
+
+_MOST_PARALLEL = 10  # machines in a stage
+_WORDS = JOB_FIELDS | {"setups": "setup", "times": "setup"}
+
+
+class Annex(NamedTuple):
+    """A field of the shop, from `row` on. The field "times" is added to the times."""
+
+    field: str
+    values: Floats
+    row: int
+    guessed: bool = False
+
+
+def _said(line: Line) -> str | None:
+    if headings.has(caption := " ".join(line.prose.split("\n")[-2:]), "run"):
+        return None  # such as "processing times, without setups"
+    concepts = {"setups": "setup", "due": "due", "weights": "weight", "release": "release"}
+    return next((field for field, word in concepts.items() if headings.has(caption, word)), None)
+
+
+def _could_be_due(values: Floats, shop: Instance) -> bool:
+    """An order of the jobs is no list of due dates, and neither is one more row of times."""
+    return not counts_up(sorted(values.tolist())) and values.mean() > 1.5 * shop.times.mean()
+
+
+def line_before(line: Line, shop: Instance, fits: bool, notes: list[str]) -> list[Annex] | None:
+    """Read a line between the sizes and the matrix. Return None if it is no such line.
+
+    If it also `fits` as the matrix's first row, then it must look unlike a row of times.
+    """
+    values, (jobs, machines) = values_of([line]), shop.times.shape
+    small = values.max() <= _MOST_PARALLEL / 2 < shop.times.mean() / 2
+    if fits and not (small or (len(values) == jobs and _could_be_due(values, shop))):
+        return None
+    if len(values) == machines and 1 <= values.min() <= values.max() <= _MOST_PARALLEL:
+        if values.max() > 1:
+            raise ReadError(
+                f"row {line.number} counts the parallel machines of each stage. "
+                "lefs takes one machine a stage, and not this layout"
+            )
+        notes.append(f"Left out: row {line.number}, which gives each stage one machine.")
+        return []
+    if len(values) == jobs and _could_be_due(values, shop):
+        return [Annex("due", values, line.number, guessed=True)]
+    return [] if line.cells == ["1"] else None
+
+
+def _annex(shop: Instance, lines: list[Line]) -> tuple[list[Annex], int] | None:
+    """Read the block that these lines begin with, if its caption or its shape says what it is."""
+    (jobs, machines), row, field = shop.times.shape, lines[0].number, _said(lines[0])
+    if "reldue" in lines[0].prose.lower() and (taken := lines_taken(lines, jobs, 4, False)):
+        rows = [
+            line._replace(cells=[re.sub("^-1$", "0", c) for c in line.cells])
+            for line in lines[:taken]
+        ]
+        release, due, _, weights = values_of(rows).reshape(jobs, 4).T  # -1 stands for none
+        given = {"release": release, "due": due, "weights": weights}
+        return [Annex(name, each, row) for name, each in given.items() if each.any()], taken
+    if field in (None, "setups") and jobs > 1:
+        for count in (machines, 1)[: 1 + bool(field)]:
+            if taken := lines_taken(lines, count * jobs, jobs, False):
+                matrices = values_of(lines[:taken]).reshape(count, jobs, jobs)
+                if field or not matrices.diagonal(axis1=1, axis2=2).any():
+                    setups = np.broadcast_to(matrices, (machines, jobs, jobs))
+                    return [Annex("setups", setups, row, guessed=not field)], taken
+    for turned in (False, True) if field == "setups" else ():
+        shape = (machines, jobs) if turned else (jobs, machines)
+        if taken := lines_taken(lines, *shape, False):
+            table = values_of(lines[:taken]).reshape(shape)
+            return [Annex("times", table.T if turned else table, row)], taken
+    if field != "setups" and (taken := lines_taken(lines, 1, jobs, True)):
+        values, width = values_of(lines[:taken]), len(lines[0].cells)
+        alike = takewhile(lambda line: len(line.cells) == width and not line.prose, lines[taken:])
+        alone = taken > 1 or sum(1 for _ in alike) % jobs == 0  # or before whole matrices
+        if field or (alone and not lines[0].prose and jobs > 2 and _could_be_due(values, shop)):
+            return [Annex(field or "due", values, row, guessed=not field)], taken
+    return None
+
+
+def captioned_before(sizes: tuple[int, int], lines: list[Line]) -> tuple[list[Annex], int]:
+    """Read the blocks that a caption puts before the matrix, and count the lines taken."""
+    annexes, at = list[Annex](), 0
+    while at < len(lines) - 1 and _said(lines[at]):
+        check_size(*sizes)
+        if not (block := _annex(Instance(np.zeros(sizes)), lines[at:-1])):
+            break
+        annexes, at = annexes + block[0], at + block[1]
+    return annexes, at
+
+
+def annexes_after(
+    found: Reading,
+    lines: list[Line],
+    head_width: int,
+    begins_instance: Callable[[list[Line]], bool],
+) -> tuple[list[Annex], int]:
+    """Read on to the next instance, and count the lines taken. An answer is left out aloud."""
+    annexes, left, at = list[Annex](), list[int](), 0
+    while at < len(lines):
+        line, rest = lines[at], lines[at:]
+        caption = line.prose.rpartition("\n")[2].lower()
+        sized = len(line.cells) == head_width and not _said(line)
+        if sized and begins_instance(rest):
+            break
+        answer = re.search(
+            r"best|opt|makespan|bound|order|sequence|solution|result|permut", caption
+        )
+        is_order = len(line.cells) == len(found.shop.jobs) and counts_up(
+            sorted(line.cells, key=lambda c: c.zfill(9))
+        )
+        if not (answer and not sized) and (block := _annex(found.shop, rest)):
+            annexes, at = annexes + block[0], at + block[1]
+        elif (
+            is_order
+            or (len(line.cells) == 1 and not (sized and rest[1:]))
+            or (answer and not sized)
+        ):
+            left, at = [*left, line.number], at + 1
+        elif sized or len(line.cells) == 2 != len(found.shop.machines):
+            break  # an instance with a fault, which reading it will name
+        elif line.prose or (left and left[-1] == lines[at - 1].number and len(left) > 1):
+            block_end = next((k for k, each in enumerate(rest[1:], 1) if each.prose), len(rest))
+            left, at = left + [each.number for each in rest[:block_end]], at + block_end
+        else:
+            raise ReadError(
+                f"row {line.number} follows a whole matrix of times, and is neither due dates nor "
+                "changeovers. Either the sizes are wrong, or lefs does not know this layout"
+            )
+    if left:
+        where = f"row {left[0]}" if len(left) == 1 else f"{len(left)} rows from row {left[0]} on"
+        found.notes.append(f"Left out, as not times: {where}.")
+    return annexes, at
+
+
+def with_annexes(found: Reading, annexes: list[Annex], choices: Choices) -> Reading:
+    """Return the reading with its fields. `--ignore due` or `--ignore setups` leaves one out."""
+    fields, notes = {}, list(found.notes)
+    for field, values, row, guessed in annexes:
+        name = "setups" if field == "times" else field
+        if name in choices.ignore or field in fields:
+            notes.append(f"Left out: the numbers from row {row} on.")
+            continue
+        fields[field] = values + found.shop.times if field == "times" else values
+        if guessed or field == "times":
+            how = ", and added to the times" * (field == "times")
+            notes.append(
+                f"The extra numbers from row {row} on were read as {_WORDS[field]}s{how}; "
+                f"--ignore {name} leaves them out."
+            )
+    return replace(found, shop=found.shop.replace(**fields), notes=notes) if annexes else found

@@ -1,0 +1,40 @@
+"""Layouts that lefs does not take, known so that they can be refused by name."""
+
+import re
+
+from lefs.io.choices import ReadError
+
+_ADVICE = "Save the times as a table, with a row for each job"
+_LANGUAGES = {
+    "AMPL": r"(?m)^\s*(param|set)\b[^;]*:=",
+    "MiniZinc": r"(?m)^\s*\w+\s*=\s*(array\dd\s*\(|\[\|)",
+    "OPL": r"(?m)^\s*\w+\s*=\s*#?[\[{][^;]*[\]}]#?\s*;",
+    "Python or MATLAB": r"(?m)^\s*\w+\s*=\s*(np\.array\()?\[[\s\[]*\d",
+    "YAML": r"(?m)^\w+:\s*\n\s*- (\w+:|\[)",
+    "GAMS": r"(?im)^\s*table\s+\w+\s*\(\w+,\s*\w+\)",
+}
+
+
+def check_language(text: str) -> None:
+    """Refuse the data of a modelling language."""
+    for name, pattern in _LANGUAGES.items():
+        if re.search(pattern, text[:100_000] + "];" * (len(text) > 100_000)):
+            raise ReadError(f"this is {name} data, a layout that lefs does not read. {_ADVICE}")
+
+
+def _is_flexible_job(cells: list[str]) -> bool:
+    """A count of operations; then for each, a count of machines and that many pairs."""
+    if not all(map(str.isdecimal, cells)) or len(cells) < 4:
+        return False
+    at = 1
+    for _ in range(min(int(cells[0]), len(cells))):
+        at += 1 + 2 * int(cells[at]) if at < len(cells) and int(cells[at]) else len(cells)
+    return at == len(cells)
+
+
+def check_not_flexible(rows: list[list[str]]) -> None:
+    """Refuse the notation of flexible job shops."""
+    if rows and all(map(_is_flexible_job, rows)):
+        raise ReadError(
+            f"this is the layout of a flexible job shop, which lefs does not take. {_ADVICE}"
+        )

@@ -1,0 +1,1 @@
+"""From a file's bytes to a grid of cells, and what one cell can hold."""

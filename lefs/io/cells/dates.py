@@ -1,0 +1,67 @@
+"""Dates as people write them. A column's other cells settle whether 03/04 is in March or April."""
+
+import re
+from contextlib import suppress
+from datetime import datetime, timedelta
+
+import pandas as pd
+
+from lefs.io.cells.values import Cell, whole
+from lefs.io.choices import ReadError
+
+_TIME = (
+    r"(?:[T ,]+(?P<time>\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[AaPp][Mm])?)(?:Z|[+-]\d\d:?\d\d)?)?"
+)
+_WEEKDAY = r"(?:[^\W\d]{2,9}\.?,? )?"
+_YEAR_FIRST = re.compile(rf"{_WEEKDAY}(\d{{4}})[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)[日.]?{_TIME}")
+_YEAR_LAST = re.compile(rf"{_WEEKDAY}(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{{4}}|\d\d){_TIME}")
+_DAY_AND_MONTH = r"\d\d?\w*\.?[- ][A-Za-z]{3,9}\.?|[A-Za-z]{3,9}\.? \d\d?\w*"
+_IN_WORDS = re.compile(rf"{_WEEKDAY}({_DAY_AND_MONTH}),?[- ](\d{{4}}|\d\d){_TIME}")
+_SERIAL_ZERO = datetime(1899, 12, 30)  # day 0 of a spreadsheet
+
+
+def is_date(cell: Cell) -> bool:
+    forms = (_YEAR_FIRST, _YEAR_LAST, _IN_WORDS)
+    return isinstance(cell, str) and len(cell) < 60 and any(f.fullmatch(cell) for f in forms)
+
+
+def counted_date(value: float) -> datetime | None:
+    """Return the date of a spreadsheet's day number, or of digits such as 20270322."""
+    if 40_000 <= value <= 60_000:
+        return _SERIAL_ZERO + timedelta(seconds=round(86_400 * value))
+    with suppress(ValueError):
+        if 2009_01_01 <= (digits := whole(value) or 0) <= 2064_12_31:
+            return datetime.strptime(str(digits), "%Y%m%d")
+    return None
+
+
+def is_day_first(cells: list[Cell], chosen: str | None, notes: list[str]) -> bool:
+    """Decide for a whole column. Only dots have a convention: the day comes first."""
+    found = [part for cell in cells if (part := _YEAR_LAST.fullmatch(str(cell)))]
+    if chosen or not (unsure := [part for part in found if int(part[1]) != int(part[2])]):
+        return chosen != "month-first"
+    if any(int(part[1]) > 12 or int(part[2]) > 12 for part in found):
+        return any(int(part[1]) > 12 for part in found)
+    if "." not in unsure[0][0][: unsure[0].start(3)]:
+        raise ReadError(
+            f"{unsure[0][0]} reads as day-first or as month-first; "
+            "give --dates day-first or --dates month-first"
+        )
+    notes.append(f"{unsure[0][0]} was read as day-first; --dates month-first changes it.")
+    return True
+
+
+def as_moment(cell: Cell, day_first: bool) -> datetime | None:
+    """Return a cell's date, at midnight if it has no time; or None if it holds no date."""
+    with suppress(ValueError, OverflowError):
+        if part := _YEAR_FIRST.fullmatch(str(cell)):
+            day = datetime(int(part[1]), int(part[2]), int(part[3]))
+        elif part := _YEAR_LAST.fullmatch(str(cell)):
+            a, b, year = map(int, part.groups()[:3])
+            day = datetime(year + 2000 * (year < 100), b if day_first else a, a if day_first else b)
+        elif is_date(cell) and (part := _IN_WORDS.fullmatch(str(cell))):
+            day = pd.Timestamp(f"{part[1]} {'20' * (len(part[2]) == 2)}{part[2]}").to_pydatetime()
+        else:
+            return None
+        return pd.Timestamp(f"{day.date()} {part['time'] or ''}").to_pydatetime()
+    return None

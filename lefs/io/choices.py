@@ -1,0 +1,126 @@
+"""What the readers share: the user's choices going in, and a shop with notes coming out."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from lefs import headings
+from lefs.model import Instance, check_choice
+from lefs.model.calendar import MINUTES, Calendar, as_start, minutes_in
+from lefs.store.files import PathLike
+
+T = TypeVar("T")
+
+ROLES = (
+    "label", "time", "setup", "quantity", "due", "release", "weight", "group", "learning",
+    "machine", "step", "unit",
+)  # fmt: skip
+_SAME_ROLE = {"job": "label", "weights": "weight", "groups": "group", "qty": "quantity"}
+
+
+class ReadError(ValueError):
+    """A file is no shop. The message names the cause, and the place where there is one."""
+
+
+class ReadWarning(UserWarning):
+    """Something in a file was left out, or could be read in two ways."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choices:
+    """The switches for what a file leaves open; `lefs.read` describes them."""
+
+    transpose: bool = False
+    decimal: str | None = None
+    encoding: str | None = None
+    machines: int | Sequence[str] | None = None
+    durations: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    ignore: Sequence[str] = ()
+    keep: Sequence[str] = ()
+    hidden: bool = False
+    skip_blanks: bool = False
+    per_piece: bool | None = None
+    unit: str | None = None
+    dates: str | None = None
+    start: Any = None
+    hours: str | None = None
+    setups: PathLike | None = None
+
+    def __post_init__(self) -> None:
+        unit = self.unit and (headings.unit_named(str(self.unit)) or self.unit)
+        for name, given, known in (
+            ("decimal mark", self.decimal, (".", ",")),
+            ("form of durations", self.durations, ("h:mm", "m:ss")),
+            ("order of dates", self.dates, ("day-first", "month-first")),
+            ("unit", unit, list(MINUTES)),
+        ):
+            if given is not None:
+                check_choice(name, given, known)
+        if not isinstance(self.columns or {}, Mapping):
+            raise ValueError('columns maps a role to a heading, as in {"due": "Ship by"}')
+        columns = {
+            _SAME_ROLE.get(role, role): str(heading)
+            for role, heading in (self.columns or {}).items()
+        }
+        for role in columns:
+            check_choice("role", role, ROLES)
+        if isinstance(self.machines, str):
+            vars(self)["machines"] = _names(self.machines)
+        vars(self).update(columns=columns, ignore=_names(self.ignore), keep=_names(self.keep))
+        vars(self).update(unit=unit, start=None if self.start is None else as_start(self.start))
+        self.minutes_in("d")  # checks the hours
+
+    @property
+    def named(self) -> list[str]:
+        """The headings that the user has asked for."""
+        machines = () if isinstance(self.machines, int) else self.machines or ()
+        return [*map(str, machines), *self.columns.values()]
+
+    def minutes_in(self, unit: str) -> float:
+        return minutes_in(unit, self.hours)
+
+    def calendar(self, unit: str | None) -> Calendar | None:
+        return Calendar(self.start, self.hours, unit) if self.start and unit else None
+
+    def usual_unit(self, notes: list[str]) -> str | None:
+        """Return the unit of a file that names none."""
+        if self.unit is None and self.start is not None:
+            notes.append("The file names no unit, so its times are minutes; --unit changes it.")
+            return "min"
+        return self.unit
+
+
+def first_machines(found: list[T], count: int) -> list[T]:
+    """Return as many machines as `--machines COUNT` asks for."""
+    if not 1 <= count <= len(found):
+        raise ReadError(f"--machines asks for {count}, but there are {len(found)}")
+    return found[:count]
+
+
+def _names(given: Any) -> list[str]:
+    if isinstance(given, str | int):
+        return [name.strip() for name in str(given).split(",")]
+    return list(map(str, given or ()))
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A shop, how it was laid out, and what was left out or had to be decided.
+
+    `roles` gives the heading of each column that is used and is no machine, and `sheet` the
+    workbook's sheet. `texts` holds the columns that could name the jobs' groups.
+    """
+
+    shop: Instance
+    layout: str
+    notes: list[str] = field(default_factory=list)
+    roles: dict[str, str] = field(default_factory=dict)
+    sheet: str = ""
+    texts: dict[str, list[str]] = field(default_factory=dict, repr=False)
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    """Join names for a message, without letting a thousand of them fill the screen."""
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(name[:40] for name in names[:most]) + more

@@ -1,0 +1,1 @@
+"""Plans going out: as sentences, a table, a workbook, a picture or a page."""

@@ -1,0 +1,74 @@
+"""Save a result in the form that a file's name asks for."""
+
+import io
+import os
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+from lefs.io.plans.findings import findings
+from lefs.io.plans.page import as_html
+from lefs.io.plans.schedules import as_csv, as_xlsx
+from lefs.search import Result
+from lefs.store.files import PathLike, scratch_beside, write_whole
+
+_SUFFIXES = (".csv", ".xlsx", ".html", ".png")
+
+
+def check_output(path: PathLike, source: PathLike | None = None) -> None:
+    """Refuse a path that could not be written, or that is the input."""
+    target = Path(path)
+    if target.suffix.lower() not in _SUFFIXES:
+        raise ValueError(f"cannot write {path}: the name must end in {', '.join(_SUFFIXES)}")
+    if target.is_dir():
+        raise ValueError(f"cannot write {path}: it is a folder")
+    if target.exists() and source is not None and Path(source).exists() and target.samefile(source):
+        raise ValueError(f"cannot write {path}: it is the input")
+    if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
+        raise ValueError(f"cannot write {path}: it is read-only, or no ordinary file")
+    try:
+        trial = scratch_beside(target)  # on Windows, tempfile retries a refusal almost for ever
+        trial.touch()
+        trial.unlink()
+    except OSError as error:
+        cause = "its folder does not exist" if not target.parent.is_dir() else error.strerror
+        raise ValueError(f"cannot write {path}: {cause}") from None
+
+
+def _as_png(result: Result) -> bytes:
+    from matplotlib.figure import Figure
+
+    from lefs.plots import gantt
+
+    jobs, machines = result.shop.times.shape
+    size = min(9 + jobs / 9, 32), min(2 + 0.42 * machines, 40)
+    figure, buffer = Figure(figsize=size, dpi=110, layout="constrained"), io.BytesIO()
+    title = " · ".join(filter(None, [result.shop.name, findings(result)[0].rstrip(".")]))
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        gantt(result, figure.add_subplot(), title=title)
+        figure.savefig(buffer, format="png")
+    if any("missing from" in str(warning.message) for warning in caught):
+        warnings.warn(
+            "no installed font has every letter of the labels; .html shows them", stacklevel=3
+        )
+    return buffer.getvalue()
+
+
+def export(result: Result, path: PathLike, notes: Sequence[str] = ()) -> None:
+    """Write the schedule to .csv or .xlsx, its Gantt chart to .png, or both to one .html page.
+
+    The file appears whole or not at all. `notes` are shown in the workbook and the page.
+    """
+    check_output(path)
+    content: str | bytes
+    match Path(path).suffix.lower():
+        case ".csv":
+            content = as_csv(result)
+        case ".xlsx":
+            content = as_xlsx(result, notes)
+        case ".html":
+            content = as_html(result, notes)
+        case _:
+            content = _as_png(result)
+    write_whole(path, content)

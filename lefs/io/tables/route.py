@@ -1,0 +1,131 @@
+"""The one route through the machines, as a table gives it."""
+
+import graphlib
+import itertools
+import re
+
+from lefs import headings
+from lefs.io.cells.grid import Grid
+from lefs.io.cells.values import label
+from lefs.io.choices import Choices, ReadError, first_machines, listed
+
+Operations = dict[tuple[str, str], int]  # the row of each job and machine
+
+
+def _natural(name: str) -> list[tuple[int, str]]:
+    return [(len(part) * part.isdigit(), part) for part in re.split(r"(\d+)", name)]
+
+
+def _chosen(names: list[str], choices: Choices) -> list[str]:
+    if isinstance(choices.machines, int):
+        return first_machines(names, choices.machines)
+    folded = {name.casefold(): name for name in reversed(names)}
+    for name in choices.machines or ():
+        if str(name).casefold() not in folded:
+            raise ReadError(f"--machines names {name!r}, which is not among {listed(names)}")
+    return [folded[str(name).casefold()] for name in choices.machines or ()]
+
+
+def _merged(routes: list[list[str]]) -> list[str] | None:
+    """Return an order of the machines that every route keeps, if there is one."""
+    sorter = graphlib.TopologicalSorter[str]()
+    for route in map(list, dict.fromkeys(map(tuple, routes))):
+        sorter.add(route[0])
+        for before, after in itertools.pairwise(route):
+            sorter.add(after, before)
+    try:
+        return list(sorter.static_order())
+    except graphlib.CycleError:
+        return None
+
+
+def _by_rows(grid: Grid, row_of: Operations, step: int | None, notes: list[str]) -> list[str]:
+    """Follow the steps, or else the rows."""
+    pairs, routes = list(row_of), dict[str, list[str]]()
+    if step is not None:
+        order = {cell: _natural(label(cell)) for cell in set(grid.column(step))}
+        pairs.sort(key=lambda pair: order[grid.cells[row_of[pair]][step]])
+    for job, machine in pairs:
+        routes.setdefault(job, []).append(machine)
+    first, longest = max(routes.items(), key=lambda pair: len(pair[1]))
+    route = _merged(list(routes.values()))
+    together = len(list(itertools.groupby(job for job, _ in pairs))) == len(routes)
+    if route is None and (step is not None or together):
+        odd = next(
+            job for job in routes if not _merged([longest, routes[job]]) or job == pairs[-1][0]
+        )
+        raise ReadError(
+            f"row {grid.row_numbers[row_of[odd, routes[odd][0]]]}: job {odd} "
+            f"visits {listed(routes[odd])}, but job {first} "
+            f"visits {listed(longest)}. That is a job shop, and a flow shop has one route; "
+            "if only the rows are out of order, give the route with --machines"
+        )
+    found = route or list(dict.fromkeys([*longest, *(machine for _, machine in pairs)]))
+    numbered = len({re.sub(r"\d+", "", name) for name in found}) == 1
+    by_number = sorted(found, key=_natural) if numbered else found
+    if route is None or (step is None and found == sorted(found) != by_number):
+        found = found if route else by_number
+        notes.append(f"The route was read as {listed(found)}; --machines changes it.")
+    return found
+
+
+def _check_skips(
+    row_of: Operations, jobs: list[str], route: list[str], choices: Choices, notes: list[str]
+) -> None:
+    """A job with no row for a machine skips it, unless something else explains the gap."""
+    gaps = [(job, machine) for job in jobs for machine in route if (job, machine) not in row_of]
+    if not gaps:
+        return
+    lacking, last = {job for job, _ in gaps}, next(reversed(row_of))
+    cut_off = gaps[-1] == (jobs[-1], route[-1]) and (
+        lacking == {last[0]} or {machine for _, machine in gaps} == {last[1]}
+    )
+    halves = (pair for pair in itertools.pairwise(jobs) if lacking.issuperset(pair))
+    split = any(all(((a, m) in row_of) != ((b, m) in row_of) for m in route) for a, b in halves)
+    if not choices.skip_blanks and (cut_off or split or len(lacking) == len(jobs)):
+        causes = (
+            "Is the file cut off?"
+            if cut_off
+            else "Is a name misspelt, or has a stage parallel machines, which lefs does not take?"
+        )
+        raise ReadError(
+            f"job {gaps[0][0]} has no row for machine {gaps[0][1]}, among {listed(route)}. "
+            f"{causes} If the job skips the machine, give --skip-blanks"
+        )
+    skips = listed([f"{job} skips {machine}" for job, machine in gaps[:1000]])
+    notes.append(f"A job with no row for a machine takes the time 0 there: {skips}.")
+
+
+def route_of(
+    grid: Grid, row_of: Operations, step: int | None, choices: Choices, notes: list[str]
+) -> list[str]:
+    """Return the machines in the order in which every job visits them."""
+    jobs, machines = (list(dict.fromkeys(pair[k] for pair in row_of)) for k in (0, 1))
+    route = _chosen(machines, choices) or _by_rows(grid, row_of, step, notes)
+    _check_skips(row_of, jobs, route, choices, notes)
+    return route
+
+
+def route_columns(grid: Grid, columns: list[int]) -> list[int]:
+    """Return the columns of a wide table that spell out routes. Refuse routes that differ.
+
+    A route is one cell, such as "2-1-3", or else a machine before each time.
+    """
+    before_times = [
+        c
+        for c, after in itertools.pairwise(columns)
+        if headings.has(grid.name(c), "machine step")
+        and not headings.has(grid.name(c), "time")
+        and headings.only(grid.name(after), "time", "run")
+    ]
+    forms = [[c] for c in columns if headings.role(grid.name(c)) == "step"]
+    for form in [*forms, *[before_times] * (len(before_times) > 1)]:
+        cells = ([label(row[c]) for c in form] for row in grid.cells[1:])
+        routes = [each if form[1:] else re.split(r"\s*[-–>→,;/]+\s*", each[0]) for each in cells]
+        routes = [route for route in routes if all(route) and len(set(route)) == len(route) > 1]
+        if routes and _merged(routes) is None:
+            raise ReadError(
+                f"the routes under {grid.name(form[0])} differ. That is a job shop, and a flow "
+                "shop has one route; --ignore leaves the column out"
+            )
+    return before_times if len(before_times) > 1 else []

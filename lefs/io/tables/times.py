@@ -1,0 +1,195 @@
+"""From columns of a table to each row's time on a machine, in one unit."""
+
+import re
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from lefs import headings
+from lefs.io.cells.grid import Grid
+from lefs.io.cells.values import Numbers, is_percentage, is_skip, label
+from lefs.io.choices import Choices, ReadError, listed
+from lefs.model import Floats
+
+UNIT_NAMES = {"s": "seconds", "min": "minutes", "h": "hours", "d": "days"}
+
+
+class Measured(NamedTuple):
+    """A column's numbers, and the unit of each: "" where nothing names one."""
+
+    values: Floats
+    units: list[str]
+
+    def converted(self, bare: str | None, unit: str | None, choices: Choices) -> Floats:
+        """Return the numbers in `unit`. Those that have none are in `bare`."""
+        if unit is None:
+            return self.values
+        named = {each: choices.minutes_in(each or bare or unit) for each in set(self.units)}
+        minutes, size = np.array([named[each] for each in self.units]), choices.minutes_in(unit)
+        exact = np.where(minutes < 1, self.values / 60, self.values * minutes) / size
+        return np.asarray(np.where(minutes == size, self.values, exact))
+
+
+def marks_of(grid: Grid, column: int) -> headings.Marks:
+    """Return what a column's heading says of its numbers, or else the headings around it."""
+    own, around = headings.marks(grid.name(column)), headings.marks(grid.context(column))
+    return headings.Marks(
+        own.unit or around.unit, own.per_piece or around.per_piece, own.speed or around.speed
+    )
+
+
+def title_marks(grid: Grid) -> headings.Marks:
+    """Read a title such as "Times in minutes", but not one such as "One shift is 8 hours"."""
+    for phrase in re.split(r"[\n.;:,–]| - ", grid.title):
+        found = headings.marks(phrase.strip()[:200])
+        counts = re.search(r"\d\s*[^\W\d]", phrase) or headings.has(phrase, "due capacity setup")
+        if (found.unit or found.per_piece) and not counts:
+            return found
+    return headings.Marks()
+
+
+def table_numbers(grid: Grid, columns: list[int], choices: Choices, notes: list[str]) -> Numbers:
+    """Return the reader of these columns' cells. A heading may say that 1:30 is m:ss."""
+    said = " ".join(grid.name(c) + grid.context(c) for c in columns[:50])
+    if choices.durations is None and re.search(r"(?i)(?<![:\w])(m+|min):s", said):
+        choices = replace(choices, durations="m:ss")
+    cells = (row[c] for row in grid.cells[1:] for c in columns)
+    return Numbers(cells, choices, notes, grid.delimiter)
+
+
+def measured(
+    grid: Grid, column: int, numbers: Numbers, *, blank_is_zero: bool, what: str = "time"
+) -> Measured:
+    """Read a column of times. A dash is 0."""
+    cells, usual = grid.column(column), marks_of(grid, column).unit or ""
+    found = {cell: numbers.measure(cell) for cell in set(cells)}
+    for cell, (value, _) in found.items():
+        if value != value and (is_skip(cell) or (blank_is_zero and cell == "")):
+            found[cell] = 0.0, None
+    values = np.array([found[cell][0] for cell in cells], dtype=float)
+    percentages = {cell for cell in found if is_percentage(cell)}
+    for row in range(len(cells)) if percentages else np.flatnonzero(~np.isfinite(values))[:1]:
+        if cells[row] in percentages or not np.isfinite(values[row]):
+            raise grid.misfit(row + 1, column, what)
+    for row in np.flatnonzero(values < 0)[: what != "due date"]:
+        raise grid.fault(row + 1, column, f"the {what} {label(cells[row])} is negative")
+    return Measured(values, [found[cell][1] or usual for cell in cells])
+
+
+def _with_unit_column(grid: Grid, column: int, found: Measured) -> Measured:
+    units = {cell: headings.marks(f"({cell})").unit for cell in grid.column(column)}
+    own = [units[cell] or each for cell, each in zip(grid.column(column), found.units, strict=True)]
+    return Measured(found.values, own)
+
+
+def one_unit(
+    grid: Grid, found: dict[int, Measured], choices: Choices, notes: list[str]
+) -> tuple[str | None, str | None]:
+    """Return the unit of the bare numbers, and that of the shop. Mixed units become minutes."""
+    used = {
+        c: {unit for unit, value in zip(each.units, each.values, strict=True) if unit or value}
+        for c, each in found.items()
+    }
+    named, titled = set().union(*used.values()) - {""}, title_marks(grid).unit
+    unmarked = [grid.name(c) for c in used if "" in used[c]]
+    if not named:
+        unit = choices.unit or titled or choices.usual_unit(notes)
+        if titled and not choices.unit:
+            notes.append(f"The title says that times are {UNIT_NAMES[titled]}; --unit changes it.")
+        return unit, unit
+    first = next(iter(used.values()))
+    leads = len(named) == 1 and first == named  # as in "Saw (h), Drill, Paint"
+    bare = choices.unit or titled or (min(named) if leads else "min")
+    if unmarked and not choices.unit:
+        notes.append(
+            f"Numbers with no unit, under {listed(unmarked)}, were read as {UNIT_NAMES[bare]}; "
+            "--unit changes it."
+        )
+    units = named | ({bare} if unmarked else set())
+    unit = choices.unit or (min(units) if len(units) == 1 else "min")
+    if units != {unit}:
+        day = f" A day is {choices.minutes_in('d') / 60:g} hours; --hours changes it."
+        others = " and ".join(UNIT_NAMES[each] for each in UNIT_NAMES if each in units - {unit})
+        notes.append(f"Times in {others} became {UNIT_NAMES[unit]}.{day * ('d' in units)}")
+    return bare, unit
+
+
+def _quantities(grid: Grid, column: int, numbers: Numbers) -> Floats:
+    """Read whole columns of "10" or of "10 pcs"."""
+    values = []
+    for row, cell in enumerate(grid.column(column), 1):
+        number, _, word = cell.rpartition(" ") if isinstance(cell, str) else ("", "", "")
+        counted = number and headings.only(word, "piece")
+        values.append(numbers(number) if counted else grid.number(row, column, numbers, "quantity"))
+        if not 0 <= values[-1] < np.inf:
+            raise grid.misfit(row, column, "quantity")
+    return np.array(values)
+
+
+def _per_piece(
+    grid: Grid, runs: list[int], quantity: int | None, choices: Choices, notes: list[str]
+) -> list[int]:
+    """Return the columns whose times are for one piece, and say what that means for the shop."""
+    titled = title_marks(grid).per_piece
+    marked = [c for c in runs if titled or marks_of(grid, c).per_piece]
+    if quantity is None:
+        if choices.per_piece:
+            raise ReadError(
+                "--per-piece needs quantities: name them with --column quantity=HEADING"
+            )
+        if marked and choices.per_piece is None:
+            notes.append(
+                "Warning: the times are per piece, but no column gives a quantity, so each job is "
+                "one piece; --column quantity=HEADING names one."
+            )
+        return []
+    name = grid.name(quantity)
+    if choices.per_piece is not None:
+        return runs * choices.per_piece
+    if marked:
+        which = "The times" if marked == runs else listed([grid.name(c) for c in marked])
+        count = marks_of(grid, marked[0]).per_piece or titled
+        each = f"{count} pieces" if count > 1 else "piece"
+        notes.append(f"{which} are per {each}, and were multiplied by {name}; see --no-per-piece.")
+    elif not all(marks_of(grid, c).speed for c in runs):
+        notes.append(
+            f"Warning: each time was read as that of the whole job. If it is per piece, "
+            f"--per-piece multiplies it by {name}."
+        )
+    return marked
+
+
+def read_times(
+    grid: Grid, roles: dict[int, str], numbers: Numbers, choices: Choices, notes: list[str]
+) -> tuple[dict[int, Floats], str | None]:
+    """Return the whole job's time in each column of times or setups, and their one unit."""
+    runs, setups = ([c for c in roles if roles[c] == role] for role in ("time", "setup"))
+    quantity, units = (
+        next((c for c in roles if roles[c] == r), None) for r in ("quantity", "unit")
+    )
+    found = {
+        c: measured(grid, c, numbers, blank_is_zero=choices.skip_blanks or c in setups)
+        for c in runs + setups
+    }
+    if units is not None:
+        found = {c: _with_unit_column(grid, units, each) for c, each in found.items()}
+    scaled = _per_piece(grid, runs, quantity, choices, notes)
+    for c in (c for c in runs if marks_of(grid, c).speed):
+        if quantity is None:
+            raise grid.fault(
+                0, c, f"{grid.name(c)} is a speed, and a time needs --column quantity=HEADING too"
+            )
+        speeds = found[c].values
+        each = np.divide(
+            choices.minutes_in(found[c].units[0]), speeds, 0 * speeds, where=speeds > 0
+        )
+        found[c], scaled = Measured(each, ["min"] * len(each)), [*{*scaled, c}]
+        notes.append(f"{grid.name(c)} is a speed: a job's time is its quantity divided by it.")
+    bare, unit = one_unit(grid, found, choices, notes)
+    times = {c: each.converted(bare, unit, choices) for c, each in found.items()}
+    if scaled and quantity is not None:
+        count = _quantities(grid, quantity, numbers)
+        usual = title_marks(grid).per_piece or 1
+        times |= {c: times[c] * count / (marks_of(grid, c).per_piece or usual) for c in scaled}
+    return times, unit

@@ -1,0 +1,1 @@
+"""Workbooks: their sheets, and which of those are shops, orders, learning or changeovers."""

@@ -1,0 +1,91 @@
+"""A sheet of orders, joined to the sheet that has each product's times."""
+
+from dataclasses import replace
+
+from lefs import headings
+from lefs.io.cells.grid import Grid
+from lefs.io.cells.values import Cell, heading, label, spelling
+from lefs.io.choices import ReadError
+from lefs.io.tables.roles import FIELDS, heading_role, holds_times
+
+
+def _key(cell: Cell) -> str:
+    return spelling(label(cell))
+
+
+def _roles(grid: Grid) -> list[str | None]:
+    return [heading_role(grid, column) for column in range(len(grid.cells[0]))]
+
+
+def _work(grid: Grid) -> set[str]:
+    """Return the headings that could be those of times."""
+    return {
+        grid.name(c).casefold()
+        for c, role in enumerate(_roles(grid))
+        if role in (None, "time") and holds_times(grid.column(c))
+    }
+
+
+def key_columns(orders: Grid, times: Grid) -> tuple[int, int] | None:
+    """Return the column that both sheets share, if the first has orders and the second times."""
+    own, theirs = _work(orders), _work(times)
+    if (
+        not set(_roles(orders)) & set(FIELDS)
+        or len(own) > 1
+        or own & theirs
+        or len(theirs) <= len(own)
+    ):
+        return None
+    for b in (c for c, role in enumerate(_roles(times)) if role in ("label", "group") or c == 0):
+        known = set(map(_key, times.column(b)))
+        for a in range(len(orders.cells[0])):
+            names = [_key(cell) for cell in orders.column(a) if cell != ""]
+            alike = orders.name(a).casefold() == times.name(b).casefold()
+            alike |= headings.names_jobs(orders.name(a)) and headings.names_jobs(times.name(b))
+            if alike and 2 * sum(name in known for name in names) > len(names):
+                return a, b
+    return None
+
+
+def joined(
+    orders: Grid, times: Grid, keys: tuple[int, int], names: tuple[str, str], notes: list[str]
+) -> Grid:
+    """Return the rows of times, each beside its order. Rows keep their numbers among the times."""
+    (a, b), rows_of = keys, dict[str, list[int]]()
+    for row, cell in enumerate(times.column(b), 1):
+        rows_of.setdefault(_key(cell), []).append(row)
+    listed = [
+        r
+        for r in range(1, len(orders.cells))
+        if not any(map(headings.is_total, orders.cells[r][:2]))
+    ]
+    for row in (r for r in listed if _key(orders.cells[r][a]) not in rows_of):
+        fault = orders.fault(
+            row, a, f"sheet {names[1]} has no times for {label(orders.cells[row][a])!r}"
+        )
+        raise ReadError(f"sheet {names[0]}, {fault}")
+    pairs = [(order, row) for order in listed for row in rows_of[_key(orders.cells[order][a])]]
+    if len(pairs) == len({row for _, row in pairs}) == len(times.cells) - 1:
+        pairs.sort(key=lambda pair: pair[1])  # the same jobs, so the order of the times stands
+    elif unordered := len(rows_of) - len({_key(orders.cells[r][a]) for r in listed}):
+        notes.append(
+            f"Left out, as not on sheet {names[0]}: {unordered} of those on sheet {names[1]}."
+        )
+    notes.append(
+        f"The orders of sheet {names[0]} were joined to sheet {names[1]} by {orders.name(a)}."
+    )
+    theirs = {times.name(c).casefold() for c in range(len(times.cells[0])) if c != b}
+    left = [c for c in range(len(orders.cells[0])) if orders.name(c).casefold() not in theirs]
+    right = [c for c in range(len(times.cells[0])) if c != b]
+    top: list[Cell] = [heading(orders.name(c), orders.context(c), names[0]) for c in left]
+    cells = [
+        [orders.cells[order][c] for c in left] + [times.cells[row][c] for c in right]
+        for order, row in pairs
+    ]
+    return replace(
+        times,
+        cells=[top + [times.cells[0][c] for c in right], *cells],
+        row_numbers=[times.row_numbers[0], *(times.row_numbers[row] for _, row in pairs)],
+        column_numbers=[orders.column_numbers[c] for c in left]
+        + [times.column_numbers[c] for c in right],
+    )

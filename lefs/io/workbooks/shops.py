@@ -1,0 +1,181 @@
+"""Workbooks: a sheet is a shop, or else gives learning, orders or changeovers for one."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from lefs import headings
+from lefs.io.cells.dates import is_date
+from lefs.io.cells.grid import Grid
+from lefs.io.cells.values import Numbers, Rows, is_number, is_percentage, is_value, label
+from lefs.io.choices import Choices, ReadError, Reading
+from lefs.io.tables.finding import find_table
+from lefs.io.tables.long import long_roles, read_long
+from lefs.io.tables.orientation import oriented
+from lefs.io.tables.wide import read_wide
+from lefs.io.workbooks.orders import joined, key_columns
+from lefs.io.workbooks.sheets import Sheet
+from lefs.model import Instance
+from lefs.model.position_laws import Power
+
+
+def _read_grid(grid: Grid, choices: Choices, notes: list[str]) -> Reading:
+    guesses: list[str] = []
+    if roles := long_roles(grid, choices, guesses):
+        return read_long(grid, roles, choices, notes + guesses)
+    return read_wide(grid, choices, list(notes))
+
+
+def read_table(rows: Rows, choices: Choices, delimiter: str = "") -> Reading:
+    """Read one table, long or wide."""
+    notes: list[str] = []
+    return _read_grid(find_table(rows, choices, notes, delimiter), choices, notes)
+
+
+def _holds_learning(name: str, rows: Rows) -> bool:
+    """Whether a sheet's name says learning, or else its values do: rates, or indices below 0."""
+    if headings.learning_kind(name):
+        return True
+    cells = [cell for row in rows for cell in row[1:] if is_number(cell)]
+    numbers = Numbers(cells, Choices(), [])
+    values = np.array([numbers(cell) / (100 if is_percentage(cell) else 1) for cell in cells])
+    rates = ((values >= 0.5) & (values <= 1)).all() and (values < 1).any()
+    return bool(rates or ((values <= 0).all() and (values < 0).any()))
+
+
+def _with_learning(shop: Instance, name: str, rows: Rows, choices: Choices) -> Instance:
+    plain = Choices(transpose=choices.transpose)
+    grid = oriented(find_table(rows, plain, []), plain, [])
+    kinds = map(headings.learning_kind, [*grid.cells[0], name])
+    kind = next((each for each in kinds if each in ("rate", "index")), None)
+    numbers = Numbers((cell for row in grid.cells[1:] for cell in row[1:]), choices, [])
+    columns = [
+        c
+        for c in range(1, len(grid.cells[0]))
+        if headings.role(grid.name(c)) in (None, "learning", "time", "machine")
+    ]
+    indices = pd.DataFrame(
+        [[grid.index(row, c, numbers, kind) for c in columns] for row in range(1, len(grid.cells))],
+        index=list(map(label, grid.column(0))) if grid.column_numbers[0] else None,
+        columns=[label(grid.cells[0][c]) for c in columns] if grid.row_numbers[0] else None,
+    )
+    if set(indices.index) == set(shop.machines) != set(shop.jobs):
+        indices = indices.T
+    if indices.size == 1:
+        return shop.with_learning(indices.iat[0, 0])
+    if indices.shape != shop.times.shape and indices.shape[1] == 1:
+        return shop.with_learning(Power(job=indices.iloc[:, 0]))
+    if indices.shape != shop.times.shape and len(indices) == 1:
+        return shop.with_learning(Power(machine=indices.iloc[0]))
+    return shop.with_learning(indices)
+
+
+def _holds_changeovers(name: str, rows: Rows) -> bool:
+    """Whether a sheet's name or its title says so, or its corner says "from" and "to"."""
+    top = next((row for row in rows if any(row)), [""])
+    first = [str(cell) for cell in top if cell != ""]
+    titled = len(first) == 1 and headings.only(first[0], "setup", "time filler s min h group")
+    pairs = headings.has(" ".join(first[:3]), "from") and headings.has(" ".join(first[:3]), "to")
+    return headings.has(name, "setup") or titled or pairs
+
+
+def _grids(
+    sheets: dict[str, Sheet], choices: Choices
+) -> dict[str, tuple[Grid, list[str]] | ReadError]:
+    """Find each sheet's table. A sheet of orders joins the sheet that has their times."""
+    found: dict[str, tuple[Grid, list[str]] | ReadError] = {}
+    for name, sheet in sheets.items():
+        try:
+            notes = list(sheet.notes)
+            grid = find_table(sheet.rows, choices, notes)
+            found[name] = replace(grid, title=f"{grid.title}\n{name}"), notes
+        except ReadError as error:
+            found[name] = error
+    for name, other in itertools.permutations(list(found), 2):
+        orders, times = found.get(name), found.get(other)
+        if not (isinstance(orders, tuple) and isinstance(times, tuple)):
+            continue
+        if keys := key_columns(orders[0], times[0]):
+            notes = [*orders[1], *times[1]]
+            found[other] = joined(orders[0], times[0], keys, (name, other), notes), notes
+            del found[name]
+    return found
+
+
+def _shops(sheets: dict[str, Sheet], sizes: dict[str, int], choices: Choices) -> dict[str, Reading]:
+    """Read each sheet that is a shop. A fault is an error in the fullest, and else a note."""
+    grids, readings, notes = _grids(sheets, choices), dict[str, Reading](), []
+    for name in sorted(grids, key=lambda name: -sizes[name]):
+        try:
+            if isinstance(table := grids[name], ReadError):
+                raise table
+            readings[name] = _read_grid(table[0], choices, table[1])
+        except ValueError as error:
+            if not readings:
+                raise ReadError(
+                    " ".join([f"sheet {name}, {error}", *_hidden(sheets[name])])
+                ) from None
+            notes.append(f"Left out: sheet {name} ({error}).")
+    return {
+        name: replace(readings[name], notes=readings[name].notes + notes)
+        for name in sheets
+        if name in readings
+    }
+
+
+def _hidden(sheet: Sheet) -> list[str]:
+    return [f"({note})" for note in sheet.notes if "--hidden" in note]
+
+
+def read_sheets(sheets: dict[str, Sheet], choices: Choices) -> list[Reading]:
+    """Read every shop of a workbook."""
+    sheets = {name: each for name, each in sheets.items() if any(map(any, each.rows)) or each.notes}
+    sizes = {
+        name: sum(is_value(cell) or is_date(cell) for row in sheet.rows for cell in row)
+        for name, sheet in sheets.items()
+    }
+    if not (filled := [name for name in sheets if sizes[name]]):
+        hidden = [note for sheet in sheets.values() for note in _hidden(sheet)]
+        raise ReadError(" ".join(["the workbook holds no processing times", *hidden]))
+    asked = str(choices.setups).casefold()
+    setups = [n for n in filled if n.casefold() == asked or _holds_changeovers(n, sheets[n].rows)]
+    if setups == filled and len(sheets) > 1:
+        raise ReadError(f"sheet {setups[0]} holds changeovers, and no other has processing times")
+    setups = [] if setups == filled else setups
+    rest = [name for name in filled if name not in setups]
+    learning = [name for name in rest if len(rest) > 1 and _holds_learning(name, sheets[name].rows)]
+    shops = [name for name in rest if name not in learning] or [learning.pop(0)]
+    readings = _shops({name: sheets[name] for name in shops}, sizes, choices)
+    for name in learning:
+        before = [each for each in filled[: filled.index(name)] if each in readings]
+        owner = before[-1] if before else max(readings, key=sizes.__getitem__)
+        try:
+            if readings[owner].shop.learning is not None:
+                raise ReadError(f"sheet {owner} already has its learning")
+            shop = _with_learning(readings[owner].shop, name, sheets[name].rows, choices)
+        except ValueError as error:
+            raise ReadError(f"sheet {name}, {error}") from None
+        layout = f"{readings[owner].layout}, with learning from sheet {name}"
+        readings[owner] = replace(readings[owner], shop=shop, layout=layout)
+    notes = [
+        f"Left out: sheet {name}."
+        for name in sheets
+        if any(map(any, sheets[name].rows)) and not sizes[name]
+    ]
+    notes += [
+        f"Left out: the changeovers of sheet {name}, since they would alter the plan; "
+        f'--setups "{name}" applies them.'
+        for name in setups
+        if name.casefold() != asked
+    ]
+    return [
+        replace(
+            each,
+            shop=each.shop.with_name(name * (len(readings) > 1)),
+            notes=each.notes + notes,
+            sheet=name,
+        )
+        for name, each in readings.items()
+    ]

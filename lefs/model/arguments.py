@@ -1,0 +1,116 @@
+"""The arguments of `Instance` as users give them, checked and put in one form."""
+
+import warnings
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lefs.model.arrays import Floats, Labels, finite_table, frozen
+from lefs.model.calendar import MINUTES, Calendar, minutes_in
+from lefs.model.checks import check_choice
+from lefs.model.law import Law
+from lefs.model.limits import check_size
+from lefs.model.position_laws import Power, index_from_rate
+
+_CALLER_OF_INSTANCE = 3  # the stack level of the user's line, seen from a function here
+
+
+def _as_labels(given: Iterable[Any] | None, count: int, axis: str, prefix: str) -> Labels:
+    if given is None:
+        return tuple(f"{prefix}{number}" for number in range(1, count + 1))
+    labels = tuple(str(label) for label in given)
+    if len(labels) != count:
+        raise ValueError(f"there are {len(labels)} {axis} labels for {count} {axis}s")
+    for number, label in enumerate(labels, 1):
+        if not label.strip():
+            raise ValueError(f"{axis} number {number} has an empty label")
+    label, uses = Counter(labels).most_common(1)[0]
+    if uses > 1:
+        raise ValueError(f"{axis} {label} is repeated: every {axis} needs its own label")
+    return labels
+
+
+def _own_labels(axis: "pd.Index[Any]") -> "pd.Index[Any] | None":
+    """Return a frame's labels, unless they are only pandas' count from 0."""
+    unlabelled = isinstance(axis, pd.RangeIndex) and axis.equals(pd.RangeIndex(len(axis)))
+    return None if unlabelled and axis.name is None else axis
+
+
+def _warn_of_headings(columns: Iterable[Any]) -> None:
+    from lefs import headings
+
+    roles_of_work = (None, "time", "machine")
+    others = [str(each) for each in columns if headings.role(str(each)) not in roles_of_work]
+    if others:
+        warnings.warn(
+            f"Instance takes every column as a machine, and so {', '.join(others[:8])}. "
+            "lefs.read(frame) gives each column its role; machines= silences this.",
+            stacklevel=_CALLER_OF_INSTANCE + 1,
+        )
+
+
+def as_times(
+    times: Any, jobs: Iterable[Any] | None, machines: Iterable[Any] | None, *, learning: bool
+) -> tuple[Floats, Labels, Labels]:
+    """Return the normal times, with the labels of their jobs and of their machines."""
+    if isinstance(times, pd.DataFrame):
+        if jobs is None:
+            jobs = _own_labels(times.index)
+        if machines is None:
+            _warn_of_headings(times.columns)
+            machines = _own_labels(times.columns)
+        times = times.to_numpy()
+    try:
+        rows = len(times)
+        columns = len(times[0]) if rows else 0
+    except (TypeError, KeyError):
+        raise ValueError("times must be a table: a row a job, a column a machine") from None
+    check_size(rows, columns, learning=learning)
+    job_labels = _as_labels(jobs, rows, "job", prefix="")
+    machine_labels = _as_labels(machines, columns, "machine", prefix="M")
+    table = finite_table(times, "time", job_labels, machine_labels)
+    if (table < 0).any():
+        job, machine = np.argwhere(table < 0)[0]
+        raise ValueError(
+            f"the time of job {job_labels[job]} on machine {machine_labels[machine]} "
+            f"is negative: {table[job, machine]:g}"
+        )
+    return frozen(table), job_labels, machine_labels
+
+
+def as_law(learning: Any) -> Law:
+    """Return the law that an index, a rate such as "90%", an array of indices or None means."""
+    if isinstance(learning, Law):
+        return learning
+    if callable(learning):
+        raise ValueError("to use a function as a law, wrap it: lefs.learning.Custom(function)")
+    if isinstance(learning, str) and learning.strip().endswith("%"):
+        return Power(index_from_rate(learning))
+    if isinstance(learning, int | float) and (0.5 <= learning <= 1 or 50 <= learning <= 100):
+        percent = learning if learning > 1 else 100 * learning
+        warnings.warn(
+            f"the learning index {learning:g} makes every job slower than the one before. For a "
+            f'learning rate, write "{percent:g}%"; '
+            f"if you mean it, write lefs.learning.Power({learning:g}).",
+            stacklevel=_CALLER_OF_INSTANCE,
+        )
+    return Power(0.0 if learning is None else learning)
+
+
+def as_clock(unit: str | None, start: Any, hours: str | None) -> dict[str, str | None]:
+    """Return the unit, the start and the working hours, as a shop keeps them."""
+    if unit is not None:
+        from lefs import headings
+
+        unit = headings.unit_named(str(unit)) or unit
+        check_choice("unit", unit, list(MINUTES))
+    if hours is not None:
+        minutes_in("d", hours)  # refuses hours that cannot be read
+    if start is not None:
+        if unit is None:
+            raise ValueError('a start needs the unit of the times, such as unit="min"')
+        start = str(Calendar(start, hours, unit).start)
+    return {"unit": unit, "start": start, "hours": hours}

@@ -1,0 +1,173 @@
+"""The flow bound for any built-in objective, and for shops with release dates.
+
+Each completion time is a longest path too. So a weight a[r] on the completion time in position r
+becomes a[r] units of flow that end there, and a path may begin at a job's release. The *supply* at
+position k is all the flow that ends there or later: the last column of the flow's array.
+
+What a job costs by its own weight or due date is charged at the earliest time at which it could
+finish in each position. That is weak, and `time_bound` does better on shops that are not large.
+
+A negative a[r] allows one flow only, along the last machine. On one machine that is exact. On more
+it leaves out all idle time, so it serves to prune and is not reported.
+"""
+
+from collections import deque
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from lefs.kernels import Costed
+from lefs.kernels.cost_moves import trace_slopes
+from lefs.kernels.costs import lateness_cost
+from lefs.kernels.laws import ByPosition
+from lefs.kernels.moves import new_scratch
+from lefs.model import Floats, Ints
+from lefs.search import Search
+from lefs.solver.bounds.flow_bound import ROUNDING, Relaxation, as_flow
+
+EARLY = 1 - 1e-13  # keeps a least time below the true one, in whatever order that was added up
+
+
+class Curve(NamedTuple):
+    """A bound from `time_bound`: the free jobs' prices, plus `rest[k, tick]` after k jobs."""
+
+    blend: Floats  # the tick is this, times when each machine is free
+    job_price: Floats
+    rest: Floats
+
+
+class CostRelaxation(Relaxation):
+    """The relaxation of a `Costed` shop. Its charges allow for rounding, so a bound is safe."""
+
+    def __init__(self, search: Search) -> None:
+        super().__init__(search)
+        assert isinstance(search.timing, Costed)
+        self.timing, terms = search.timing, search.timing.terms
+        self.terms, self.first_value = terms, search.best_value
+        self.release = self.timing.release if self.timing.release.any() else None
+        self.by_job = terms.regular and bool(
+            terms.by_job.any() or terms.tardiness.any() or terms.tardy_job
+        )
+        self.curves: list[Curve] = []
+        self.silent |= not terms.regular and self.machines > 1
+        self.dominance &= terms.regular
+        # Splitting cannot close a gap in the jobs' charges, and measured slower for any sum.
+        self.splits &= not (self.by_job or terms.maximum or terms.by_position.any())
+        self.unit = self._unit()
+
+        # The greatest lateness is at least the last job's, and at least `_least_lateness`.
+        last, self.lateness_floor = search.best[-1], lateness_cost(terms, self._least_lateness())
+        by_last = terms.maximum * (self.ceiling / 2 - terms.due[last]) > self.lateness_floor
+        ending = np.append(terms.by_position, terms.makespan + terms.maximum * by_last)
+        self.supply = np.cumsum(ending[::-1])[::-1].clip(0)
+        self.has_other_flows = terms.regular and bool(self.supply.any())
+
+        self.charges = charges = self._job_charges()
+        charges[-1] += -terms.maximum * terms.late_after if by_last else self.lateness_floor
+        weight = np.abs(ending).sum() + terms.by_job.sum() + terms.tardiness.sum()
+        self._reach = float(weight * self.ceiling + np.abs(charges).max(axis=1).sum())
+        charges -= ROUNDING * self._reach / self.jobs
+
+    def _unit(self) -> float:
+        terms = self.terms
+        weights = np.hstack([*terms[:3], terms.makespan, terms.max_lateness, terms.max_tardiness])
+        if not weights.any():
+            return terms.tardy_job
+        numbers = np.hstack([weights, terms.tardy_job, terms.due, self.timing.release])
+        return float(self.unit > 0 and (numbers == np.floor(numbers)).all())
+
+    @cached_property
+    def earliest(self) -> Floats:
+        """When each machine can be free at the earliest, after k jobs: `[k, machine]`."""
+        quickest = np.broadcast_to(self.table.min(axis=1), (self.jobs, self.machines))
+        shortest_first = np.cumsum(np.sort(self.least, axis=0), axis=0)
+        free, arrival = np.zeros((self.jobs + 1, self.machines)), np.sort(self.timing.release)
+        for machine in range(self.machines):
+            done = np.cumsum(quickest[:, machine])
+            queued = done + np.maximum.accumulate(arrival - done + quickest[:, machine])
+            free[1:, machine] = arrival = np.maximum(
+                queued, arrival[0] + shortest_first[:, machine]
+            )
+        free -= ROUNDING * free[-1, -1]  # a difference may round up
+        return free.clip(0)
+
+    def earliest_starts(self) -> Iterator[Floats]:
+        """Yield when each `[position, job]` can reach each machine, and then be done."""
+        time = np.tile(self.timing.release, (self.jobs, 1))
+        for machine in range(self.machines):
+            yield EARLY * time
+            np.maximum(time, self.earliest[:-1, machine, None], out=time)
+            time += self.table[:, :, machine]
+        yield EARLY * time
+
+    def _job_charges(self) -> Floats:
+        terms = self.terms
+        if not (terms.by_job.any() or terms.tardiness.any() or terms.tardy_job):
+            return np.zeros((self.jobs, self.jobs))
+        C = deque(self.earliest_starts(), maxlen=1)[0]
+        self.search.charge(overhead=3 * C.size * self.machines)
+        late = np.where(
+            terms.late_after < C, terms.tardiness * (C - terms.due) + terms.tardy_job, 0
+        )
+        return terms.by_job * C + late
+
+    @cached_property
+    def deadlines(self) -> Floats:
+        """When each `[job, machine]` must be done, if the job is to be on time."""
+        return self.terms.late_after[:, None] - EARLY * (
+            np.cumsum(self.least[:, ::-1], axis=1)[:, ::-1] - self.least
+        )
+
+    def _least_lateness(self) -> float:
+        """On one machine with fixed times, the earliest deadline first is best (Jackson's rule)."""
+        order = self.deadlines.argsort(axis=0, kind="stable")
+        arrival = self.timing.release[:, None] + np.cumsum(self.least, axis=1) - self.least
+        done = arrival.min(axis=0) + np.cumsum(np.take_along_axis(self.least, order, 0), axis=0)
+        in_turn = EARLY * done - np.take_along_axis(self.deadlines, order, 0)
+        return float(max(in_turn.max(), (EARLY * (arrival + self.least) - self.deadlines).max()))
+
+    @property
+    def reach(self) -> float:
+        return self._reach + abs(self.search.best_value)
+
+    @property
+    def outdated(self) -> bool:
+        return 1000 * self.search.best_value < self.first_value and self.search.best_value > 0
+
+    def _doubt(self, value: float) -> float:
+        return 0.0
+
+    def as_flow(self, shares: Floats) -> Floats:
+        return as_flow(shares, self.supply, self.release is not None)
+
+    def _simplest_bound(self) -> float:
+        """Give the earliest times to the heaviest jobs, and to those that are due first."""
+        terms, C = self.terms, EARLY * self.earliest[1:, -1]
+        bound = ((terms.by_position * terms.regular + np.sort(terms.by_job)[::-1]) * C).sum()
+        bound += terms.tardiness.min() * (C - np.sort(terms.late_after)).clip(0).sum()
+        end = max(C[-1], EARLY * super()._simplest_bound()) if self.setups else C[-1]
+        return float(bound + terms.makespan * end + self.lateness_floor)
+
+    def machine_flows(self) -> list[Floats]:
+        paths = super().machine_flows()
+        if self.has_other_flows:
+            return [self.as_flow(self.supply[:, None] * path) for path in paths]
+        flow = np.zeros_like(paths[0])
+        flow[:, -1], flow[0] = self.supply, self.supply[0]
+        return [flow]
+
+    def _longest_paths(self, sequence: Ints) -> Floats:
+        none = np.zeros(self.jobs)
+        terms = self.terms._replace(
+            by_job=none,
+            tardiness=none,
+            makespan=float(self.supply[-1]),
+            max_lateness=0.0,
+            max_tardiness=0.0,
+        )
+        law = self.timing._replace(law=ByPosition(self.timing.times, self.table), terms=terms)
+        trace_slopes(law, sequence, scratch := new_scratch(law))
+        from_machine = np.cumsum(scratch.tails[:, self.machines - 1 :: -1], axis=1)[:, ::-1]
+        return np.asarray(self.supply[:, None] - np.pad(from_machine, ((0, 0), (0, 1))))

@@ -1,0 +1,1 @@
+"""Searches for a good schedule that a bound guides: beams, and a population of annealers."""

@@ -1,0 +1,1 @@
+"""The label search: dynamic programming over prefixes, pruned by bounds and dominance."""

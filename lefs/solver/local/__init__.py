@@ -1,0 +1,1 @@
+"""Schedules without a bound: dispatching rules, NEH, iterated greedy and annealing."""

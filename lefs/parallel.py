@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 
 from lefs.model import Floats, Instance
+from lefs.model.families import family_of
 from lefs.model.position_laws import PositionLaw
 
 __all__ = ["ParallelResult", "solve"]
@@ -102,7 +103,7 @@ def _splits_to_try(table: Floats) -> Iterable[Split]:
 def _check(shop: Instance) -> None:
     if not isinstance(shop, Instance):
         raise ValueError(f"solve needs a lefs.Instance, not {type(shop).__name__}")
-    if not isinstance(shop.law, PositionLaw) or shop.law.restarts:
+    if family_of(shop.law) is not PositionLaw or shop.law.restarts:
         raise ValueError(f"parallel machines need a law by position alone, not {shop.law!r}")
     barred = {
         "release dates": shop.latest_release > 0,

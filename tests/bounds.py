@@ -6,10 +6,9 @@ import numpy as np
 from oracle import finish
 
 import lefs
-from lefs import kernels
 from lefs.model import as_objective
 from lefs.search import Search
-from lefs.solver.bounds.cost_bound import CostRelaxation
+from lefs.solver.bounds.cost_bound import CostRelaxation, relax
 from lefs.solver.bounds.flow_bound import Relaxation
 from lefs.solver.bounds.flow_lp import Lp
 from lefs.solver.bounds.time_bound import raise_curves
@@ -26,14 +25,13 @@ def bounded_from_second_best(shop, objective, orders, truth, rounding):
     """Return the relaxation, its certificates, and the list that takes what it offers."""
     search = Search(shop, lefs.Exact(), 0, None, as_objective(objective))
     search.offer(orders[np.where(truth > truth.min() + 10 * rounding, truth, np.inf).argmin()])
-    costed = isinstance(search.timing, kernels.Costed)
-    relaxation, offered = (CostRelaxation if costed else Relaxation)(search), []
+    relaxation, offered = relax(search), []
     relaxation.offer = offered.append
     certificates = [finish(relaxation.certify(flow)) for flow in relaxation.machine_flows()]
     if relaxation.has_other_flows:
         certificates.append(finish(relaxation.ascend(certificates[0], range(3))))
         allowed = np.ones((len(shop.jobs),) * 2, dtype=bool)
         certificates.append(finish(Lp(relaxation).certify(allowed, certificates[0])))
-    if costed and relaxation.by_job:
+    if isinstance(relaxation, CostRelaxation) and relaxation.regular and relaxation.jobs_differ:
         list(islice(raise_curves(relaxation), 100))
     return relaxation, certificates, offered

@@ -16,7 +16,7 @@ _MOVES = ("swap", "insert", "keys")
 _SWAP, _INSERT, _KEYS = range(3)
 
 
-class Rules(NamedTuple):
+class Settings(NamedTuple):
     """SA's settings, as numbers for the compiled loop."""
 
     move: int
@@ -66,12 +66,12 @@ class SA(Method):
 
     def acceptance(self, worsening: float, share: float) -> float:
         """Return the probability of accepting `worsening` when λ is `share`."""
-        return acceptance(max(worsening, 0.0), share, self._rules())
+        return acceptance(max(worsening, 0.0), share, self._settings())
 
-    def _rules(self, scale: float = 1.0) -> Rules:
+    def _settings(self, scale: float = 1.0) -> Settings:
         cold = scale * float(self.temperature or (1 if self.move == "keys" else self.L))
         hot = scale * float(self.hot) if self.cooling == "geometric" else 0.0
-        return Rules(_MOVES.index(self.move), float(self.L), cold, hot)
+        return Settings(_MOVES.index(self.move), float(self.L), cold, hot)
 
     def run(self, search: Search) -> None:
         """Start from a random order, and call `anneal` until the budget is spent."""
@@ -79,11 +79,12 @@ class SA(Method):
         order, state = decode(keys), new_states(search.timing, 1)[0]
         search.evaluate(order[None], check=False)
         pace = 1 / max(1, min(self.iterations or math.inf, search.evaluations_left))
-        settings = self._rules(search.scale)[:4]
+        settings = self._settings(search.scale)._replace(pace=pace)
         while steps := search.next_iterations(max(1, search.chunk // (4 * size + 100))):
-            rules, span = Rules(*settings, pace, search.time_share), (steps.start, steps.stop)
+            settings = settings._replace(time_share=search.time_share)
+            span = steps.start, steps.stop
             taken, value = anneal(
-                search.timing, order, keys, state, rules, span, search.best_value, search.rng
+                search.timing, order, keys, state, settings, span, search.best_value, search.rng
             )
             search.charge(taken * size, iterations=taken)
             search.offer(order, value)
@@ -91,57 +92,57 @@ class SA(Method):
 
 @kernel
 def anneal(
-    law: Timing,
+    timing: Timing,
     order: Ints,
     keys: Floats,
     state: Floats,
-    rules: Rules,
+    settings: Settings,
     span: tuple[int, int],
     record: float,
     rng: np.random.Generator,
 ) -> tuple[int, float]:
     """Take a span of iterations, pausing at a new record. Return how many, and the value."""
-    current = run_through(law, order, state)
+    current = run_through(timing, order, state)
     for iteration in range(span[0], span[1]):
         origin = int(rng.random() * len(order))  # pick a job,
-        target, key = _destination(order, keys, origin, rng.random(), rules)
-        _move(order, origin, target, rules)  # move it,
-        trial = run_through(law, order, state)  # and evaluate the new order.
-        share = max(iteration * rules.pace, rules.time_share)  # λ
-        if trial <= current or rng.random() < acceptance(trial - current, share, rules):
+        target, key = _destination(order, keys, origin, rng.random(), settings)
+        _move(order, origin, target, settings)  # move it,
+        trial = run_through(timing, order, state)  # and evaluate the new order.
+        share = max(iteration * settings.pace, settings.time_share)  # λ
+        if trial <= current or rng.random() < acceptance(trial - current, share, settings):
             current, keys[order[target]] = trial, key  # Keep the move,
             if current < record:
                 return iteration + 1 - span[0], current
         else:
-            _move(order, target, origin, rules)  # or take it back.
+            _move(order, target, origin, settings)  # or take it back.
     return span[1] - span[0], current
 
 
 @step
-def acceptance(worsening: float, share: float, rules: Rules) -> float:
+def acceptance(worsening: float, share: float, settings: Settings) -> float:
     """Return exp(−Δ / temperature). The temperature is L/λ, or else falls geometrically."""
-    if rules.hot == 0:
-        return math.exp(-share * worsening / rules.cold)
-    return math.exp(-worsening / (rules.hot * math.pow(rules.cold / rules.hot, share)))
+    if settings.hot == 0:
+        return math.exp(-share * worsening / settings.cold)
+    return math.exp(-worsening / (settings.hot * math.pow(settings.cold / settings.hot, share)))
 
 
 @step
 def _destination(
-    order: Ints, keys: Floats, origin: int, draw: float, rules: Rules
+    order: Ints, keys: Floats, origin: int, draw: float, settings: Settings
 ) -> tuple[int, float]:
     """Return the job's new place and key: any other place, or the one where its new key sorts."""
     key, target = keys[order[origin]], 0
-    if rules.move != _KEYS:
+    if settings.move != _KEYS:
         return (origin + 1 + int(draw * (len(order) - 1))) % len(order), key
-    new = key + rules.key_step * (2 * draw - 1)
+    new = key + settings.key_step * (2 * draw - 1)
     for job in range(len(keys)):
         target += keys[job] < new
     return target - (key < new), new
 
 
 @step
-def _move(order: Ints, origin: int, target: int, rules: Rules) -> None:
-    if rules.move == _SWAP:
+def _move(order: Ints, origin: int, target: int, settings: Settings) -> None:
+    if settings.move == _SWAP:
         order[origin], order[target] = order[target], order[origin]
     else:
         shift(order, origin, target)

@@ -17,11 +17,9 @@ def assign(cost: Floats, price: Floats, job_at: Ints, position_of: Ints, budget:
     Return the steps taken, or −1 if infinite costs leave no assignment.
     """
     jobs, steps = len(cost), 0
-    distance, reached_from, settled = (
-        np.empty(jobs),
-        np.empty(jobs, np.int64),
-        np.empty(jobs, np.bool_),
-    )
+    distance = np.empty(jobs)
+    reached_from = np.empty(jobs, np.int64)
+    settled = np.empty(jobs, np.bool_)
     for start in range(jobs):
         if job_at[start] >= 0 or steps >= budget:
             continue

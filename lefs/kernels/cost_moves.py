@@ -5,15 +5,21 @@ sequence with the same last jobs is traced: `tails[k, j]` is the slope of its co
 which machine j is free after k jobs. Its cost is convex in those times, so the slopes give a plane
 that lies below it, and most moves fail against that plane at their first step.
 
-The plane assumes a regular objective, a shop without `Ruled`'s rules, and times that do not depend
-on the start or on the order of earlier jobs. Elsewhere it is left out.
+The plane needs the traits `REGULAR`, `PLAIN_SHOP` and `TIMES_BY_SET`, and is left out elsewhere.
 """
 
 import numpy as np
 
-from lefs.kernels.costs import Costed, lateness, lateness_cost
+from lefs.kernels.costs import (
+    WORST_LATENESS,
+    WithCosts,
+    column_of,
+    is_regular,
+    lateness,
+    lateness_cost,
+)
 from lefs.kernels.jit import kernel, step
-from lefs.kernels.laws import copy, depends_on_set
+from lefs.kernels.laws import clear, copy, depends_on_set
 from lefs.kernels.moves import Scratch, shift
 from lefs.kernels.prefix import advance, spent, value
 from lefs.model import Floats, Ints
@@ -21,45 +27,43 @@ from lefs.model import Floats, Ints
 _ROUNDING = 1e-12  # a move must gain more than this share of the value
 _SWAP_REACH = 50  # positions
 _TRIES = 8  # moves at each position in one pass of `anneal`
+# Behind its slopes, a row of `tails` has two more columns.
+_HEIGHT = -2  # of the plane, at 0
+_UNCOVERED = -1  # the weight left for the prefix's own lateness: 0 if the plane has the latest job
 
 
 @step
-def _fill_heads(law: Costed, order: Ints, first: int, heads: Floats) -> float:
+def _fill_heads(timing: WithCosts, order: Ints, first: int, heads: Floats) -> float:
     for position in range(first, len(order)):
-        advance(law, heads[position], position, order[position], heads[position + 1])
-    return value(law, heads[len(order)])
+        advance(timing, heads[position], position, order[position], heads[position + 1])
+    return value(timing, heads[len(order)])
 
 
 @step
-def _pass_back(law: Costed, position: int, job: int, slope: float, scratch: Scratch) -> None:
+def _pass_back(timing: WithCosts, position: int, job: int, slope: float, scratch: Scratch) -> None:
     """Hand each slope of the next position to whatever its operation had to wait for."""
     before, after = scratch.heads[position], scratch.heads[position + 1]
-    for machine in range(law.times.shape[1] - 1, -1, -1):
+    for machine in range(timing.times.shape[1] - 1, -1, -1):
         column = np.uint64(machine)
         slope += scratch.tails[position + 1, column]
-        arrival = after[np.uint64(machine - 1)] if machine else law.release[job]
+        arrival = after[np.uint64(machine - 1)] if machine else timing.release[job]
         queued = slope if before[column] >= arrival else 0.0
         scratch.tails[position, column], slope = queued, slope - queued
 
 
 @step
-def _trace(law: Costed, order: Ints, scratch: Scratch) -> None:
-    """Make `order`, whose heads are filled, the reference.
-
-    Behind its slopes, a row of `tails` holds the plane's height at 0, and the weight that is left
-    for the prefix's own lateness: 0 where the plane covers the latest job.
-    """
-    terms, (heads, tails), machines = law.terms, scratch[:2], law.times.shape[1]
-    worst, uncovered = heads[len(order), -1], 1.0
+def _trace(timing: WithCosts, order: Ints, scratch: Scratch) -> None:
+    """Make `order`, whose heads are filled, the reference."""
+    terms, machines = timing.terms, timing.times.shape[1]
+    heads, tails = scratch.heads, scratch.tails
+    worst, uncovered = heads[len(order), WORST_LATENESS], 1.0
     rest = terms.makespan * heads[len(order), machines - 1]
-    copy(heads[0], tails[len(order)])  # zeros
+    clear(tails[len(order)])
     tails[len(order), machines - 1] = terms.makespan
     for position in range(len(order) - 1, -1, -1):
         job, completion = order[position], heads[position + 1, machines - 1]
-        slope, late = (
-            terms.by_position[position] + terms.by_job[job],
-            lateness(terms, job, completion),
-        )
+        slope = terms.by_position[position] + terms.by_job[job]
+        late = lateness(terms, job, completion)
         rest += slope * completion
         if late > 0:
             slope += terms.tardiness[job]
@@ -67,56 +71,57 @@ def _trace(law: Costed, order: Ints, scratch: Scratch) -> None:
         if uncovered and late == worst:
             slope += terms.max_lateness + terms.max_tardiness * (late > 0)
             rest, uncovered = rest + lateness_cost(terms, worst), 0.0
-        _pass_back(law, position, job, slope, scratch)
+        _pass_back(timing, position, job, slope, scratch)
         height = rest
         for machine in range(machines):
             height -= tails[position, machine] * heads[position, machine]
-        tails[position, -2], tails[position, -1] = height, uncovered
+        tails[position, _HEIGHT], tails[position, _UNCOVERED] = height, uncovered
 
 
 @kernel
-def trace_slopes(law: Costed, order: Ints, scratch: Scratch) -> None:
+def trace_slopes(timing: WithCosts, order: Ints, scratch: Scratch) -> None:
     """Leave the slopes of `order` in the first columns of `scratch.tails`."""
-    _fill_heads(law, order, 0, scratch.heads)
-    _trace(law, order, scratch)
+    _fill_heads(timing, order, 0, scratch.heads)
+    _trace(timing, order, scratch)
 
 
 @step
 def _finished(
-    law: Costed, order: Ints, first: int, limit: float, regular: bool, scratch: Scratch
+    timing: WithCosts, order: Ints, first: int, limit: float, regular: bool, scratch: Scratch
 ) -> tuple[float, int]:
     """Run `scratch.trial` on through `order[first:]`. Return the value, and the steps taken."""
-    state, last = scratch.trial, np.uint64(len(scratch.trial) - 1)
+    state = scratch.trial
     for position in range(first, len(order)):
         if regular:
-            least = value(law, state)
-            if depends_on_set(law.law):
+            least = value(timing, state)
+            if depends_on_set(timing.inner):
                 plane = scratch.tails[position]
-                below = spent(law, state) + plane[np.uint64(len(state) - 2)]
-                below += plane[last] * lateness_cost(law.terms, state[last])
-                for machine in range(law.times.shape[1]):
+                below = spent(timing, state) + plane[column_of(state, _HEIGHT)]
+                worst = state[column_of(state, WORST_LATENESS)]
+                below += plane[column_of(state, _UNCOVERED)] * lateness_cost(timing.terms, worst)
+                for machine in range(timing.times.shape[1]):
                     below += plane[machine] * state[machine]
                 least = max(least, below)
             if least >= limit:
                 return np.inf, position - first + 1
-        advance(law, state, position, order[position], state)
-    return value(law, state), len(order) - first + 1
+        advance(timing, state, position, order[position], state)
+    return value(timing, state), len(order) - first + 1
 
 
 @step
 def _best_place(
-    law: Costed, order: Ints, limit: float, regular: bool, scratch: Scratch
+    timing: WithCosts, order: Ints, limit: float, regular: bool, scratch: Scratch
 ) -> tuple[int, float, int]:
     """Return the first job's best place below `limit` (or −1), its value, and the steps taken."""
     place, best, steps, passed = -1, np.inf, 3 * len(order), scratch.rolling
-    _fill_heads(law, order, 0, scratch.heads)
-    _trace(law, order, scratch)
+    _fill_heads(timing, order, 0, scratch.heads)
+    _trace(timing, order, scratch)
     copy(scratch.heads[0], passed)
     for target in range(len(order)):
         if target:
-            advance(law, passed, target - 1, order[target], passed)
-        advance(law, passed, target, order[0], scratch.trial)
-        found, taken = _finished(law, order, target + 1, limit, regular, scratch)
+            advance(timing, passed, target - 1, order[target], passed)
+        advance(timing, passed, target, order[0], scratch.trial)
+        found, taken = _finished(timing, order, target + 1, limit, regular, scratch)
         steps += taken
         if found < limit:
             place, best, limit = target, found, found - _ROUNDING * abs(found)
@@ -124,46 +129,48 @@ def _best_place(
 
 
 @kernel
-def reinsert(law: Costed, order: Ints, jobs: Ints, scratch: Scratch) -> tuple[float, int]:
+def reinsert(timing: WithCosts, order: Ints, jobs: Ints, scratch: Scratch) -> tuple[float, int]:
     """Move each of `jobs` to its best place, if that gains. Return the value and the steps."""
-    current, steps = _fill_heads(law, order, 0, scratch.heads), len(order)
-    regular = law.terms.by_position.min() >= 0
+    current, steps = _fill_heads(timing, order, 0, scratch.heads), len(order)
+    regular = is_regular(timing.terms)
     for job in jobs:
         origin = 0
         while order[origin] != job:
             origin += 1
         shift(order, origin, 0)  # whatever place it takes, the jobs behind it then stand as here
         limit = current - _ROUNDING * abs(current)
-        place, found, taken = _best_place(law, order, limit, regular, scratch)
+        place, found, taken = _best_place(timing, order, limit, regular, scratch)
         shift(order, 0, origin if place < 0 else place)
-        current, steps = current if place < 0 else found, steps + taken
+        steps += taken
+        if place >= 0:
+            current = found
     return current, steps
 
 
 @kernel
 def swap(
-    law: Costed, order: Ints, start: int, budget: int, scratch: Scratch
+    timing: WithCosts, order: Ints, start: int, budget: int, scratch: Scratch
 ) -> tuple[float, int, int]:
     """Make each swap that gains, for first positions from `start` on, for about `budget` steps.
 
     Return the value, the next first position, and the steps taken.
     """
-    jobs, state, regular = len(order), scratch.trial, law.terms.by_position.min() >= 0
-    current, steps, traced = _fill_heads(law, order, 0, scratch.heads), jobs, False
+    jobs, state, regular = len(order), scratch.trial, is_regular(timing.terms)
+    current, steps, traced = _fill_heads(timing, order, 0, scratch.heads), jobs, False
     for first in range(start, jobs):
         for second in range(first + 1, min(jobs, first + 1 + _SWAP_REACH)):
             if not traced:
-                _trace(law, order, scratch)
+                _trace(timing, order, scratch)
                 traced, steps = True, steps + 2 * jobs
             order[first], order[second] = order[second], order[first]
             copy(scratch.heads[first], state)
             for position in range(first, second + 1):
-                advance(law, state, position, order[position], state)
+                advance(timing, state, position, order[position], state)
             limit = current - _ROUNDING * abs(current)
-            found, taken = _finished(law, order, second + 1, limit, regular, scratch)
+            found, taken = _finished(timing, order, second + 1, limit, regular, scratch)
             steps += second - first + taken
             if found < limit:
-                current, traced = _fill_heads(law, order, first, scratch.heads), False
+                current, traced = _fill_heads(timing, order, first, scratch.heads), False
             else:
                 order[first], order[second] = order[second], order[first]
         if steps >= budget:
@@ -182,7 +189,7 @@ def _change(order: Ints, first: int, last: int, kind: int) -> None:
 
 @kernel
 def anneal(
-    law: Costed,
+    timing: WithCosts,
     order: Ints,
     span: tuple[int, int],
     temperature: float,
@@ -193,26 +200,27 @@ def anneal(
 
     Going from left to right, the planes behind the last change stay true, and need no new trace.
     """
-    jobs, heads, regular = len(order), scratch.heads, law.terms.by_position.min() >= 0
-    current, steps, changed = _fill_heads(law, order, 0, heads), 3 * jobs, 0
-    _trace(law, order, scratch)
+    jobs, heads, regular = len(order), scratch.heads, is_regular(timing.terms)
+    current, steps, changed = _fill_heads(timing, order, 0, heads), 3 * jobs, 0
+    _trace(timing, order, scratch)
     for first in range(span[0], min(span[1], jobs - 1)):
         for _ in range(_TRIES):
             last = min(first + int((jobs - first) ** rng.random()), jobs - 1)
-            kind, limit = int(3 * rng.random()) - 1, current + temperature * rng.exponential()
+            kind = int(3 * rng.random()) - 1
+            limit = current + temperature * rng.exponential()
             _change(order, first, last, kind)
             copy(heads[first], scratch.trial)
             for position in range(first, max(last, changed) + 1):
-                advance(law, scratch.trial, position, order[position], scratch.trial)
-            found, taken = _finished(law, order, max(last, changed) + 1, limit, regular, scratch)
+                advance(timing, scratch.trial, position, order[position], scratch.trial)
+            found, taken = _finished(timing, order, max(last, changed) + 1, limit, regular, scratch)
             steps += max(last, changed) - first + taken + 4
             if found < limit:
                 current, changed = found, max(last, changed)
             else:
                 _change(order, first, last, -kind)
         if changed > first + jobs // 6:
-            _fill_heads(law, order, first, heads)
-            _trace(law, order, scratch)
+            _fill_heads(timing, order, first, heads)
+            _trace(timing, order, scratch)
             steps, changed = steps + 3 * jobs, 0
-        advance(law, heads[first], first, order[first], heads[first + 1])
+        advance(timing, heads[first], first, order[first], heads[first + 1])
     return current, steps

@@ -4,16 +4,20 @@ Jobs finish in the order of their positions, so an objective that sorts the comp
 TADC does, is a fixed weight on each position's time. `Terms` holds every built-in objective.
 """
 
-from collections.abc import Callable
+from collections import defaultdict
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from lefs.kernels.jit import step
-from lefs.kernels.laws import LawTiming, duration, later, remember
-from lefs.kernels.rules import Ruled, blocks, has_rules, same_setting, set_up, setting
+from lefs.kernels.laws import LawTiming, duration, later, remember, state_size
+from lefs.kernels.rules import WithRules, blocks, has_rules, same_setting, set_up, setting
 from lefs.model import Floats, Instance, Objective
 from lefs.model.objectives import ON_TIME, TADC, CommonDueDate
+
+# The last two columns of the state of a prefix `WithCosts`.
+COST_SUM = -2  # of its jobs' costs
+WORST_LATENESS = -1
 
 
 class Terms(NamedTuple):
@@ -30,21 +34,23 @@ class Terms(NamedTuple):
     late_after: Floats  # the due dates, with what is allowed for rounding
 
     @property
-    def regular(self) -> bool:
-        """Whether the value never falls when a job finishes later."""
-        return bool(self.by_position.min() >= 0)
-
-    @property
     def maximum(self) -> float:
         """The weight on the greatest lateness, where that is positive."""
         return self.max_lateness + self.max_tardiness
+
+
+@step
+def is_regular(terms: Terms) -> bool:
+    """Whether the value never falls when a job finishes later."""
+    return bool(terms.by_position.min() >= 0)
 
 
 def _position_weights(objective: CommonDueDate | TADC, jobs: int) -> Floats:
     r = np.arange(1.0, jobs + 1)
     if isinstance(objective, TADC):
         return np.asarray(2 * (2 * r - jobs - 1))
-    early, late, k = objective.earliness, objective.tardiness, objective.jobs_on_time(jobs)
+    early, late = objective.earliness, objective.tardiness
+    k = objective.jobs_on_time(jobs)
     of_due_date = (k - 1) * early - (jobs - k) * late + jobs * objective.due_date  # it is C[k]
     return np.asarray(
         np.select([r < k, r == k], [-early, of_due_date], late) + objective.completion
@@ -54,24 +60,30 @@ def _position_weights(objective: CommonDueDate | TADC, jobs: int) -> Floats:
 def terms_of(shop: Instance, objective: Objective) -> Terms:
     """Take apart a built-in objective, or a mix of them."""
     jobs, parts = len(shop.jobs), objective.parts()
-    share = {str(part): weight for part, weight in parts}.get
+    share = defaultdict(float, {str(part): weight for part, weight in parts})
     weights = np.ones(jobs) if shop.weights is None else shop.weights
     due = np.zeros(jobs) if shop.due is None else shop.due.copy()
-    by_position = np.full(jobs, share("total-completion", 0.0))
+    by_position = np.full(jobs, share["total-completion"])
     for part, weight in parts:
         if isinstance(part, CommonDueDate | TADC):
             by_position += weight * _position_weights(part, jobs)
     return Terms(
         by_position,
-        share("weighted-completion", 0.0) * weights,
-        share("total-tardiness", 0.0) + share("weighted-tardiness", 0.0) * weights,
-        share("tardy-jobs", 0.0),
-        share("makespan", 0.0),
-        share("max-lateness", 0.0),
-        share("max-tardiness", 0.0),
+        share["weighted-completion"] * weights,
+        share["total-tardiness"] + share["weighted-tardiness"] * weights,
+        share["tardy-jobs"],
+        share["makespan"],
+        share["max-lateness"],
+        share["max-tardiness"],
         due,
         due + ON_TIME * np.abs(due),
     )
+
+
+@step
+def column_of(state: Floats, from_end: int) -> np.uint64:
+    """Count a column from the start. Unsigned, it spares a kernel the check for negative ones."""
+    return np.uint64(len(state) + from_end)
 
 
 @step
@@ -96,61 +108,54 @@ def lateness_cost(terms: Terms, worst: float) -> float:
     return terms.max_lateness * worst + terms.max_tardiness * later(worst, 0.0)
 
 
-class Costed(NamedTuple):
+class WithCosts(NamedTuple):
     """A law with release dates and an objective. A plain shop's makespan needs the law alone.
 
-    A state gains two last columns: the sum of the jobs' costs, and their greatest lateness.
+    A state gains the columns `COST_SUM` and `WORST_LATENESS`.
     """
 
     times: Floats
-    law: LawTiming | Ruled
+    inner: LawTiming | WithRules
     release: Floats
     terms: Terms
+
+    def state_size(self) -> int:
+        return state_size(self.inner) + 2
 
     def arrival(self, job: int) -> float:
         return float(self.release[np.uint64(job)])
 
     def duration(self, position: int, job: int, machine: int, state: Floats, start: float) -> Any:
-        return duration(self.law, position, job, machine, state, start)
+        return duration(self.inner, position, job, machine, state, start)
 
     def remember(self, before: Floats, position: int, job: int, after: Floats) -> None:
-        remember(self.law, before, position, job, after)
+        remember(self.inner, before, position, job, after)
         completion = after[np.uint64(self.times.shape[1] - 1)]
-        total, worst = np.uint64(len(after) - 2), np.uint64(len(after) - 1)
+        total, worst = column_of(after, COST_SUM), column_of(after, WORST_LATENESS)
         after[total] = before[total] + job_cost(self.terms, position, job, completion)
         late = lateness(self.terms, job, completion)
         after[worst] = later(late, before[worst]) if position else late
 
     def has_rules(self) -> bool:
-        return has_rules(self.law)
+        return has_rules(self.inner)
 
     def set_up(self, before: Floats, position: int, job: int, after: Floats) -> None:
-        set_up(self.law, before, position, job, after)
+        set_up(self.inner, before, position, job, after)
 
     def blocks(self) -> bool:
-        return blocks(self.law)
+        return blocks(self.inner)
 
     def setting(self, state: Floats) -> int:
-        return setting(self.law, state)
+        return setting(self.inner, state)
 
     def same_setting(self, one: Floats, other: Floats) -> bool:
-        return same_setting(self.law, one, other)
+        return same_setting(self.inner, one, other)
 
     def spent(self, state: Floats) -> float:
-        return float(state[np.uint64(len(state) - 2)])
+        return float(state[column_of(state, COST_SUM)])
 
     def value(self, state: Floats) -> float:
-        total, worst = state[np.uint64(len(state) - 2)], state[np.uint64(len(state) - 1)]
+        total = state[column_of(state, COST_SUM)]
+        worst = state[column_of(state, WORST_LATENESS)]
         makespan = state[np.uint64(self.times.shape[1] - 1)]
         return float(total + self.terms.makespan * makespan + lateness_cost(self.terms, worst))
-
-
-class Judged(NamedTuple):
-    """An objective written in Python. It can judge only whole sequences, through the model."""
-
-    times: Floats
-    law: LawTiming
-    function: Callable[[Any], Any]  # the value of a sequence, or of each of many
-
-    def run_through(self, sequence: Any, state: Floats) -> float:
-        return float(self.function(sequence))

@@ -17,7 +17,7 @@ P = ParamSpec("P")
 R = TypeVar("R")
 
 _steps: set[Callable[..., Any]] = set()
-_defaults: dict[Callable[..., Any], Callable[..., Any]] = {}  # of the steps marked `by_law`
+_defaults: dict[Callable[..., Any], Callable[..., Any]] = {}  # of the steps marked `overridable`
 _registered: set[Callable[..., Any]] = set()
 _lock = RLock()
 
@@ -57,7 +57,7 @@ def step(function: Callable[P, R]) -> Callable[P, R]:
     return function
 
 
-def by_law(default: Callable[P, R]) -> Callable[P, R]:
+def overridable(default: Callable[P, R]) -> Callable[P, R]:
     """Mark a step that calls its first argument's method of the same name, if there is one.
 
     A kernel makes that choice when it is compiled, so it costs nothing.
@@ -78,8 +78,8 @@ def _register_steps() -> None:
     for function in _steps - _registered:
         if function in _defaults:
 
-            def choose(law: Any, *_: Any, default: Any = _defaults[function]) -> Any:
-                return getattr(law.instance_class, default.__name__, default)
+            def choose(first: Any, *_: Any, default: Any = _defaults[function]) -> Any:
+                return getattr(first.instance_class, default.__name__, default)
 
             overload(function, jit_options=options, strict=False)(choose)
         else:
@@ -115,10 +115,12 @@ class kernel(Generic[P, R]):
         self._ready: set[tuple[type, ...]] = set()
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
-        law = getattr(args[0], "law", None)  # a law may lie inside two wrappers
-        layers = args[0], law, getattr(law, "law", None)
-        if (kind := (type(args[0]), type(law), type(layers[2]))) not in self._ready:
-            if any(hasattr(layer, "function") for layer in layers):
+        outer = args[0]
+        inner = getattr(outer, "inner", None)  # a law may lie inside two wrappers
+        innermost = getattr(inner, "inner", None)
+        kind = type(outer), type(inner), type(innermost)
+        if kind not in self._ready:
+            if any(hasattr(layer, "function") for layer in (outer, inner, innermost)):
                 return self.source(*args, **kwargs)
             with _lock, uncharged():
                 self._compile(args)

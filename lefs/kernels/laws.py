@@ -1,7 +1,7 @@
 """A shop's law in the form that kernels take: a `LawTiming`, which is one of four named tuples.
 
 Each gives an operation's `duration` from a prefix's state, and can `remember` what it needs of the
-prefix in `memory(law)` further columns of that state. Positions count from 0.
+prefix in further columns of that state. Positions count from 0.
 """
 
 import math
@@ -10,12 +10,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lefs.kernels.jit import by_law, step
+from lefs.kernels.jit import overridable, step
 from lefs.model import Floats, Instance
 from lefs.model.custom_law import Custom
 from lefs.model.evaluation import position_table
+from lefs.model.families import family_of
 from lefs.model.history_laws import CANCELLED, Experience, RemainingWork, StartLaw
-from lefs.model.position_laws import Power
+from lefs.model.position_laws import PositionLaw, Power
 
 
 @step
@@ -38,6 +39,13 @@ def copy(source: Floats, target: Floats) -> None:
         target[column] = source[column]
 
 
+@step
+def clear(state: Floats) -> None:
+    """Make this the state of no jobs."""
+    for column in range(len(state)):
+        state[column] = 0.0
+
+
 class ByPosition(NamedTuple):
     """time = table[position]."""
 
@@ -47,7 +55,7 @@ class ByPosition(NamedTuple):
     def duration(self, position: int, job: int, machine: int, state: Floats, start: float) -> float:
         return lookup(self.table, position, job, machine)
 
-    def is_positional(self) -> bool:
+    def is_reversible(self) -> bool:
         return True
 
     def depends_on_set(self) -> bool:
@@ -88,6 +96,9 @@ class ByWork(NamedTuple):
                 column = np.uint64((part + 1) * machines + machine)
                 after[column] = before[column] + self.parts[part, np.uint64(job), machine]
 
+    def state_size(self) -> int:
+        return int(self.times.shape[1]) * (1 + len(self.parts))
+
     def depends_on_set(self) -> bool:
         return True
 
@@ -123,6 +134,9 @@ class ByFunction(NamedTuple):
         work = slice(machines, 2 * machines)
         after[work] = before[work] + self.weights[position] * self.times[job]
 
+    def state_size(self) -> int:
+        return 2 * int(self.times.shape[1])
+
 
 LawTiming = ByPosition | ByWork | ByStart | ByFunction
 
@@ -138,54 +152,67 @@ def _exact_parts(times: Floats) -> Floats:
     return np.array(parts)
 
 
-def law_timing(shop: Instance) -> LawTiming:
-    """Build the shop's law anew. `shop.derived` keeps it."""
-    law, times = shop.law, shop.times
-    if isinstance(law, Custom):
-        weights = np.ones(len(times)) if law.weights is None else law.weights
-        return ByFunction(times, law.checked(), weights)
-    if isinstance(law, StartLaw):
-        return ByStart(times, *law.line(times))
-    if not isinstance(law, Experience | RemainingWork):
-        return ByPosition(times, shop.derived(position_table))
-    parts, index = _exact_parts(times), np.where(times > 0, law.index, 0.0)  # 0·∞ is NaN
+def _by_work(law: Experience | RemainingWork, times: Floats) -> ByWork:
+    parts = _exact_parts(times)
+    index = np.where(times > 0, law.index, 0.0)  # 0·∞ is NaN
     if isinstance(law, Experience):
         origin, divisor = np.zeros_like(parts[:, 0]), np.ones(times.shape[1])
         return ByWork(times, times[None].copy(), law.offsets(times), origin, parts, divisor, index)
-    table, origin = Power(law.position_index).by_position(times), parts.sum(axis=1)
+    table = Power(law.position_index).by_position(times)
+    origin = parts.sum(axis=1)
     total = np.where(times.any(axis=0), origin.sum(axis=0), 1.0)
     return ByWork(times, table, np.zeros((1, *times.shape)), origin, -parts, total, index)
 
 
-def memory(law: LawTiming) -> int:
-    """Return how many columns of a state the law remembers in."""
-    rows = len(law.parts) if isinstance(law, ByWork) else isinstance(law, ByFunction)
-    return int(rows * law.times.shape[1])
+def law_timing(shop: Instance) -> LawTiming | None:
+    """Build the shop's law anew, or return None if it has no such form. `shop.derived` keeps it."""
+    law, times = shop.law, shop.times
+    match law:
+        case _ if family_of(law) is None:
+            return None
+        case PositionLaw():
+            return ByPosition(times, shop.derived(position_table))
+        case Experience() | RemainingWork():
+            return _by_work(law, times)
+        case StartLaw():
+            return ByStart(times, *law.line(times))
+        case Custom():
+            weights = np.ones(len(times)) if law.weights is None else law.weights
+            return ByFunction(times, law.checked(), weights)
+    return None
 
 
-@by_law
-def duration(law: Any, position: int, job: int, machine: int, state: Floats, start: float) -> Any:
+@overridable
+def state_size(timing: Any) -> int:
+    """Return how many columns a prefix's state has: by default, one for each machine."""
+    return int(timing.times.shape[1])
+
+
+@overridable
+def duration(
+    timing: Any, position: int, job: int, machine: int, state: Floats, start: float
+) -> Any:
     """Return the actual time of one operation. Every form has its own."""
 
 
-@by_law
-def growth_of(law: Any, position: int, job: int, machine: int) -> float:
+@overridable
+def growth_of(timing: Any, position: int, job: int, machine: int) -> float:
     """Return what an operation gains in length if it starts one unit later: by default, nothing."""
     return 0.0
 
 
-@by_law
-def remember(law: Any, before: Floats, position: int, job: int, after: Floats) -> None:
+@overridable
+def remember(timing: Any, before: Floats, position: int, job: int, after: Floats) -> None:
     """Add the job to what the law remembers of the prefix: by default, nothing."""
 
 
-@by_law
-def is_positional(law: Any) -> bool:
-    """Whether times depend on position alone, so that a schedule can also be read backwards."""
+@overridable
+def is_reversible(timing: Any) -> bool:
+    """`Traits.REVERSIBLE`, for a kernel to ask as it is compiled."""
     return False
 
 
-@by_law
-def depends_on_set(law: Any) -> bool:
-    """Whether a time depends only on which jobs came before, and not on their order or times."""
+@overridable
+def depends_on_set(timing: Any) -> bool:
+    """`Traits.TIMES_BY_SET` in a plain shop, for a kernel to ask as it is compiled."""
     return False

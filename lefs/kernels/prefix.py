@@ -4,101 +4,101 @@ A prefix is known only by its *state*, a row of numbers: when it leaves each mac
 whatever its `Timing` has to remember. Loops make states with `new_states`, change them with
 `advance` and score them with `value`. So what a shop or an objective must carry along, such as a
 running sum of costs, goes into further columns, and is compiled only where it is used.
+
+The state of no jobs is all zeros. A law that starts from something else keeps that in its
+`Timing`, and only the change in the state, as `ByWork` does with its `origin`.
 """
 
 from typing import Any
 
 import numpy as np
 
-from lefs.kernels.costs import Costed, Judged
-from lefs.kernels.jit import by_law, kernel, step
-from lefs.kernels.laws import duration, later, memory, remember
+from lefs.kernels.jit import kernel, overridable, step
+from lefs.kernels.laws import clear, duration, later, remember, state_size
 from lefs.kernels.rules import blocks, has_rules, set_up
-from lefs.kernels.timing import Timing, law_of
+from lefs.kernels.timing import BlackBox, Timing
 from lefs.model import Floats, Ints
 
 
-def new_states(law: Timing, count: int) -> Floats:
+def new_states(timing: Timing, count: int) -> Floats:
     """Return `count` states of the empty prefix."""
-    wrappers = 2 * has_rules(law) + 2 * isinstance(law, Costed)
-    return np.zeros((count, law.times.shape[1] + memory(law_of(law)) + wrappers))
+    return np.zeros((count, state_size(timing)))
 
 
-@by_law
-def arrival(law: Any, job: int) -> float:
+@overridable
+def arrival(timing: Any, job: int) -> float:
     """Return when the job reaches the first machine: by default, at 0."""
     return 0.0
 
 
 @step
-def advance(law: Timing, before: Floats, position: int, job: int, after: Floats) -> None:
+def advance(timing: Timing, before: Floats, position: int, job: int, after: Floats) -> None:
     """Write to `after` the state of `before` with `job` added. The two may be the same row."""
-    if has_rules(law):
-        set_up(law, before, position, job, after)
+    if has_rules(timing):
+        set_up(timing, before, position, job, after)
         before = after
-    finish = arrival(law, job)
-    for machine in range(law.times.shape[1]):
+    finish = arrival(timing, job)
+    for machine in range(timing.times.shape[1]):
         start = later(finish, before[machine])
-        finish = start + duration(law, position, job, machine, before, start)
+        finish = start + duration(timing, position, job, machine, before, start)
         after[machine] = finish
-        if blocks(law) and machine > 0:  # the job held the last machine until now
+        if blocks(timing) and machine > 0:  # the job held the last machine until now
             after[machine - 1] = start
-    remember(law, before, position, job, after)
+    remember(timing, before, position, job, after)
 
 
-@by_law
-def spent(law: Any, state: Floats) -> float:
+@overridable
+def spent(timing: Any, state: Floats) -> float:
     """Return the sum of the costs of the prefix's jobs. The makespan has none."""
     return 0.0
 
 
-@by_law
-def value(law: Timing, state: Floats) -> float:
+@overridable
+def value(timing: Timing, state: Floats) -> float:
     """Return what a search minimises, for the prefix in `state`: by default, its makespan."""
-    return float(state[law.times.shape[1] - 1])
+    return float(state[timing.times.shape[1] - 1])
 
 
-@by_law
-def run_through(law: Timing, sequence: Ints, state: Floats) -> float:
+@overridable
+def run_through(timing: Timing, sequence: Ints, state: Floats) -> float:
     """Return the value of `sequence`, using `state` as scratch."""
-    for column in range(len(state)):
-        state[column] = 0.0
+    clear(state)
     for position in range(len(sequence)):
-        advance(law, state, position, sequence[position], state)
-    return value(law, state)
+        advance(timing, state, position, sequence[position], state)
+    return value(timing, state)
 
 
 @step
-def _advance_all(law: Timing, sequences: Ints, states: Floats) -> None:
+def _advance_all(timing: Timing, sequences: Ints, states: Floats) -> None:
     for position in range(sequences.shape[1]):  # outermost, so that its times stay in the cache
         for row in range(len(sequences)):
-            advance(law, states[row], position, sequences[row, position], states[row])
+            advance(timing, states[row], position, sequences[row, position], states[row])
 
 
 @step
-def _fill_values(law: Timing, states: Floats, found: Floats) -> None:
+def _fill_values(timing: Timing, states: Floats, found: Floats) -> None:
     for row in range(len(states)):
-        found[row] = value(law, states[row])
+        found[row] = value(timing, states[row])
 
 
 @kernel
-def values(law: Timing, states: Floats) -> Floats:
+def values(timing: Timing, states: Floats) -> Floats:
     """Return the value of each state."""
     found = np.empty(len(states))
-    _fill_values(law, states, found)
+    _fill_values(timing, states, found)
     return found
 
 
 @kernel
-def _values(law: Timing, sequences: Ints, states: Floats) -> Floats:
-    _advance_all(law, sequences, states)
+def _values(timing: Timing, sequences: Ints, states: Floats) -> Floats:
+    _advance_all(timing, sequences, states)
     found = np.empty(len(states))
-    _fill_values(law, states, found)
+    _fill_values(timing, states, found)
     return found
 
 
-def evaluate(law: Timing, sequences: Ints) -> Floats:
+def evaluate(timing: Timing, sequences: Ints) -> Floats:
     """Return the value of each row, which must be a permutation: nothing here checks it."""
-    if isinstance(law, Judged):
-        return np.asarray(law.function(sequences))
-    return _values(law, sequences, new_states(law, len(sequences)))
+    if isinstance(timing, BlackBox):
+        return np.asarray(timing.function(sequences))
+    return _values(timing, sequences, new_states(timing, len(sequences)))

@@ -1,40 +1,58 @@
 """A shop and an objective as kernels take them: a `Timing`, of the simplest kind that will do."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from lefs.kernels.costs import Costed, Judged, terms_of
+from lefs.kernels.costs import WithCosts, terms_of
 from lefs.kernels.laws import ByFunction, ByPosition, ByStart, ByWork, LawTiming, law_timing
-from lefs.kernels.rules import Ruled, has_rules, with_rules
-from lefs.model import MAKESPAN, Instance, Objective, evaluate
-from lefs.model.objectives import Custom
+from lefs.kernels.rules import ReversibleWithRules, WithRules, with_rules
+from lefs.kernels.traits import Traits, traits_of
+from lefs.model import MAKESPAN, Floats, Instance, Objective, evaluate
 
-Timing = LawTiming | Ruled | Costed | Judged
+# The rough cost of one operation, in table lookups, and what each wrapper adds to it.
+_COST_OF_LAW: dict[type, int] = {ByPosition: 1, ByStart: 2, ByWork: 12, ByFunction: 1500}
+_COST_OF_RULES, _COST_OF_OBJECTIVE, _COST_OF_MODEL = 2, 1, 100
 
-_COST: dict[type, int] = {ByPosition: 1, ByStart: 2, ByWork: 12, ByFunction: 1500}
+
+class BlackBox(NamedTuple):
+    """A law or an objective that only the model can work out, and only for whole sequences."""
+
+    times: Floats
+    function: Callable[[Any], Any]  # the value of a sequence, or of each of many
+    cost: int
+
+    def run_through(self, sequence: Any, state: Floats) -> float:
+        return float(self.function(sequence))
+
+
+Timing = LawTiming | WithRules | WithCosts | BlackBox
 
 
 def timing_of(shop: Instance, objective: Objective = MAKESPAN) -> Timing:
     """Return the law alone for a plain shop's makespan, and otherwise the law in wrappers."""
-    law = shop.derived(law_timing)
-    if any(isinstance(part, Custom) for part, _ in objective.parts()):
-        return Judged(shop.times, law, partial(evaluate, shop, objective=objective))
-    ruled = shop.rules.hold_jobs_up or shop.law.restarts
-    inner = shop.derived(with_rules) if ruled else law
-    reversible = isinstance(law, ByPosition) and not shop.law.restarts
-    if objective == MAKESPAN and not shop.latest_release and (reversible or not ruled):
-        return inner
+    law, traits = shop.derived(law_timing), traits_of(shop, objective)
+    if law is None or not traits.allow(Traits.STEPWISE):
+        cost = _COST_OF_MODEL + _COST_OF_LAW.get(type(law), 0)
+        return BlackBox(shop.times, partial(evaluate, shop, objective=objective), cost)
+    plain = traits.allow(Traits.PLAIN_SHOP)
+    if plain and traits.allow(Traits.MAKESPAN | Traits.NO_RELEASE_DATES):
+        return law
+    if traits.allow(Traits.REVERSIBLE):
+        return ReversibleWithRules(*shop.derived(with_rules))
     release = np.zeros(len(shop.jobs)) if shop.release is None else shop.release.copy()
-    return Costed(shop.times, inner, release, terms_of(shop, objective))
-
-
-def law_of(timing: Timing) -> LawTiming:
-    """Return the part of a timing that gives the operations' times."""
-    return law_of(timing.law) if isinstance(timing, Ruled | Costed | Judged) else timing
+    inner = law if plain else shop.derived(with_rules)
+    return WithCosts(shop.times, inner, release, terms_of(shop, objective))
 
 
 def cost_of(timing: Timing) -> int:
     """Return the rough cost of one operation, in table lookups. It sizes chunks and budgets."""
-    wrappers = {Costed: 1, Judged: 100}.get(type(timing), 0) + 2 * has_rules(timing)
-    return _COST[type(law_of(timing))] + wrappers
+    if isinstance(timing, BlackBox):
+        return timing.cost
+    if isinstance(timing, WithCosts):
+        return _COST_OF_OBJECTIVE + cost_of(timing.inner)
+    if isinstance(timing, WithRules):
+        return _COST_OF_RULES + cost_of(timing.inner)
+    return _COST_OF_LAW[type(timing)]

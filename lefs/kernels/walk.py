@@ -18,7 +18,7 @@ _HOPELESS = 8  # a place this many temperatures above the best is never drawn
 
 @step
 def _draw_place(
-    law: ByPosition,
+    timing: ByPosition,
     order: Ints,
     origin: int,
     current: float,
@@ -36,18 +36,18 @@ def _draw_place(
     first, last = max(0, origin - reach), min(len(order) - 1, origin + reach)
     copy(scratch.heads[origin], rolling)
     for target in range(origin + 1, last + 1):  # the jobs passed move up one position
-        advance(law, rolling, target - 1, order[target], rolling)
+        advance(timing, rolling, target - 1, order[target], rolling)
         limit = least + _HOPELESS * temperature
-        found = joined(law, rolling, target, job, scratch.tails[target + 1], limit)
+        found = joined(timing, rolling, target, job, scratch.tails[target + 1], limit)
         if found < limit:
             noisy = found + temperature * np.log(rng.exponential())
             if noisy < least:
                 place, current, least = target, found, noisy
     copy(scratch.tails[origin + 1], rolling)
     for target in range(origin - 1, first - 1, -1):  # the jobs passed move down one
-        retreat(law, rolling, target + 1, order[target], rolling)
+        retreat(timing, rolling, target + 1, order[target], rolling)
         limit = least + _HOPELESS * temperature
-        found = joined(law, scratch.heads[target], target, job, rolling, limit)
+        found = joined(timing, scratch.heads[target], target, job, rolling, limit)
         if found < limit:
             noisy = found + temperature * np.log(rng.exponential())
             if noisy < least:
@@ -56,18 +56,18 @@ def _draw_place(
 
 
 @step
-def _mend(law: ByPosition, order: Ints, origin: int, other: int, scratch: Scratch) -> None:
+def _mend(timing: ByPosition, order: Ints, origin: int, other: int, scratch: Scratch) -> None:
     """After a move between two positions, mend the heads up to `origin` and the tails behind it."""
     heads, tails = scratch.heads, scratch.tails
     for position in range(other, origin):
-        advance(law, heads[position], position, order[position], heads[position + 1])
+        advance(timing, heads[position], position, order[position], heads[position + 1])
     for position in range(other, origin, -1):
-        retreat(law, tails[position + 1], position, order[position], tails[position])
+        retreat(timing, tails[position + 1], position, order[position], tails[position])
 
 
 @kernel
 def walk(
-    law: ByPosition,
+    timing: ByPosition,
     order: Ints,
     best: Ints,
     sweeps: int,
@@ -80,27 +80,27 @@ def walk(
     Return its makespan, the mean makespan, and the steps taken.
     """
     jobs, heads = len(order), scratch.heads
-    best[:], least = order, refresh(law, order, 0, jobs - 1, scratch)
+    best[:], least = order, refresh(timing, order, 0, jobs - 1, scratch)
     total, steps = 0.0, 4 * jobs
     for _ in range(sweeps):
-        current = refresh(law, order, 0, jobs - 1, scratch)
+        current = refresh(timing, order, 0, jobs - 1, scratch)
         for first in range(jobs):
             place, current, tried = _draw_place(
-                law, order, first, current, temperature, rng, scratch
+                timing, order, first, current, temperature, rng, scratch
             )
             shift(order, first, place)
-            _mend(law, order, first, place, scratch)
+            _mend(timing, order, first, place, scratch)
             steps += 2 * tried + abs(place - first)
             for _ in range(min(_SWAPS, jobs - first - 1)):
                 last = first + 1 + int(min(_SWAP_REACH, jobs - first - 1) * rng.random() ** 2)
                 limit = current + temperature * rng.exponential()
-                found = swapped(law, order, first, last, limit, scratch)
+                found = swapped(timing, order, first, last, limit, scratch)
                 steps += last - first + 1
                 if found < limit:
                     order[first], order[last], current = order[last], order[first], found
-                    _mend(law, order, first, last, scratch)
+                    _mend(timing, order, first, last, scratch)
             if current < least:
                 best[:], least = order, current
-            advance(law, heads[first], first, order[first], heads[first + 1])
+            advance(timing, heads[first], first, order[first], heads[first + 1])
         total, steps = total + current, steps + 3 * jobs
-    return refresh(law, best, 0, jobs - 1, scratch), total / sweeps, steps
+    return refresh(timing, best, 0, jobs - 1, scratch), total / sweeps, steps

@@ -94,6 +94,3 @@ class Custom(Law):
     def timer(self, times: Floats, order: Ints) -> Timer:
         time, jobs, W = self.checked(), order.tolist(), self.work(times, order)
         return lambda r, j, t: time(times.item(jobs[r], j), jobs[r], j, r + 1, W.item(r, j), t)
-
-    def extreme_times(self, times: Floats, *, most: bool = False) -> Floats:
-        return np.full((1, *times.shape), np.inf if most else 0.0)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from lefs.model.arrays import Floats, Ints
 from lefs.model.custom_law import Custom
+from lefs.model.families import family_of
 from lefs.model.instance import Instance
 from lefs.model.objectives import MAKESPAN, Objective, as_objective
 from lefs.model.position_laws import PositionLaw, table_timer
@@ -69,8 +70,9 @@ def position_table(shop: Instance) -> Floats:
 
 
 def _timer(shop: Instance, sequences: Ints) -> Timer:
-    law, plenty = shop.law, sequences.ndim == 2 and 4 * len(sequences) > len(shop.jobs)
-    if plenty and isinstance(law, PositionLaw) and not law.restarts:
+    law = shop.law
+    repays_a_table = sequences.ndim == 2 and 4 * len(sequences) > len(shop.jobs)
+    if repays_a_table and family_of(law) is PositionLaw and not law.restarts:
         return table_timer(shop.derived(position_table), sequences.T)  # no power is taken twice
     return law.timer(shop.times, sequences.T)
 

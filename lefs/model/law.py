@@ -77,9 +77,9 @@ class Law:
     def extreme_times(self, times: Floats, *, most: bool = False) -> Floats:
         """Return the least, or the most, that `[position, job, machine]` takes in any order.
 
-        If the law `restarts`, the position is the one that it counts.
+        If the law `restarts`, the position is the one that it counts. By default, nothing is known.
         """
-        raise NotImplementedError
+        return np.full((1, *times.shape), np.inf if most else 0.0)
 
     def _actual_times(self, p: Floats, order: Ints) -> Floats:
         return type(self).formula(p, self._positions(p, order), *self._in_order(order))
@@ -115,20 +115,21 @@ class Law:
 
     def _check(self, times: Floats, jobs: Labels, machines: Labels) -> None:
         """Refuse a law under which some order might give a bad time."""
+        if type(self).extreme_times is Law.extreme_times:
+            return  # it does not say which times it can give
         for most in (False, True):
             table = self.extreme_times(times, most=most)
             check_times(table, jobs, machines, verb="could")
 
     def __repr__(self) -> str:
-        def brief(value: Any) -> str:
-            if isinstance(value, np.ndarray):
-                size = " × ".join(map(str, value.shape))
-                return f"<{size} values, {value.min():.3g} to {value.max():.3g}>"
-            return (
-                f"{value:g}"
-                if isinstance(value, float)
-                else getattr(value, "__name__", repr(value))
-            )
-
-        shown = (f"{name}={brief(value)}" for name, value in self.arguments().items())
+        shown = (f"{name}={_brief(value)}" for name, value in self.arguments().items())
         return f"{type(self).__name__}({', '.join(shown)})"
+
+
+def _brief(value: Any) -> str:
+    if isinstance(value, np.ndarray):
+        size = " × ".join(map(str, value.shape))
+        return f"<{size} values, {value.min():.3g} to {value.max():.3g}>"
+    if isinstance(value, float):
+        return f"{value:g}"
+    return str(getattr(value, "__name__", repr(value)))

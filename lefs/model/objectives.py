@@ -47,6 +47,20 @@ _FORMULAS: dict[str, Callable[[Floats, Instance], Any]] = {
     "max-tardiness": lambda C, shop: _tardiness(C, shop).max(axis=-1),
     "tardy-jobs": lambda C, shop: (lateness(C, shop) > 0).sum(axis=-1),
 }
+_TITLES = {
+    "makespan": "makespan",
+    "total-completion": "total completion time",
+    "weighted-completion": "weighted completion time",
+    "total-tardiness": "total tardiness",
+    "weighted-tardiness": "weighted tardiness",
+    "max-lateness": "maximum lateness",
+    "max-tardiness": "maximum tardiness",
+    "tardy-jobs": "tardy jobs",
+}
+_NAMES_THAT_USE = {
+    "due": {"total-tardiness", "weighted-tardiness", "max-lateness", "max-tardiness", "tardy-jobs"},
+    "weights": {"weighted-completion", "weighted-tardiness"},
+}
 NAMES = tuple(_FORMULAS)
 
 
@@ -76,9 +90,8 @@ class Objective:
     @property
     def uses(self) -> set[str]:
         """Which of the shop's fields, "due" and "weights", the objective reads."""
-        names = " ".join(part.name for part, _ in self.parts() if isinstance(part, Named))
-        signs = {"tard": "due", "late": "due", "weighted": "weights"}
-        return {field for sign, field in signs.items() if sign in names}
+        names = {part.name for part, _ in self.parts() if isinstance(part, Named)}
+        return {field for field, users in _NAMES_THAT_USE.items() if names & users}
 
     def check(self, shop: Instance) -> None:
         """Refuse a shop that lacks due dates, if they are needed. A missing weight counts as 1."""
@@ -101,7 +114,7 @@ class Named(Objective):
         return _FORMULAS[self.name](C, shop)
 
     def title(self) -> str:
-        return self.name.replace("-", " ").replace("max", "maximum").replace("tion", "tion time")
+        return _TITLES[self.name]
 
 
 MAKESPAN = Named("makespan")
@@ -134,10 +147,8 @@ class CommonDueDate(Objective):
     def jobs_on_time(self, jobs: int) -> int:
         """Put d off past one more job for as long as that saves more than it costs."""
         early = np.arange(jobs)
-        costs, saves = (
-            self.due_date * jobs + self.earliness * early,
-            self.tardiness * (jobs - early),
-        )
+        costs = self.due_date * jobs + self.earliness * early
+        saves = self.tardiness * (jobs - early)
         return int((costs < saves).sum())
 
     def best_due_date(self, C: Floats) -> Floats:
@@ -188,9 +199,8 @@ class Custom(Objective):
         if C.ndim == 2:
             return np.array([self.formula(row, shop) for row in C])
         value: Any = self.function(C.copy())
-        value = (
-            value.item() if isinstance(value, np.generic | np.ndarray) and not value.ndim else value
-        )
+        if isinstance(value, np.generic | np.ndarray) and value.ndim == 0:
+            value = value.item()
         if not (isinstance(value, numbers.Real) and math.isfinite(value)):
             raise ValueError(f"the objective {self} must give one finite number, not {value!r}")
         return float(value)
@@ -220,6 +230,12 @@ class Mix(Objective):
 
     def formula(self, C: Floats, shop: Instance) -> Any:
         return sum(weight * part.formula(C, shop) for part, weight in self.weights)
+
+
+def is_built_in(objective: Objective) -> bool:
+    """Whether every part has one of our own formulas. A subclass may have any."""
+    parts = objective.weights if type(objective) is Mix else [(objective, 1.0)]
+    return all(type(part) in (Named, CommonDueDate, TADC) for part, _ in parts)
 
 
 def _added_up(parts: Iterable[tuple[Objective, float]]) -> dict[Objective, float]:

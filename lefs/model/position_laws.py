@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,18 +18,24 @@ _ENTRIES_AT_ONCE = 1_000_000
 
 
 class PositionLaw(Law):
-    """A law whose times only rise, or only fall, with the position, and depend on nothing else."""
+    """A law whose times depend on the job, the machine and the position, and on nothing else."""
 
     def by_position(self, times: Floats) -> Floats:
         """Return every time, as `[position, job, machine]`. One row stands for n equal ones."""
         first, last = self._at(times, [1, len(times)])
-        if np.array_equal(first, last):
+        if np.array_equal(first, last) and self._is_monotone():
             return np.array([first])
         table, r = np.empty((len(times), *times.shape)), np.arange(1, len(times) + 1)
         rows = max(1, _ENTRIES_AT_ONCE // times.size)
         for row in range(0, len(times), rows):
             table[row : row + rows] = self._at(times, r[row : row + rows])
+        if not self._is_monotone() and all(np.array_equal(row, first) for row in table):
+            return np.array([first])
         return table
+
+    def _is_monotone(self) -> bool:
+        """Whether the first and the last position are known to hold the extremes."""
+        return type(self) in (Power, Linear, FixedGain)
 
     def extreme_times(self, times: Floats, *, most: bool = False) -> Floats:
         return self.by_position(times)
@@ -38,11 +45,12 @@ class PositionLaw(Law):
         return type(self).formula(times, column, *self.parameters().values())
 
     def _check(self, times: Floats, jobs: Labels, machines: Labels) -> None:
-        try:
-            check_times(self._at(times, [1, len(times)]), jobs, machines)
-        except ValueError:  # look again, for the first position at fault
-            for r in range(1, len(times) + 1):
-                check_times(self._at(times, r), jobs, machines, r)
+        with suppress(ValueError):  # after a fault, look for the first position that has it
+            if self._is_monotone():
+                check_times(self._at(times, [1, len(times)]), jobs, machines)
+                return
+        for r in range(1, len(times) + 1):
+            check_times(self._at(times, r), jobs, machines, r)
 
 
 def index_from_rate(rate: float | str) -> float:

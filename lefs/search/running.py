@@ -4,7 +4,7 @@ import math
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 
-from lefs.kernels import Costed
+from lefs.kernels import WithCosts
 from lefs.model import MAKESPAN, Instance, Ints, Objective, as_sequences, evaluate
 from lefs.model.arrays import frozen
 from lefs.progress import working
@@ -40,9 +40,8 @@ def run(
             search.evaluate(start)
         method.run(search)
         finished = True
-    return _checked(
-        search, method.title(), (search._stopped or "finished") if finished else "interrupted"
-    )
+    stopped = (search._stopped or "finished") if finished else "interrupted"
+    return _checked(search, method.title(), stopped)
 
 
 def _best_so_far(method: Method, search: Search) -> str:
@@ -55,7 +54,7 @@ def _rounding(search: Search, end: float) -> float:
     """Return how far rounding can move a value in which terms cancel."""
     if search.objective == MAKESPAN:
         return 1e-14 * float(search.shop.times.sum())
-    if not isinstance(search.timing, Costed):
+    if not isinstance(search.timing, WithCosts):
         return 0.0  # the model itself gave the value
     terms = search.timing.terms
     weight = (abs(terms.by_position) + terms.by_job + terms.tardiness).sum() + terms.maximum
@@ -64,12 +63,8 @@ def _rounding(search: Search, end: float) -> float:
 
 def _checked(search: Search, title: str, stopped: str) -> Result:
     """Trust no kernel and no method: the model evaluates the best sequence again."""
-    shop, objective, claimed, bound = (
-        search.shop,
-        search.objective,
-        search.best_value,
-        search._bound,
-    )
+    shop, objective = search.shop, search.objective
+    claimed, bound = search.best_value, search._bound
     sequence = frozen(as_sequences(shop, search.best, many=False))
     proved = search._proved()  # near 0, the model may round to the other side of the bound
     search.best_value = true = evaluate(shop, sequence, objective)
@@ -80,7 +75,8 @@ def _checked(search: Search, title: str, stopped: str) -> Result:
         raise RuntimeError(f"the search found {claimed}, the model gives {true}")
     if bound is not None and bound > true + TOLERANCE * abs(true) + rounding:
         raise RuntimeError(f"the bound {bound} exceeds the {objective.title()} {true}")
-    optimal, end = search._proved() or (proved and agrees), search._point()
+    optimal = search._proved() or (proved and agrees)
+    iterations, evaluations, seconds, _ = end = search._point()
     gains = [(*point[:3], max(point[3], true)) for point in search._points]
     return Result(
         shop,
@@ -90,9 +86,9 @@ def _checked(search: Search, title: str, stopped: str) -> Result:
         lower_bound=true if optimal else bound,
         optimal=optimal,
         stopped="optimal" if optimal and stopped != "interrupted" else stopped,
-        iterations=end[0],
-        evaluations=end[1],
-        seconds=end[2],
+        iterations=iterations,
+        evaluations=evaluations,
+        seconds=seconds,
         points=[*gains, end],
         criterion=objective,
     )

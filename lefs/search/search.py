@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from lefs.kernels import clock, cost_of, evaluate, timing_of
+from lefs.kernels import clock, cost_of, evaluate, timing_of, traits_of
 from lefs.model import MAKESPAN, Instance, Ints, Objective, as_sequences, makespan
 from lefs.search.budget import Budget
 from lefs.search.result import Point
@@ -32,6 +32,8 @@ class Search:
         The operations timed so far. One pass over all of the shop's is an *evaluation*.
     timing, chunk
         For compiled loops: the shop as they take it, and the work that one call may do.
+    traits
+        What the shop and the objective allow a bound or a shortcut to assume.
     """
 
     def __init__(
@@ -49,6 +51,7 @@ class Search:
         self._began = clock()
         self.work = self._iteration = self._improved_at = 0
         self.timing = timing_of(shop, objective)
+        self.traits = traits_of(shop, objective)
         self._cost = cost_of(self.timing)
         self.chunk = _CHUNK // self._cost
         self._bound: float | None = None
@@ -66,7 +69,8 @@ class Search:
             found = self.evaluate(np.atleast_2d(sequences), check=False)
             return found if sequences.ndim == 2 else float(found[0])
         values, size = np.full(len(sequence), np.inf), self.shop.times.size
-        count, rows = int(min(len(sequence), self.evaluations_left)), max(1, self.chunk // size)
+        count = int(min(len(sequence), self.evaluations_left))
+        rows = max(1, self.chunk // size)  # between two looks at the clock
         for first in range(0, count, rows):
             if self._points and not self.goes_on():
                 break
@@ -182,10 +186,8 @@ class Search:
         return min(1.0, max(iterations, evaluations, self.time_share))
 
     def _proved(self) -> bool:
-        best = self.best_value
-        return self._bound is not None and self._bound >= best * (
-            1 - math.copysign(TOLERANCE, best)
-        )
+        just_below_best = self.best_value * (1 - math.copysign(TOLERANCE, self.best_value))
+        return self._bound is not None and self._bound >= just_below_best
 
     def _point(self) -> Point:
         evaluations = self.work // self.shop.times.size

@@ -8,6 +8,7 @@ import numpy as np
 
 from lefs import learning
 from lefs.model import Instance, Law, check_choice
+from lefs.model.families import family_of
 from lefs.model.instance import CLOCK, FIELDS
 
 FORMAT_VERSION = 2
@@ -46,8 +47,8 @@ def from_json(record: dict[str, Any]) -> Instance:
 
 
 def is_storable(shop: Instance) -> bool:
-    """Whether the shop's law is data, and not a Python function."""
-    return not hasattr(shop.learning, "function")
+    """Whether the shop's law is data, and not Python code."""
+    return family_of(shop.law) not in (None, learning.Custom)
 
 
 def to_json(shop: Instance) -> str:

@@ -13,12 +13,12 @@ from benchmarks.models import highs
 from lefs import learning
 from lefs.model import as_objective
 from lefs.search import Search
-from lefs.solver.bounds.cost_bound import CostRelaxation
-from lefs.solver.bounds.flow_bound import Relaxation, as_flow
+from lefs.solver.bounds.cost_bound import relax
+from lefs.solver.bounds.flow_bound import as_flow
 from lefs.solver.bounds.flow_lp import Lp
 from lefs.solver.bounds.lag_prices import SmoothModel, climb
 from lefs.solver.bounds.lag_table import Grid, Stage, _pool, lag_table, stages
-from lefs.solver.labels.pruning import LagOutlook
+from lefs.solver.labels.pruning import LagPruning
 from lefs.solver.proofs import lag_bound, proof_plan
 from lefs.solver.proofs.lag_bound import LagBound, has_lags
 
@@ -69,12 +69,12 @@ def test_the_table_is_below_what_any_string_still_costs_and_not_far_below(finene
         table = finish(lags.tabulate(grid := lags.grid(fineness), merged))
         flow, job_price, position_price, _ = table.certificate
         strings, ends = every_string(shop.times, indices)
-        outlook = LagOutlook(3, 0, table.cell, table.rest)
+        pruning = LagPruning(3, 0, table.cell, table.rest)
         for k in range(jobs + 1):
             known = ends[k] @ np.diff(flow[k]) + position_price[k:].sum()
             owed = ends[-1, :, -1] - known - job_price[strings[:, k:]].sum(axis=1)
             prefixes, least = ends[k, :: jobs ** (jobs - k)], owed.reshape(jobs**k, -1).min(axis=1)
-            promised = np.array([outlook.added(k, 0, state) for state in prefixes[:625]])
+            promised = np.array([pruning.added(k, 0, state) for state in prefixes[:625]])
             assert (promised <= least[:625] + 1e-13 * ends.max()).all(), (seed, k)
         lags.reach = [6, 6]  # no lag gets so far
         if fineness <= 60:
@@ -149,8 +149,7 @@ def test_it_is_off_where_its_assumptions_fail():
     for shop, objective in [*((each, "makespan") for each in others), (plain, "total-completion")]:
         search = Search(shop, lefs.Exact(), 0, None, as_objective(objective))
         search.evaluate(range(6))
-        costed = isinstance(search.timing, lefs.kernels.Costed)
-        assert not has_lags((CostRelaxation if costed else Relaxation)(search))
+        assert not has_lags(relax(search))
 
 
 def test_the_smooth_models_gradient_is_its_slope():

@@ -96,7 +96,7 @@ def test_each_part_is_sound_while_the_optimum_is_still_unknown(law):
 def test_moves_that_are_given_up_early_could_not_have_gained(law):
     for shop, objective, orders, truth, rounding in trials(law):
         timing = kernels.timing_of(shop, as_objective(objective))
-        if not isinstance(timing, kernels.Costed):
+        if not isinstance(timing, kernels.WithCosts):
             continue
         value, order, scratch = (
             dict(zip(map(tuple, orders), truth, strict=True)),

@@ -45,7 +45,7 @@ def sound_parts(shop, objective, orders, truth, rounding):
         shop, objective, orders, truth, rounding
     )
     search = relaxation.search
-    if objective == "makespan" and not relaxation.opaque:
+    if objective == "makespan" and relaxation.traits.allow(kernels.Traits.LEAST_TIMES):
         finish(bound_by_tours(relaxation))
     bounds = [each.bound for each in certificates] + [search._bound or -np.inf]
     assert max(bounds) <= truth.min() + rounding, objective

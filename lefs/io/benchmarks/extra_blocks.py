@@ -20,7 +20,7 @@ _MOST_PARALLEL = 10  # machines in a stage
 _WORDS = JOB_FIELDS | {"setups": "setup", "times": "setup"}
 
 
-class Annex(NamedTuple):
+class ExtraBlock(NamedTuple):
     """A field of the shop, from `row` on. The field "times" is added to the times."""
 
     field: str
@@ -41,7 +41,9 @@ def _could_be_due(values: Floats, shop: Instance) -> bool:
     return not counts_up(sorted(values.tolist())) and values.mean() > 1.5 * shop.times.mean()
 
 
-def line_before(line: Line, shop: Instance, fits: bool, notes: list[str]) -> list[Annex] | None:
+def line_before(
+    line: Line, shop: Instance, fits: bool, notes: list[str]
+) -> list[ExtraBlock] | None:
     """Read a line between the sizes and the matrix. Return None if it is no such line.
 
     If it also `fits` as the matrix's first row, then it must look unlike a row of times.
@@ -59,11 +61,11 @@ def line_before(line: Line, shop: Instance, fits: bool, notes: list[str]) -> lis
         notes.append(f"Left out: row {line.number}, which gives each stage one machine.")
         return []
     if len(values) == jobs and _could_be_due(values, shop):
-        return [Annex("due", values, line.number, guessed=True)]
+        return [ExtraBlock("due", values, line.number, guessed=True)]
     return [] if line.cells == ["1"] else None
 
 
-def _annex(shop: Instance, lines: list[Line]) -> tuple[list[Annex], int] | None:
+def _block(shop: Instance, lines: list[Line]) -> tuple[list[ExtraBlock], int] | None:
     """Read the block that these lines begin with, if its caption or its shape says what it is."""
     (jobs, machines), row, field = shop.times.shape, lines[0].number, _said(lines[0])
     if "reldue" in lines[0].prose.lower() and (taken := lines_taken(lines, jobs, 4, False)):
@@ -73,47 +75,47 @@ def _annex(shop: Instance, lines: list[Line]) -> tuple[list[Annex], int] | None:
         ]
         release, due, _, weights = values_of(rows).reshape(jobs, 4).T  # -1 stands for none
         given = {"release": release, "due": due, "weights": weights}
-        return [Annex(name, each, row) for name, each in given.items() if each.any()], taken
+        return [ExtraBlock(name, each, row) for name, each in given.items() if each.any()], taken
     if field in (None, "setups") and jobs > 1:
         for count in (machines, 1)[: 1 + bool(field)]:
             if taken := lines_taken(lines, count * jobs, jobs, False):
                 matrices = values_of(lines[:taken]).reshape(count, jobs, jobs)
                 if field or not matrices.diagonal(axis1=1, axis2=2).any():
                     setups = np.broadcast_to(matrices, (machines, jobs, jobs))
-                    return [Annex("setups", setups, row, guessed=not field)], taken
+                    return [ExtraBlock("setups", setups, row, guessed=not field)], taken
     for turned in (False, True) if field == "setups" else ():
         shape = (machines, jobs) if turned else (jobs, machines)
         if taken := lines_taken(lines, *shape, False):
             table = values_of(lines[:taken]).reshape(shape)
-            return [Annex("times", table.T if turned else table, row)], taken
+            return [ExtraBlock("times", table.T if turned else table, row)], taken
     if field != "setups" and (taken := lines_taken(lines, 1, jobs, True)):
         values, width = values_of(lines[:taken]), len(lines[0].cells)
         alike = takewhile(lambda line: len(line.cells) == width and not line.prose, lines[taken:])
         alone = taken > 1 or sum(1 for _ in alike) % jobs == 0  # or before whole matrices
         if field or (alone and not lines[0].prose and jobs > 2 and _could_be_due(values, shop)):
-            return [Annex(field or "due", values, row, guessed=not field)], taken
+            return [ExtraBlock(field or "due", values, row, guessed=not field)], taken
     return None
 
 
-def captioned_before(sizes: tuple[int, int], lines: list[Line]) -> tuple[list[Annex], int]:
+def captioned_before(sizes: tuple[int, int], lines: list[Line]) -> tuple[list[ExtraBlock], int]:
     """Read the blocks that a caption puts before the matrix, and count the lines taken."""
-    annexes, at = list[Annex](), 0
+    blocks, at = list[ExtraBlock](), 0
     while at < len(lines) - 1 and _said(lines[at]):
         check_size(*sizes)
-        if not (block := _annex(Instance(np.zeros(sizes)), lines[at:-1])):
+        if not (block := _block(Instance(np.zeros(sizes)), lines[at:-1])):
             break
-        annexes, at = annexes + block[0], at + block[1]
-    return annexes, at
+        blocks, at = blocks + block[0], at + block[1]
+    return blocks, at
 
 
-def annexes_after(
+def blocks_after(
     found: Reading,
     lines: list[Line],
     head_width: int,
     begins_instance: Callable[[list[Line]], bool],
-) -> tuple[list[Annex], int]:
+) -> tuple[list[ExtraBlock], int]:
     """Read on to the next instance, and count the lines taken. An answer is left out aloud."""
-    annexes, left, at = list[Annex](), list[int](), 0
+    blocks, left, at = list[ExtraBlock](), list[int](), 0
     while at < len(lines):
         line, rest = lines[at], lines[at:]
         caption = line.prose.rpartition("\n")[2].lower()
@@ -126,8 +128,8 @@ def annexes_after(
         is_order = len(line.cells) == len(found.shop.jobs) and counts_up(
             sorted(line.cells, key=lambda c: c.zfill(9))
         )
-        if not (answer and not sized) and (block := _annex(found.shop, rest)):
-            annexes, at = annexes + block[0], at + block[1]
+        if not (answer and not sized) and (block := _block(found.shop, rest)):
+            blocks, at = blocks + block[0], at + block[1]
         elif (
             is_order
             or (len(line.cells) == 1 and not (sized and rest[1:]))
@@ -147,13 +149,13 @@ def annexes_after(
     if left:
         where = f"row {left[0]}" if len(left) == 1 else f"{len(left)} rows from row {left[0]} on"
         found.notes.append(f"Left out, as not times: {where}.")
-    return annexes, at
+    return blocks, at
 
 
-def with_annexes(found: Reading, annexes: list[Annex], choices: Choices) -> Reading:
+def with_blocks(found: Reading, blocks: list[ExtraBlock], choices: Choices) -> Reading:
     """Return the reading with its fields. `--ignore due` or `--ignore setups` leaves one out."""
     fields, notes = {}, list(found.notes)
-    for field, values, row, guessed in annexes:
+    for field, values, row, guessed in blocks:
         name = "setups" if field == "times" else field
         if name in choices.ignore or field in fields:
             notes.append(f"Left out: the numbers from row {row} on.")
@@ -165,4 +167,4 @@ def with_annexes(found: Reading, annexes: list[Annex], choices: Choices) -> Read
                 f"The extra numbers from row {row} on were read as {_WORDS[field]}s{how}; "
                 f"--ignore {name} leaves them out."
             )
-    return replace(found, shop=found.shop.replace(**fields), notes=notes) if annexes else found
+    return replace(found, shop=found.shop.replace(**fields), notes=notes) if blocks else found

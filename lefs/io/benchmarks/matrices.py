@@ -5,11 +5,11 @@ import re
 import numpy as np
 
 from lefs.io.benchmarks.extra_blocks import (
-    Annex,
-    annexes_after,
+    ExtraBlock,
+    blocks_after,
     captioned_before,
     line_before,
-    with_annexes,
+    with_blocks,
 )
 from lefs.io.benchmarks.numeric_lines import Line, lines_taken, numeric_lines, values_of
 from lefs.io.benchmarks.other_layouts import check_not_flexible
@@ -92,7 +92,7 @@ def _instance(
 
 def _job_records(
     sizes: tuple[int, int], body: list[Line]
-) -> tuple[Reading, list[Annex], int] | None:
+) -> tuple[Reading, list[ExtraBlock], int] | None:
     """Read a layout in which each job has its number, a due date and its times on three lines."""
     jobs, machines = sizes
     if [len(line.cells) for line in body[: 3 * jobs]] != [1, 1, machines] * min(jobs, len(body)):
@@ -101,12 +101,12 @@ def _job_records(
     if not counts_up(records[:, 0].tolist()):
         return None
     found = Reading(Instance(records[:, 2:]), "a benchmark with three lines for each job")
-    return found, [Annex("due", records[:, 1], body[1].number, guessed=True)], 3 * jobs
+    return found, [ExtraBlock("due", records[:, 1], body[1].number, guessed=True)], 3 * jobs
 
 
 def _dated_rows(
     sizes: tuple[int, int], body: list[Line]
-) -> tuple[Reading, list[Annex], int] | None:
+) -> tuple[Reading, list[ExtraBlock], int] | None:
     """Read a row for each job that ends in one number more, too large for a time: its due date."""
     jobs, machines = sizes
     for pairs in (False, True):
@@ -116,7 +116,7 @@ def _dated_rows(
             if (due >= times.sum(axis=1)).all() and (not pairs or _are_routes(rows[:, :-1:2])):
                 _check_routes(rows[:, :-1:2] * pairs, body)
                 found = Reading(Instance(times), "a benchmark with a row for each job")
-                return found, [Annex("due", due, body[0].number, guessed=True)], jobs
+                return found, [ExtraBlock("due", due, body[0].number, guessed=True)], jobs
     return None
 
 
@@ -174,7 +174,7 @@ def _check_factories(cells: list[str], head: Line, body: list[Line], notes: list
         )
 
 
-def _one_instance(lines: list[Line], choices: Choices) -> tuple[Reading, list[Annex], int]:
+def _one_instance(lines: list[Line], choices: Choices) -> tuple[Reading, list[ExtraBlock], int]:
     """Read the instance that these lines begin with, and count the lines that it takes."""
     (cells, own), head, notes = _head(lines), lines[0], list[str]()
     first, second = (whole(cell) or 0 for cell in [*cells, ""][:2])
@@ -188,7 +188,7 @@ def _one_instance(lines: list[Line], choices: Choices) -> tuple[Reading, list[An
     if records := _job_records(sizes, body) or _dated_rows(sizes, body):
         return records[0], records[1], own + records[2]
     _check_factories(cells, head, body, notes)
-    annexes, taken = captioned_before(sizes, body)
+    blocks, taken = captioned_before(sizes, body)
     own, body = own + taken, body[taken:]
     found, before = _instance(head, sizes, body, choices), None
     rest = body[found[1] : found[1] + 2] if found else []
@@ -202,7 +202,7 @@ def _one_instance(lines: list[Line], choices: Choices) -> tuple[Reading, list[An
     if not found:
         raise _misfit(head, sizes, body)
     found[0].notes.extend(notes)
-    return found[0], annexes + (before or []), own + (before is not None) + found[1]
+    return found[0], blocks + (before or []), own + (before is not None) + found[1]
 
 
 def _begins_instance(lines: list[Line], choices: Choices) -> bool:
@@ -217,12 +217,12 @@ def _begins_instance(lines: list[Line], choices: Choices) -> bool:
 def _read_instances(lines: list[Line], choices: Choices) -> list[Reading]:
     readings = []
     while lines:
-        found, annexes, taken = _one_instance(lines, choices)
+        found, blocks, taken = _one_instance(lines, choices)
         width, lines = len(lines[0].cells), lines[taken:]
-        more, taken = annexes_after(
+        more, taken = blocks_after(
             found, lines, width, lambda rest: _begins_instance(rest, choices)
         )
-        readings.append(with_annexes(found, annexes + more, choices))
+        readings.append(with_blocks(found, blocks + more, choices))
         lines = lines[taken:]
     return readings
 

@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lefs.kernels import Costed
+from lefs.kernels import Traits, WithCosts
 from lefs.kernels.cost_moves import trace_slopes
 from lefs.kernels.costs import lateness_cost
 from lefs.kernels.laws import ByPosition
@@ -39,30 +39,30 @@ class Curve(NamedTuple):
 
 
 class CostRelaxation(Relaxation):
-    """The relaxation of a `Costed` shop. Its charges allow for rounding, so a bound is safe."""
+    """The relaxation of a `WithCosts` shop. Its charges allow for rounding, so a bound is safe."""
 
     def __init__(self, search: Search) -> None:
         super().__init__(search)
-        assert isinstance(search.timing, Costed)
+        assert isinstance(search.timing, WithCosts)
         self.timing, terms = search.timing, search.timing.terms
         self.terms, self.first_value = terms, search.best_value
         self.release = self.timing.release if self.timing.release.any() else None
-        self.by_job = terms.regular and bool(
-            terms.by_job.any() or terms.tardiness.any() or terms.tardy_job
+        self.regular = self.traits.allow(Traits.REGULAR)
+        self.jobs_differ = bool(terms.by_job.any() or terms.tardiness.any() or terms.tardy_job)
+        self.only_last_job_counts = not (
+            self.jobs_differ or terms.maximum or terms.by_position.any()
         )
         self.curves: list[Curve] = []
-        self.silent |= not terms.regular and self.machines > 1
-        self.dominance &= terms.regular
-        # Splitting cannot close a gap in the jobs' charges, and measured slower for any sum.
-        self.splits &= not (self.by_job or terms.maximum or terms.by_position.any())
+        self.silent |= not self.regular and self.machines > 1
         self.unit = self._unit()
 
         # The greatest lateness is at least the last job's, and at least `_least_lateness`.
-        last, self.lateness_floor = search.best[-1], lateness_cost(terms, self._least_lateness())
+        last = search.best[-1]
+        self.lateness_floor = lateness_cost(terms, self._least_lateness())
         by_last = terms.maximum * (self.ceiling / 2 - terms.due[last]) > self.lateness_floor
         ending = np.append(terms.by_position, terms.makespan + terms.maximum * by_last)
         self.supply = np.cumsum(ending[::-1])[::-1].clip(0)
-        self.has_other_flows = terms.regular and bool(self.supply.any())
+        self.has_other_flows = self.regular and bool(self.supply.any())
 
         self.charges = charges = self._job_charges()
         charges[-1] += -terms.maximum * terms.late_after if by_last else self.lateness_floor
@@ -104,7 +104,7 @@ class CostRelaxation(Relaxation):
 
     def _job_charges(self) -> Floats:
         terms = self.terms
-        if not (terms.by_job.any() or terms.tardiness.any() or terms.tardy_job):
+        if not self.jobs_differ:
             return np.zeros((self.jobs, self.jobs))
         C = deque(self.earliest_starts(), maxlen=1)[0]
         self.search.charge(overhead=3 * C.size * self.machines)
@@ -116,9 +116,8 @@ class CostRelaxation(Relaxation):
     @cached_property
     def deadlines(self) -> Floats:
         """When each `[job, machine]` must be done, if the job is to be on time."""
-        return self.terms.late_after[:, None] - EARLY * (
-            np.cumsum(self.least[:, ::-1], axis=1)[:, ::-1] - self.least
-        )
+        on_later_machines = np.cumsum(self.least[:, ::-1], axis=1)[:, ::-1] - self.least
+        return np.asarray(self.terms.late_after[:, None] - EARLY * on_later_machines)
 
     def _least_lateness(self) -> float:
         """On one machine with fixed times, the earliest deadline first is best (Jackson's rule)."""
@@ -145,7 +144,7 @@ class CostRelaxation(Relaxation):
     def _simplest_bound(self) -> float:
         """Give the earliest times to the heaviest jobs, and to those that are due first."""
         terms, C = self.terms, EARLY * self.earliest[1:, -1]
-        bound = ((terms.by_position * terms.regular + np.sort(terms.by_job)[::-1]) * C).sum()
+        bound = ((terms.by_position * self.regular + np.sort(terms.by_job)[::-1]) * C).sum()
         bound += terms.tardiness.min() * (C - np.sort(terms.late_after)).clip(0).sum()
         end = max(C[-1], EARLY * super()._simplest_bound()) if self.setups else C[-1]
         return float(bound + terms.makespan * end + self.lateness_floor)
@@ -167,7 +166,14 @@ class CostRelaxation(Relaxation):
             max_lateness=0.0,
             max_tardiness=0.0,
         )
-        law = self.timing._replace(law=ByPosition(self.timing.times, self.table), terms=terms)
-        trace_slopes(law, sequence, scratch := new_scratch(law))
+        optimistic = ByPosition(self.timing.times, self.table)
+        timing = self.timing._replace(inner=optimistic, terms=terms)
+        scratch = new_scratch(timing)
+        trace_slopes(timing, sequence, scratch)
         from_machine = np.cumsum(scratch.tails[:, self.machines - 1 :: -1], axis=1)[:, ::-1]
         return np.asarray(self.supply[:, None] - np.pad(from_machine, ((0, 0), (0, 1))))
+
+
+def relax(search: Search) -> Relaxation:
+    """Return the relaxation that goes with the search's timing."""
+    return CostRelaxation(search) if isinstance(search.timing, WithCosts) else Relaxation(search)

@@ -20,9 +20,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lefs.kernels import evaluate, has_rules, is_positional, kernel, law_of
+from lefs.kernels import Traits, evaluate, kernel
 from lefs.kernels.assignment import assign
-from lefs.kernels.laws import ByFunction, ByPosition, ByStart, lookup
+from lefs.kernels.laws import ByPosition, lookup
 from lefs.kernels.moves import critical_path, new_scratch
 from lefs.model import Flags, Floats, Ints
 from lefs.model.evaluation import position_table
@@ -30,7 +30,9 @@ from lefs.search import TOLERANCE, Search
 from lefs.solver.bounds.setups import least_setups
 from lefs.solver.turns import Steps
 
-ENUMERABLE = 9  # jobs, under a law that runs as Python
+NEEDS = Traits.STEPWISE
+ENUMERABLE = 9  # jobs, where only trying every sequence gives a proof
+_WHOLE_VALUES_NEED = Traits.TIMES_BY_POSITION  # so that `table` holds the true times
 _MOST_PATHS = 10
 ROUNDING = 1e-12  # of the ceiling: more than the bounds' arithmetic can be out by
 
@@ -43,7 +45,8 @@ def as_flow(shares: Floats, supply: Any = 1.0, released: bool = False) -> Floats
     flow = np.fmin(np.fmax(shares, 0), np.asarray(supply)[..., None])  # a NaN becomes 0
     flow[-1], flow[:, -1] = 0, supply
     flow[0] = flow[0, -1]
-    flow[:, 0] *= released
+    if not released:
+        flow[:, 0] = 0
     return np.minimum.accumulate(np.maximum.accumulate(flow, axis=1), axis=0)
 
 
@@ -90,24 +93,18 @@ class Certificate(NamedTuple):
 class Relaxation:
     """The shop under its optimistic times, and the link between makespan bounds and the search."""
 
+    only_last_job_counts = True  # in the objective
     has_other_flows = True  # whether any is worth trying besides `machine_flows`
     release: Floats | None = None
     charges: Floats | None = None  # [position, job]: costs that are the same under every flow
 
     def __init__(self, search: Search) -> None:
-        self.search = search
+        search.traits.require(NEEDS)
+        self.search, self.traits = search, search.traits
         self.jobs, self.machines = search.shop.times.shape
-        law = law_of(search.timing)
-        self.opaque = isinstance(law, ByFunction)  # nothing is known of a Python law
-        self.silent = self.opaque  # if so, a bound is reported only as a proof
-        # Dominance needs times that depend on earlier jobs only as a set, as those by work do,
-        # and a later start that never ends earlier.
-        overtakes = isinstance(law, ByStart) and law.growth.min() < -1
-        self.dominance = not (self.opaque or overtakes)
-        plain = not has_rules(search.timing)
-        self.backwards = (False, True) if plain and is_positional(search.timing) else (False,)
-        by_position = isinstance(law, ByPosition) and not search.shop.law.restarts
-        self.splits = plain and by_position  # optimistic times would leave a tree a gap
+        # Without least times, all times count as 0. Such a bound is reported only as a proof.
+        self.silent = not self.traits.allow(Traits.LEAST_TIMES)
+        by_position = self.traits.allow(Traits.TIMES_BY_POSITION)
         table = search.shop.derived(position_table) if by_position else search.shop.extreme_times()
         # A time far above the makespan would only swamp the bounds' arithmetic.
         self.ceiling = ceiling = 2 * search.horizon
@@ -116,7 +113,7 @@ class Relaxation:
         self.supply: Floats = np.ones(self.jobs + 1)  # the flow that ends at each position or later
         self.bound = 0.0  # the best that was reported
         self.unit = 0.0  # every value is a multiple of this
-        if by_position and self.table is table and ceiling < 2**53:
+        if self.traits.allow(_WHOLE_VALUES_NEED) and self.table is table and ceiling < 2**53:
             self.unit = _common_divisor(table, search.shop.setups)
 
     def as_flow(self, shares: Floats) -> Floats:
@@ -126,9 +123,8 @@ class Relaxation:
     @cached_property
     def mirror(self) -> ByPosition:
         """The shop with positions and machines reversed: its schedules are ours, read backwards."""
-        law = self.search.timing
-        assert isinstance(law, ByPosition)
-        return ByPosition(law.times, law.table[::-1, :, ::-1].copy())
+        shop = self.search.shop
+        return ByPosition(shop.times, shop.derived(position_table)[::-1, :, ::-1].copy())
 
     @property
     def cutoff(self) -> float:
@@ -158,8 +154,10 @@ class Relaxation:
             bound = self.search.best_value
         elif self.silent:
             return
-        elif (bound := bound - self._doubt(bound)) > 0 and self.unit:
-            bound = math.ceil(bound * (1 - TOLERANCE) / self.unit) * self.unit
+        else:
+            bound -= self._doubt(bound)
+            if bound > 0 and self.unit:
+                bound = math.ceil(bound * (1 - TOLERANCE) / self.unit) * self.unit
         self.bound = max(self.bound, bound)
         self.search.raise_bound(bound)
 
@@ -170,9 +168,9 @@ class Relaxation:
 
     def costs(self, flow: Floats, allowed: Flags | None = None) -> Floats:
         """Return the flow's cost for each (position, job): infinite where that is not allowed."""
-        costs = (
-            np.zeros((self.jobs, self.jobs)) if allowed is None else np.where(allowed, 0, np.inf)
-        )
+        costs = np.zeros((self.jobs, self.jobs))
+        if allowed is not None:
+            costs[~allowed] = np.inf
         _fill_costs(self.table, flow, costs)
         if self.charges is not None:
             costs += self.charges
@@ -240,8 +238,9 @@ class Relaxation:
         return [path_flow(np.full(self.jobs + 1, each), self.machines) for each in self.busiest]
 
     def _longest_paths(self, sequence: Ints) -> Floats:
-        law = ByPosition(self.search.timing.times, self.table)
-        critical_path(law, sequence, scratch := new_scratch(law))
+        optimistic = ByPosition(self.search.shop.times, self.table)
+        scratch = new_scratch(optimistic)
+        critical_path(optimistic, sequence, scratch)
         return path_flow(scratch.path, self.machines)
 
     def mix(self, certificate: Certificate, number: int) -> Steps[Certificate]:

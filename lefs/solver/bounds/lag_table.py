@@ -7,7 +7,7 @@ third behind the second. So we let any job run in any position, even twice, at i
 work backwards over (position, lag, lag). The result bounds what is still to come after any prefix.
 
 Lags are cut into cells. Each cell gets the least that any lags within it could cost, and the last
-on each axis has no upper end. It assumes a plain shop, with times that depend on position alone.
+on each axis has no upper end.
 """
 
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lefs.kernels import kernel, step
+from lefs.kernels import Traits, kernel, step
 from lefs.model import Floats
 from lefs.search import Search
 from lefs.solver.bounds.flow_bound import Certificate
@@ -23,6 +23,7 @@ from lefs.solver.turns import Steps
 
 Float32s = NDArray[np.float32]
 
+NEEDS = Traits.REVERSIBLE | Traits.PLAIN_SHOP
 BYTES_A_CELL = 56  # of the working arrays
 _SHAVED = 2.0**-9  # of a cell, off each idle time and wait: more than 32 bits can round it by
 _SHRUNK = np.float32(1 - 2.0**-21)  # undoes the rounding of a sum of terms that are not negative

@@ -3,25 +3,26 @@
 Node n stands for the start and the end. A distance is what the pair alone must take, so no sequence
 is shorter than its tour. With fixed times the two are equal under no-wait, and on one machine.
 
-It assumes the makespan, and no time below the least. Release dates are left out.
+Release dates are left out.
 """
 
 import numpy as np
 
+from lefs.kernels import Traits
 from lefs.model import Floats
 from lefs.search import Search
 from lefs.solver.bounds.flow_bound import Relaxation
 from lefs.solver.bounds.setups import pair_setups
-from lefs.solver.local.ig import has_fixed_times
 from lefs.solver.turns import Steps
 
-MOST_JOBS = 1000
+NEEDS = Traits.MAKESPAN | Traits.LEAST_TIMES
 
 
 def is_a_tour(search: Search) -> bool:
     """Whether the distances leave nothing out, but for release dates."""
     shop = search.shop
-    return has_fixed_times(search) and (shop.between == "no-wait" or len(shop.machines) == 1)
+    only_pairs_interact = shop.between == "no-wait" or len(shop.machines) == 1
+    return search.traits.allow(NEEDS | Traits.FIXED_TIMES) and only_pairs_interact
 
 
 def _with_ends(between: Floats, first: Floats, last: Floats) -> Floats:

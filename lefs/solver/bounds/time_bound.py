@@ -1,12 +1,12 @@
-"""A bound for objectives in which jobs differ by weight or due date: one machine, tick by tick.
+"""A time-indexed bound, for objectives in which jobs differ by weight or due date.
 
 Blend the machines into one, whose times are a weighted mean of theirs: no job can finish sooner
-than on that one. Let any job run in any position, even twice or never, but pay it a *price* each
-time and charge every price once. The cheapest way from each (position, time) to the end then
-follows by dynamic programming, and no true sequence costs less. Prices rise for the jobs left out
-and fall for those repeated: a Lagrangian relaxation.
+than on that one. Then drop the rule that each job runs exactly once, and give each job a *price*
+for breaking it. This is a Lagrangian relaxation. Dynamic programming finds its cheapest way from
+each (position, time) to the end, and no true sequence costs less. Prices rise for the jobs that
+were left out, and fall for those that were repeated.
 
-It assumes a regular objective, and no time below the law's least. Times are rounded down to ticks.
+Times are rounded down to ticks.
 """
 
 import math
@@ -14,15 +14,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lefs.kernels import kernel, step
+from lefs.kernels import Traits, kernel, step
 from lefs.kernels.cost_moves import trace_slopes
-from lefs.kernels.costs import Terms, job_cost
+from lefs.kernels.costs import COST_SUM, Terms, job_cost
 from lefs.kernels.moves import new_scratch
 from lefs.model import Floats
 from lefs.solver.bounds.cost_bound import EARLY, CostRelaxation, Curve
 from lefs.solver.bounds.flow_bound import ROUNDING
 from lefs.solver.turns import Steps, interleave
 
+NEEDS = Traits.REGULAR | Traits.LEAST_TIMES
 MOST_JOBS = 200  # one round takes jobs² × ticks steps
 _TICKS_A_JOB, _MOST_TICKS = 64, 2048
 _MEMORY = 0.7  # the share of the last direction that the next one keeps
@@ -137,11 +138,13 @@ def raise_curves(relaxation: CostRelaxation) -> Steps[None]:
     One leans on the busiest machines, and one on those that hold up the best schedule. A job's
     first price is what it costs there, with what it delays the others by.
     """
+    relaxation.traits.require(NEEDS)
     order, machines = relaxation.search.best.copy(), relaxation.machines
-    trace_slopes(relaxation.timing, order, scratch := new_scratch(relaxation.timing))
+    scratch = new_scratch(relaxation.timing)
+    trace_slopes(relaxation.timing, order, scratch)
     slopes, table = scratch.tails[1:, :machines], relaxation.table
     times, price = table[np.arange(len(order)) % len(table), order], np.empty(len(order))
-    price[order] = np.diff(scratch.heads[:, -2]) + (slopes * times).sum(axis=1)
+    price[order] = np.diff(scratch.heads[:, COST_SUM]) + (slopes * times).sum(axis=1)
     load = table.sum(axis=(0, 1))
     blends = [np.float_power(load / (load.max() or 1), 8) + 1e-9]
     if machines > 1 and slopes.any():

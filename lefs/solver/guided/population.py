@@ -6,12 +6,14 @@ deepest valleys. Each cooling starts from the best sequence, and is longer than 
 
 import numpy as np
 
+from lefs.kernels import Traits
 from lefs.kernels.laws import ByPosition
 from lefs.kernels.moves import new_scratch
 from lefs.kernels.walk import walk
 from lefs.solver.bounds.flow_bound import Relaxation
 from lefs.solver.turns import Steps
 
+NEEDS = Traits.REVERSIBLE | Traits.PLAIN_SHOP
 _ENDS = 1 / 64, 1 / 16, 1 / 4, 1  # of the coolings, as shares of the budget
 _HOT = 0.08  # a worsening of this share of the gap is at first accepted with probability 1/e
 _HOT_RANGE = 0.001, 0.08  # in mean operations
@@ -22,13 +24,13 @@ _SWEEPS_A_JOB = 2  # that a walker needs before the first halving
 
 def _cool(relaxation: Relaxation, end: float, halvings: int) -> Steps[int]:
     """Anneal until the share `end` of the budget is spent. Return the sweeps made."""
-    search, law = relaxation.search, relaxation.search.timing
-    assert isinstance(law, ByPosition)
-    (jobs, machines), began = law.times.shape, search.share
+    search, timing = relaxation.search, relaxation.search.timing
+    assert isinstance(timing, ByPosition)
+    (jobs, machines), began = timing.times.shape, search.share
     operation = search.best_value / (jobs + machines)
     hot = np.clip(_HOT * (search.best_value - relaxation.bound), *operation * np.array(_HOT_RANGE))
     walkers, best = np.tile(search.best, (2**halvings, 1)), search.best.copy()
-    at_once, scratch = max(1, search.chunk // (1000 * jobs * machines)), new_scratch(law)
+    at_once, scratch = max(1, search.chunk // (1000 * jobs * machines)), new_scratch(timing)
     levels, sweeps = np.zeros(len(walkers)), 0
     while search.share < end:
         done = (search.share - began) / (end - began)
@@ -37,7 +39,7 @@ def _cool(relaxation: Relaxation, end: float, halvings: int) -> Steps[int]:
             walkers, levels = walkers[kept], levels[kept]
         for number, order in enumerate(walkers):
             value, level, steps = walk(
-                law, order, best, at_once, hot * _COOLING**done, search.rng, scratch
+                timing, order, best, at_once, hot * _COOLING**done, search.rng, scratch
             )
             levels[number] = 0.8 * levels[number] + level
             search.charge(steps * machines, overhead=20_000 + 250 * at_once * jobs + 4 * steps)
@@ -49,6 +51,7 @@ def _cool(relaxation: Relaxation, end: float, halvings: int) -> Steps[int]:
 
 def anneal_together(relaxation: Relaxation) -> Steps[None]:
     """Cool several times, each with as many walkers as the last one's pace allows."""
+    relaxation.traits.require(NEEDS)
     halvings, wanted = 0, _SWEEPS_A_JOB * relaxation.jobs
     for end in _ENDS:
         sweeps = 4 * (yield from _cool(relaxation, end, halvings))

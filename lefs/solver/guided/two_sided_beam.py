@@ -3,7 +3,7 @@
 Each node grows on the side with fewer children below the best makespan, and nodes are ranked by
 their slack and their idle time, as in the published bidirectional beam searches.
 
-It assumes that times are the same in every position, and gives a bound only if they are whole.
+It gives a bound only if the times are whole.
 """
 
 import itertools
@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lefs.kernels import Traits
 from lefs.model import Flags, Ints
 from lefs.solver.bounds.flow_bound import Relaxation
 from lefs.solver.guided.two_sided_loops import (
@@ -25,6 +26,7 @@ from lefs.solver.guided.two_sided_loops import (
 )
 from lefs.solver.turns import Steps
 
+NEEDS = Traits.CLASSICAL | Traits.PLAIN_SHOP
 _LANES = 16
 _HORIZON = 2**30
 _IDLE_WEIGHTS = (0.11, 0.06, 0.09, 0.15)  # in mean operations; passes take them in turn
@@ -50,6 +52,7 @@ class TwoSidedBeam:
     """Passes of any width over one shop. Fractional times are rounded, which forfeits the bound."""
 
     def __init__(self, relaxation: Relaxation) -> None:
+        relaxation.traits.require(NEEDS)
         self.relaxation, self.search = relaxation, relaxation.search
         normal = relaxation.table[0].T
         self.exact = 0 < normal.sum() < _HORIZON * relaxation.unit
@@ -69,9 +72,8 @@ class TwoSidedBeam:
 
     def _widest(self, memory: float) -> int:
         jobs, machines = self.padded, self.relaxation.machines
-        return int(
-            max(1, min(memory // (32 * machines + 7 * jobs + 100), 2**31 // jobs, 2_000_000))
-        )
+        bytes_a_node = 32 * machines + 7 * jobs + 100
+        return int(max(1, min(memory // bytes_a_node, 2**31 // jobs, 2_000_000)))
 
     def _ranking(self, below: int, idle_weight: float) -> Ranking:
         cushion = 1 + int(0.06 * self.mean_time)
@@ -120,7 +122,10 @@ class TwoSidedBeam:
         node, inner_first = int(makespans.argmin()), deque[int]()
         for moves32, sides in reversed(levels):
             node, job = divmod(int(moves32[node]), times.shape[2])
-            (inner_first.append if sides[node] else inner_first.appendleft)(middle[job])
+            if sides[node]:
+                inner_first.append(middle[job])
+            else:
+                inner_first.appendleft(middle[job])
         return Built(np.array([*front, *inner_first, *back]), int(makespans.min()), floor)
 
     def _pass(self, width: int, idle_weight: float) -> Steps[bool]:

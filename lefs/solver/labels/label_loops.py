@@ -12,9 +12,9 @@ from lefs.kernels.laws import copy
 from lefs.kernels.rules import same_setting, setting
 from lefs.model import Flags, Floats, Ints
 from lefs.solver.labels.pruning import (
-    CostOutlook,
-    LagOutlook,
-    Outlook,
+    CostPruning,
+    LagPruning,
+    MakespanPruning,
     added,
     evicts,
     hopeless,
@@ -35,7 +35,7 @@ class Guide(NamedTuple):
     candidates: Ints  # [k, rank]: jobs by what they add to the first certificate's bound
     reduced: Floats  # [k, rank]: what they add
     job_hash: Ints
-    outlook: Outlook | LagOutlook | CostOutlook
+    pruning: MakespanPruning | LagPruning | CostPruning
 
 
 class Level(NamedTuple):
@@ -51,7 +51,7 @@ def _bound(guide: Guide, length: int, which: int, state: Floats, free_price: flo
     bound = free_price + guide.later_price[length, which]
     for machine in range(guide.crossing.shape[2]):
         bound += guide.crossing[length, which, machine] * state[machine]
-    return float(bound + added(guide.outlook, length, which, state))
+    return float(bound + added(guide.pruning, length, which, state))
 
 
 @step
@@ -66,7 +66,7 @@ def _sum_free_prices(prices: Floats, placed: Flags, sums: Floats) -> None:
 
 @kernel
 def extend(
-    law: Timing,
+    timing: Timing,
     guide: Guide,
     level: Level,
     position: int,
@@ -86,7 +86,7 @@ def extend(
     for label in range(labels[0], labels[1]):
         if listed + jobs > len(moves):
             return label, listed, tried
-        if hopeless(guide.outlook, level.states[label], level.placed[label], cutoff):
+        if hopeless(guide.pruning, level.states[label], level.placed[label], cutoff):
             continue
         _sum_free_prices(prices, level.placed[label], free_prices)
         slack = cutoff - _bound(guide, position, 0, level.states[label], free_prices[0])
@@ -96,14 +96,14 @@ def extend(
             job = guide.candidates[position, rank]
             if level.placed[label, job]:
                 continue
-            advance(law, level.states[label], position, job, state)
+            advance(timing, level.states[label], position, job, state)
             bound, tried = -np.inf, tried + 1
             for which in range(certificates):
                 free_price = free_prices[which] - prices[job, which]
                 bound = max(bound, _bound(guide, position + 1, which, state, free_price))
                 if bound >= cutoff:
                     break
-            bound = tightened(guide.outlook, position + 1, state, bound)
+            bound = tightened(guide.pruning, position + 1, state, bound)
             if bound < cutoff:
                 bounds[listed], moves[listed] = bound, label * jobs + job
                 listed += 1
@@ -111,14 +111,16 @@ def extend(
 
 
 @step
-def _dominates(law: Timing, guide: Guide, level: Level, length: int, one: int, other: int) -> bool:
+def _dominates(
+    timing: Timing, guide: Guide, level: Level, length: int, one: int, other: int
+) -> bool:
     """Whether `one` has the same jobs as `other`, and ends no worse, whatever follows."""
     if level.set_hash[one] != level.set_hash[other]:
         return False
-    if not same_setting(law, level.states[one], level.states[other]):
+    if not same_setting(timing, level.states[one], level.states[other]):
         return False
     if not no_worse(
-        guide.outlook, length, level.states[one], level.states[other], level.placed[one]
+        guide.pruning, length, level.states[one], level.states[other], level.placed[one]
     ):
         return False
     differences = 0
@@ -128,28 +130,28 @@ def _dominates(law: Timing, guide: Guide, level: Level, length: int, one: int, o
 
 
 @step
-def _place(law: Timing, guide: Guide, level: Level, length: int, label: int, slots: Ints) -> int:
+def _place(timing: Timing, guide: Guide, level: Level, length: int, label: int, slots: Ints) -> int:
     """Look `label` up in the hash table `slots`. Return where it is to be kept, or −1 for nowhere.
 
     That is its own row, or that of a label which it dominates.
     """
-    slot = level.set_hash[label] + _SPREAD * setting(law, level.states[label])
+    slot = level.set_hash[label] + _SPREAD * setting(timing, level.states[label])
     stride = (level.set_hash[label] >> 32) | 1
     for _ in range(_MOST_PROBES):
         slot = (slot + stride) & (len(slots) - 1)
         if slots[slot] < 0:
             slots[slot] = label
             break
-        if _dominates(law, guide, level, length, slots[slot], label):
+        if _dominates(timing, guide, level, length, slots[slot], label):
             return -1
-        if evicts(guide.outlook) and _dominates(law, guide, level, length, label, slots[slot]):
+        if evicts(guide.pruning) and _dominates(timing, guide, level, length, label, slots[slot]):
             return int(slots[slot])
     return label
 
 
 @kernel
 def admit(
-    law: Timing,
+    timing: Timing,
     guide: Guide,
     level: Level,
     position: int,
@@ -163,17 +165,17 @@ def admit(
 
     Return the moves used, and the labels now kept.
     """
-    jobs = len(law.times)
+    jobs = len(timing.times)
     for used in range(len(moves)):
         if kept == len(origins):
             return used, kept
         label, job = divmod(moves[used], jobs)
-        advance(law, level.states[label], position, job, following.states[kept])
+        advance(timing, level.states[label], position, job, following.states[kept])
         for each in range(jobs):
             following.placed[kept, each] = level.placed[label, each]
         following.placed[kept, job] = True
         following.set_hash[kept] = level.set_hash[label] ^ guide.job_hash[job]
-        place = _place(law, guide, following, position + 1, kept, slots) if len(slots) else kept
+        place = _place(timing, guide, following, position + 1, kept, slots) if len(slots) else kept
         if place >= 0:
             origins[place] = moves[used]
         if place == kept:

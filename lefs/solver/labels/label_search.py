@@ -4,25 +4,29 @@ A *label* is a prefix. It is dropped if its bound reaches the best value, or if 
 another label has the same jobs and setting, and ends no worse whatever follows. The search is exact
 while the labels fit its width. Past that it keeps the most promising, and returns the least bound
 dropped.
-
-Dominance is used only where `Relaxation.dominance` allows. Searching backwards assumes the
-makespan, a plain shop, and times that depend on position alone.
 """
 
 import numpy as np
 
-from lefs.kernels import cost_of, new_states, quick_argsort, values
+from lefs.kernels import Traits, cost_of, new_states, quick_argsort, values
 from lefs.model import Flags, Floats, Ints
 from lefs.search import Search
 from lefs.solver.bounds.cost_bound import CostRelaxation
 from lefs.solver.bounds.flow_bound import Certificate, Relaxation
 from lefs.solver.bounds.lag_table import LagTable
 from lefs.solver.labels.label_loops import Guide, Level, admit, extend
-from lefs.solver.labels.pruning import LagOutlook, Outlook, outlook_of
+from lefs.solver.labels.pruning import LagPruning, MakespanPruning, cost_pruning
 from lefs.solver.turns import Steps
 
+DOMINANCE_NEEDS = Traits.NO_OVERTAKING | Traits.REGULAR
+BACKWARDS_NEEDS = Traits.REVERSIBLE | Traits.PLAIN_SHOP
 _MOVES_A_LABEL = 4  # moves kept for each label of room, since many turn out dominated
 _MOST_WIDTH = 2_000_000  # a wider level could not be sorted between two looks at the clock
+
+
+def directions(relaxation: Relaxation) -> tuple[bool, ...]:
+    """Return the values of `backwards` with which this shop can be searched."""
+    return (False, True) if relaxation.traits.allow(BACKWARDS_NEEDS) else (False,)
 
 
 def widest(relaxation: Relaxation, memory: float) -> int:
@@ -55,12 +59,12 @@ def _guide(certificates: list[Certificate], reduced: list[Floats], ceiling: floa
         candidates,
         ranked[:, ::-1].copy(),
         np.random.default_rng(0).integers(2**62, size=len(added)),
-        Outlook(certificates[0].flow.shape[1] - 1),
+        MakespanPruning(certificates[0].flow.shape[1] - 1),
     )
 
 
 def _with_costs(guide: Guide, relaxation: CostRelaxation) -> Guide:
-    """Add the objective's outlook. Each time curve joins the certificates, with prices only."""
+    """Add the objective's pruning. Each time curve joins the certificates, with prices only."""
     more, prices = (0, len(relaxation.curves)), guide.job_price
     for curve in relaxation.curves:
         prices = np.dstack([prices, np.broadcast_to(curve.job_price, prices.shape[:2])])
@@ -68,7 +72,7 @@ def _with_costs(guide: Guide, relaxation: CostRelaxation) -> Guide:
         crossing=np.pad(guide.crossing, ((0, 0), more, (0, 0))),
         job_price=np.ascontiguousarray(prices),
         later_price=np.pad(guide.later_price, ((0, 0), more)),
-        outlook=outlook_of(relaxation, guide.job_price.shape[2]),
+        pruning=cost_pruning(relaxation, guide.job_price.shape[2]),
     )
 
 
@@ -82,7 +86,7 @@ def _with_lags(guide: Guide, lags: LagTable) -> Guide:
             np.dstack([guide.job_price, np.broadcast_to(job_price, guide.job_price.shape[:2])])
         ),
         later_price=np.column_stack([guide.later_price, later_price]),
-        outlook=LagOutlook(3, guide.job_price.shape[2], lags.cell, lags.rest),
+        pruning=LagPruning(3, guide.job_price.shape[2], lags.cell, lags.rest),
     )
 
 
@@ -102,8 +106,10 @@ class LabelSearch:
         lags: LagTable | None = None,
     ) -> None:
         self.relaxation, self.search, self.width = relaxation, relaxation.search, width
+        if backwards:
+            relaxation.traits.require(BACKWARDS_NEEDS)
         self.direction = -1 if backwards else 1
-        self.law = relaxation.mirror if backwards else self.search.timing
+        self.timing = relaxation.mirror if backwards else self.search.timing
         reduced = [relaxation.reduced(each, allowed)[:: self.direction] for each in certificates]
         facing = [each.mirrored() if backwards else each for each in certificates]
         self.guide = _guide(facing, reduced, relaxation.reach)
@@ -114,14 +120,13 @@ class LabelSearch:
         self.bounds = np.empty(2 * _MOVES_A_LABEL * width + relaxation.jobs)
         self.moves = np.empty(len(self.bounds), dtype=np.int64)
         self.floor = np.inf  # the least bound dropped for lack of room
-        self.move_cost = (
-            relaxation.machines * (cost_of(self.law) + self.guide.job_price.shape[2]) + 30
-        )
+        bounds_a_move = self.guide.job_price.shape[2]
+        self.move_cost = relaxation.machines * (cost_of(self.timing) + bounds_a_move) + 30
         self.search.charge(overhead=200_000 + 15 * self.guide.job_price.size)
 
     def _new_level(self) -> Level:
         return Level(
-            new_states(self.law, self.width),
+            new_states(self.timing, self.width),
             np.zeros((self.width, self.relaxation.jobs), dtype=bool),
             np.zeros(self.width, dtype=np.int64),
         )
@@ -147,7 +152,7 @@ class LabelSearch:
         while label < count:
             span = label, min(count, label + at_once)
             label, more, tried = extend(
-                self.law,
+                self.timing,
                 self.guide,
                 level,
                 position,
@@ -171,13 +176,14 @@ class LabelSearch:
     ) -> Steps[Ints]:
         """Fill `following`, and return the move that made each of its labels."""
         origins = np.empty(min(self.width, listed), dtype=np.int64)
-        slots = np.full((1 << (3 * len(origins)).bit_length()) * self.relaxation.dominance, -1)
+        compares = self.relaxation.traits.allow(DOMINANCE_NEEDS)
+        slots = np.full(1 << (3 * len(origins)).bit_length() if compares else 0, -1)
         cost = self.move_cost + 60 + self.relaxation.jobs // 4
         used = kept = 0
         while used < listed and kept < len(origins):
             moves = self.moves[used : min(listed, used + max(1, 10_000_000 // cost))]
             more, kept = admit(
-                self.law, self.guide, level, position, moves, following, origins, kept, slots
+                self.timing, self.guide, level, position, moves, following, origins, kept, slots
             )
             self.search.charge(overhead=15_000 + more * cost)
             used += more
@@ -204,7 +210,7 @@ class LabelSearch:
             level, following = following, level
             if proof_only and self.floor < np.inf:
                 return min(self.floor, least)
-        label = int(values(self.law, level.states[: len(origins[-1])]).argmin())
+        label = int(values(self.timing, level.states[: len(origins[-1])]).argmin())
         self.relaxation.offer(trace_back(origins, label)[:: self.direction])
         return self.floor
 

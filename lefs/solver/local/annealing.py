@@ -4,7 +4,7 @@ There an insertion costs too much for iterated greedy to get far in a large shop
 tardy jobs has wide plateaus that only a random walk crosses.
 """
 
-from lefs.kernels import Costed
+from lefs.kernels import WithCosts
 from lefs.kernels.cost_moves import anneal
 from lefs.kernels.moves import new_scratch
 from lefs.search import Search
@@ -16,7 +16,7 @@ _HOT, _COLD = 0.05, 0.003  # worsenings accepted with probability 1/e, in mean o
 def cool(search: Search) -> Steps[None]:
     """Walk on from the best sequence for ever, ever colder as the budget is spent."""
     timing, (jobs, machines) = search.timing, search.shop.times.shape
-    assert isinstance(timing, Costed)
+    assert isinstance(timing, WithCosts)
     order, scratch = search.best.copy(), new_scratch(timing)
     operation = search.scale * search.horizon / (jobs + machines)
     at_once = max(1, search.chunk // (8 * jobs * machines))

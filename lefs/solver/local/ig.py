@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from lefs.kernels import Costed, Judged, Ruled, cost_moves, cost_of, law_of, timing_of
-from lefs.kernels.laws import ByPosition
+from lefs.kernels import ReversibleWithRules, Traits, WithCosts, cost_moves, cost_of, timing_of
 from lefs.kernels.moves import Scratch, new_scratch, swap
 from lefs.kernels.run_moves import move_runs
 from lefs.model import MAKESPAN, Instance, Ints, Objective, check_range, check_whole
@@ -24,16 +23,6 @@ def work_budget(shop: Instance, objective: Objective, seconds: float) -> dict[st
     """Return a limit on evaluations that takes about `seconds`, without asking the clock."""
     cost = shop.times.size * cost_of(timing_of(shop, objective))
     return {"evaluations": max(10, int(seconds * LOOKUPS_A_SECOND / cost))}
-
-
-def has_fixed_times(search: Search) -> bool:
-    """Whether an operation takes the same time in every sequence."""
-    return isinstance(law := law_of(search.timing), ByPosition) and len(law.table) == 1
-
-
-def is_classical(search: Search) -> bool:
-    """Whether this is the makespan of a shop with fixed times, and without release dates."""
-    return isinstance(search.timing, ByPosition | Ruled) and has_fixed_times(search)
 
 
 def _insertion_pass(search: Search, order: Ints, scratch: Scratch) -> Steps[float]:
@@ -54,7 +43,7 @@ def _swap_pass(search: Search, order: Ints, scratch: Scratch) -> Steps[float]:
     machines, first, value = len(search.shop.machines), 0, math.inf
     while first < len(order):
         budget = int(min(search.chunk // machines, search.evaluations_left * len(order)))
-        if isinstance(search.timing, Costed):
+        if isinstance(search.timing, WithCosts):
             value, first, steps = cost_moves.swap(search.timing, order, first, budget, scratch)
         else:
             value, first, steps = swap(search.timing, order, first, budget, scratch)
@@ -64,7 +53,9 @@ def _swap_pass(search: Search, order: Ints, scratch: Scratch) -> Steps[float]:
     return value
 
 
-def _run_pass(search: Search, timing: Ruled, order: Ints, scratch: Scratch) -> Steps[None]:
+def _run_pass(
+    search: Search, timing: ReversibleWithRules, order: Ints, scratch: Scratch
+) -> Steps[None]:
     length = int(search.rng.integers(2, _LONGEST_RUN + 1))
     origins = search.rng.permutation(max(0, len(order) - length + 1))
     cost = (length + 2) * search.shop.times.size
@@ -78,11 +69,12 @@ def _run_pass(search: Search, timing: Ruled, order: Ints, scratch: Scratch) -> S
 
 def descend(search: Search, order: Ints, value: float, scratch: Scratch) -> Steps[float]:
     """Improve `order` in place until no insertion gains, nor a swap where swaps pay."""
+    swaps_pay = search.traits.allow(Traits.STEPWISE) and not search.traits.allow(Traits.CLASSICAL)
     while True:
-        if isinstance(search.timing, Ruled) and search.shop.setups is not None:
+        if isinstance(search.timing, ReversibleWithRules) and search.shop.setups is not None:
             yield from _run_pass(search, search.timing, order, scratch)
         before, value = value, (yield from _insertion_pass(search, order, scratch))
-        if not (is_classical(search) or isinstance(search.timing, Judged)):
+        if swaps_pay:
             value = yield from _swap_pass(search, order, scratch)
         if not value < before:
             return value
@@ -121,15 +113,16 @@ class IG(Method):
         out = search.rng.permutation(len(current))[kept:]
         order = np.concatenate([np.delete(current, out), current[out]])
         search.charge(overhead=30_000)
-        if is_classical(search) and kept:
+        if search.traits.allow(Traits.CLASSICAL) and kept:
             yield from _insertion_pass(search, order[:kept], scratch)
         value = yield from insert_from(search, order, kept, scratch)
         return order, (yield from descend(search, order, value, scratch))
 
-    def _improve(self, search: Search, *, counted: bool = False) -> Steps[None]:
+    def improve(self, search: Search, *, counted: bool = False) -> Steps[None]:
         """Iterate for ever, moving to any better sequence that another part finds."""
         scratch, record = new_scratch(search.timing), math.inf
-        usual = 0.04 if is_classical(search) or search.objective != MAKESPAN else 0.01
+        close_together = search.objective == MAKESPAN and not search.traits.allow(Traits.CLASSICAL)
+        usual = 0.01 if close_together else 0.04
         temperature = usual if self.temperature is None else self.temperature
         temperature *= search.horizon / sum(search.shop.times.shape) * search.scale
         for _ in search.iterations() if counted else itertools.count():
@@ -144,4 +137,4 @@ class IG(Method):
 
     def run(self, search: Search) -> None:
         complete(search, construct(search))
-        complete(search, self._improve(search, counted=True))
+        complete(search, self.improve(search, counted=True))

@@ -5,14 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from lefs.kernels import Costed, Judged, cost_moves, is_positional
+from lefs.kernels import BlackBox, Traits, WithCosts, cost_moves
 from lefs.kernels.moves import Scratch, new_scratch, reinsert
 from lefs.model import Instance, Ints
 from lefs.search import Method, Search
 from lefs.solver.turns import Steps, complete
 
+_PARTIAL_SEQUENCES_NEED = Traits.STEPWISE | Traits.REGULAR  # to say how good one is
 _CALL = 6000  # what a call from Python costs, in lookups
-_FIRST = {  # which jobs come first; under any other objective, every rule is tried
+_FIRST = {  # which jobs come first; under any other objective, each priority is tried
     "makespan": "longest",
     "total-completion": "shortest",
     "weighted-completion": "shortest for its weight",
@@ -26,12 +27,12 @@ _FIRST = {  # which jobs come first; under any other objective, every rule is tr
 
 def insertion_cost(search: Search, size: int) -> int:
     """Return the most operations that it takes to try one job at every place among `size`."""
-    passes = 2 if is_positional(search.timing) else size // 2 + 2
+    passes = 2 if search.traits.allow(Traits.REVERSIBLE) else size // 2 + 2
     return passes * size * len(search.shop.machines)
 
 
 def _move_by_trial(search: Search, order: Ints, jobs: Ints) -> float:
-    """Evaluate every place in full, for an objective of which nothing is known."""
+    """Evaluate every place in full, for a law or an objective of which nothing is known."""
     value, places = np.inf, np.arange(len(order))
     for job in jobs:
         origin = int((order == job).argmax())
@@ -48,9 +49,9 @@ def move_jobs(
 ) -> float:
     """Move each of `jobs` to its best place, count the work, and return the value."""
     timing, machines = search.timing, len(search.shop.machines)
-    if isinstance(timing, Judged):
+    if isinstance(timing, BlackBox):
         return _move_by_trial(search, order, jobs)
-    if isinstance(timing, Costed):
+    if isinstance(timing, WithCosts):
         value, steps = cost_moves.reinsert(timing, order, jobs, scratch)
         search.charge(steps * machines, overhead=3 * _CALL + 6 * steps)
         return value
@@ -60,12 +61,6 @@ def move_jobs(
     return makespan
 
 
-def _judges_parts(search: Search) -> bool:
-    """Whether the objective says how good a sequence of only some of the jobs is."""
-    timing = search.timing
-    return timing.terms.regular if isinstance(timing, Costed) else not isinstance(timing, Judged)
-
-
 def insert_from(
     search: Search, order: Ints, placed: int, scratch: Scratch, *, first_of_ties: bool = False
 ) -> Steps[float]:
@@ -73,7 +68,7 @@ def insert_from(
 
     If the objective needs all the jobs, each is moved within the whole sequence instead.
     """
-    value, in_parts = np.inf, _judges_parts(search)
+    value, in_parts = np.inf, search.traits.allow(_PARTIAL_SEQUENCES_NEED)
     for size, job in enumerate(order[placed:, None].copy(), placed + 1):
         part = order[:size] if in_parts else order
         value = move_jobs(search, part, job, scratch, first_of_ties=first_of_ties)
@@ -89,8 +84,8 @@ def starting_order(search: Search) -> Ints:
     keys = {"longest": -time, "shortest": time, "due": shop.due, "released": shop.release}
     with np.errstate(all="ignore"):  # a job of no weight sorts last
         keys["shortest for its weight"] = time if shop.weights is None else time / shop.weights
-    if rule := _FIRST.get(str(search.objective)):
-        keys = {rule: keys[rule], "released": shop.release if shop.latest_release else None}
+    if priority := _FIRST.get(str(search.objective)):
+        keys = {priority: keys[priority], "released": shop.release if shop.latest_release else None}
     orders = np.argsort([key for key in keys.values() if key is not None], kind="stable")
     return np.array(orders[search.evaluate(orders, check=False).argmin()])
 

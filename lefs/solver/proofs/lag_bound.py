@@ -8,10 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from lefs.model import Flags, Floats
-from lefs.solver.bounds.cost_bound import CostRelaxation
 from lefs.solver.bounds.flow_bound import Certificate, Relaxation
 from lefs.solver.bounds.lag_prices import SmoothModel, climb
-from lefs.solver.bounds.lag_table import BYTES_A_CELL, Grid, LagTable, Stage, lag_table, stages
+from lefs.solver.bounds.lag_table import (
+    BYTES_A_CELL,
+    NEEDS,
+    Grid,
+    LagTable,
+    Stage,
+    lag_table,
+    stages,
+)
 from lefs.solver.labels.label_search import LabelSearch, widest
 from lefs.solver.turns import Steps
 
@@ -41,14 +48,15 @@ _ROUNDS = (
 
 def has_lags(relaxation: Relaxation) -> bool:
     """Whether the table's assumptions hold, and its size is reasonable."""
-    plain_makespan = relaxation.splits and not isinstance(relaxation, CostRelaxation)
-    return plain_makespan and relaxation.machines == 3 and relaxation.jobs <= _MOST_JOBS
+    suits_size = relaxation.machines == 3 and relaxation.jobs <= _MOST_JOBS
+    return relaxation.traits.allow(NEEDS) and suits_size
 
 
 class LagBound:
     """Builds on the LP's certificate, and leaves out the pairs which that rules out."""
 
     def __init__(self, relaxation: Relaxation, root: Certificate) -> None:
+        relaxation.traits.require(NEEDS)
         self.relaxation, self.search, self.root = relaxation, relaxation.search, root
         self.prices = np.zeros(relaxation.jobs)  # on top of the root's
         self.reach = [3.5, 3.5]  # of each lag

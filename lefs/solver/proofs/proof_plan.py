@@ -10,13 +10,14 @@ import math
 
 import numpy as np
 
+from lefs.kernels import Traits
 from lefs.model import Floats
+from lefs.solver.bounds import time_bound
 from lefs.solver.bounds.cost_bound import CostRelaxation
 from lefs.solver.bounds.flow_bound import ENUMERABLE, Certificate, Relaxation
 from lefs.solver.bounds.flow_lp import Lp
-from lefs.solver.bounds.time_bound import MOST_JOBS, raise_curves
-from lefs.solver.labels.label_search import LabelSearch, next_width, widest
-from lefs.solver.proofs.branch_and_bound import Tree
+from lefs.solver.labels.label_search import LabelSearch, directions, next_width, widest
+from lefs.solver.proofs import branch_and_bound
 from lefs.solver.proofs.lag_bound import LagBound, has_lags
 from lefs.solver.turns import Steps, for_a_while, interleave
 
@@ -24,33 +25,54 @@ _LARGEST_LP = 4000  # operations; beyond this a simplex solve does not repay its
 _BEFORE_LAGS = 500_000_000  # work; most shops are proved sooner
 _LAG_MEMORY = 0.7  # share
 
+# Each part's share of the work, where the label searches have 1.
+_SHARE_OF_CURVES = 2
+_SHARE_OF_LAGS = 10
+_FEW_MACHINES = 5
+_SHARE_OF_TREE_ON_FEW, _SHARE_OF_TREE_ON_MANY = 2.5, 0.5  # splitting pays with few machines
+
 
 def _widen(
     relaxation: Relaxation, certificates: list[Certificate], memory: float, most: float
 ) -> Steps[None]:
     """Search the whole shop ever wider, from each end in turn where the law allows."""
     width, most = 8, int(min(most, widest(relaxation, memory)))
-    if relaxation.opaque and relaxation.jobs <= ENUMERABLE:  # narrower passes would be wasted
+    enumerates = not relaxation.traits.allow(Traits.LEAST_TIMES)
+    if enumerates and relaxation.jobs <= ENUMERABLE:  # narrower passes would be wasted
         width = math.factorial(relaxation.jobs)
     # Under other objectives than the makespan, other parts find the schedules.
     bound_only = isinstance(relaxation, CostRelaxation) and not relaxation.silent
     while True:
         began = relaxation.search.share
-        for backwards in relaxation.backwards:
+        for backwards in directions(relaxation):
             labels = LabelSearch(relaxation, list(certificates), None, min(width, most), backwards)
             relaxation.report((yield from labels.run(bound_only=bound_only)))
             del labels  # its arrays must go before the next ones come
         if width >= most:
             return
         took = relaxation.search.share - began
-        width = (
-            max(2 * width, next_width(relaxation.search, width, took)) if bound_only else 3 * width
-        )
+        if bound_only:
+            width = max(2 * width, next_width(relaxation.search, width, took))
+        else:
+            width *= 3
 
 
 def _keep_ascending(relaxation: Relaxation, certificates: list[Certificate]) -> Steps[None]:
     for done in range(0, 300, 5):
         certificates[0] = yield from relaxation.ascend(certificates[0], range(done, done + 5))
+
+
+def _suits_curves(relaxation: CostRelaxation) -> bool:
+    worthwhile = relaxation.jobs_differ and relaxation.jobs <= time_bound.MOST_JOBS
+    return worthwhile and relaxation.traits.allow(time_bound.NEEDS)
+
+
+def _share_of_tree(relaxation: Relaxation) -> float:
+    # Splitting cannot close a gap in the jobs' charges, and measured slower for any sum.
+    if not (relaxation.traits.allow(branch_and_bound.NEEDS) and relaxation.only_last_job_counts):
+        return 0
+    few_machines = relaxation.machines <= _FEW_MACHINES
+    return _SHARE_OF_TREE_ON_FEW if few_machines else _SHARE_OF_TREE_ON_MANY
 
 
 def prove(relaxation: Relaxation, flows: list[Floats], memory: float, width: float) -> Steps[None]:
@@ -63,15 +85,11 @@ def prove(relaxation: Relaxation, flows: list[Floats], memory: float, width: flo
     if relaxation.silent:
         yield from _widen(relaxation, certificates[:1], memory, width)
         return
-    lag_memory = _LAG_MEMORY * memory * has_lags(relaxation)
+    lag_memory = _LAG_MEMORY * memory if has_lags(relaxation) else 0
     memory -= lag_memory
     parts = [(_widen(relaxation, certificates, 3 * memory / 4, width), 1.0)]
-    if (
-        isinstance(relaxation, CostRelaxation)
-        and relaxation.by_job
-        and relaxation.jobs <= MOST_JOBS
-    ):
-        parts.append((raise_curves(relaxation), 2))
+    if isinstance(relaxation, CostRelaxation) and _suits_curves(relaxation):
+        parts.append((time_bound.raise_curves(relaxation), _SHARE_OF_CURVES))
     if relaxation.has_other_flows:
         certificates.insert(0, (yield from relaxation.ascend(certificates[0], range(10))))
         if search.shop.times.size > _LARGEST_LP:
@@ -79,10 +97,9 @@ def prove(relaxation: Relaxation, flows: list[Floats], memory: float, width: flo
         else:
             lp, everything = Lp(relaxation), np.ones((relaxation.jobs,) * 2, dtype=bool)
             certificates[0] = yield from lp.certify(everything, certificates[0], report=True)
-            deepen = Tree(lp, certificates, memory / 4, width).run()
-        # Splitting pays with few machines.
-        parts.append((deepen, (2.5 if relaxation.machines <= 5 else 0.5) * relaxation.splits))
+            deepen = branch_and_bound.Tree(lp, certificates, memory / 4, width).run()
+        parts.append((deepen, _share_of_tree(relaxation)))
     if lag_memory:
         yield from for_a_while(search, parts, _BEFORE_LAGS)
-        parts.append((LagBound(relaxation, certificates[0]).run(lag_memory, width), 10))
+        parts.append((LagBound(relaxation, certificates[0]).run(lag_memory, width), _SHARE_OF_LAGS))
     yield from interleave(search, parts)

@@ -18,7 +18,7 @@ from lefs.kernels.assignment import assign
 from lefs.model import Flags, Floats, Ints
 from lefs.solver.bounds.flow_bound import Relaxation
 from lefs.solver.bounds.flow_lp import new_highs
-from lefs.solver.bounds.pair_bound import from_start_to_start, is_a_tour, on_machine
+from lefs.solver.bounds.pair_bound import NEEDS, from_start_to_start, is_a_tour, on_machine
 from lefs.solver.turns import Steps
 
 _TINY = 1e-6
@@ -109,8 +109,10 @@ class TourSearch:
 
     def _add_cuts(self, x: Floats) -> bool:
         """Try the sets that arcs with ever larger shares connect."""
+        if len(self.cuts) >= _MOST_CUTS:
+            return False
         tails, heads = self.tails, self.heads
-        for least in (_TINY, 0.3, 0.5, 1 - _TINY) if len(self.cuts) < _MOST_CUTS else ():
+        for least in (_TINY, 0.3, 0.5, 1 - _TINY):
             part = _parts(self.count, tails[x > least], heads[x > least])
             leaving = np.bincount(part[tails], x * (part[tails] != part[heads]), part.max() + 1)
             self.search.charge(overhead=400_000)
@@ -169,7 +171,8 @@ class TourSearch:
         yield
         reduced = np.where(self.every_arc, self.distance - self.price, np.inf)
         first = np.column_stack([reduced.argsort(axis=1, kind="stable")[:, :5], self.successor])
-        np.put_along_axis(wanted := np.zeros_like(self.every_arc), first, True, axis=1)
+        wanted = np.zeros_like(self.every_arc)
+        np.put_along_axis(wanted, first, True, axis=1)
         yield
         self._add_arcs(wanted)
         queue: list[tuple[float, int, Fixings]] = [(self.root, 0, ())]
@@ -191,6 +194,7 @@ class TourSearch:
 
 def bound_by_tours(relaxation: Relaxation) -> Steps[None]:
     """Search the distances whose assignment bound is the highest."""
+    relaxation.traits.require(NEEDS)
     if is_a_tour(relaxation.search):
         best = TourSearch(relaxation, (yield from from_start_to_start(relaxation)))
         yield from best.assignment_bound()

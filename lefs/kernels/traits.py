@@ -1,0 +1,106 @@
+"""What a shop and an objective allow a search to assume.
+
+Each bound and shortcut declares the `Traits` that it needs, and is off without them. A trait is
+granted only here, to what is known to have it. So a new law or objective starts with none.
+"""
+
+from enum import Flag, auto
+
+from lefs.kernels.costs import is_regular, terms_of
+from lefs.kernels.laws import ByPosition, ByStart, ByWork, LawTiming, law_timing
+from lefs.model import MAKESPAN, Instance, Objective
+from lefs.model.objectives import is_built_in
+
+
+class Traits(Flag):
+    """A set of facts about a shop under an objective. Join them with `|`."""
+
+    NONE = 0
+    # The kernels can time and score a prefix, one job at a time.
+    STEPWISE = auto()
+
+    # No time is below a known least time for its job and position.
+    LEAST_TIMES = auto()
+    # A time depends only on which jobs came before, and not on their order or on the start.
+    TIMES_BY_SET = auto()
+    # A time depends only on the position in the whole sequence.
+    TIMES_BY_POSITION = auto()
+    # A time is the same in every sequence.
+    FIXED_TIMES = auto()
+    # After the same jobs, machines that are free later never finish the next job earlier.
+    NO_OVERTAKING = auto()
+    # A delay passes on no more than itself.
+    DELAYS_NEVER_GROW = auto()
+
+    # There are no setups, blocking, no-wait or learning within groups.
+    PLAIN_SHOP = auto()
+    NO_RELEASE_DATES = auto()
+
+    # The objective is the makespan alone.
+    MAKESPAN = auto()
+    # The objective never falls when a job ends later.
+    REGULAR = auto()
+    # No job's cost jumps, as a count of tardy jobs does.
+    NO_COST_JUMPS = auto()
+
+    # A schedule read backwards is one too, of the shop with its positions and machines reversed.
+    REVERSIBLE = MAKESPAN | NO_RELEASE_DATES | TIMES_BY_POSITION
+    # The textbook's problem, though perhaps with setups, blocking or no-wait.
+    CLASSICAL = REVERSIBLE | FIXED_TIMES
+
+    def allow(self, needs: "Traits") -> bool:
+        """Whether all of `needs` hold."""
+        return needs in self
+
+    def require(self, needs: "Traits") -> None:
+        """Stop a part that was started without what it needs, before it can give a false proof."""
+        if not self.allow(needs):
+            raise RuntimeError(f"a part of the solver was started without {needs & ~self}")
+
+
+def _of_law(law: LawTiming, shop: Instance) -> Traits:
+    traits = Traits.NONE
+    if type(law) in (ByPosition, ByWork):
+        traits |= Traits.LEAST_TIMES | Traits.TIMES_BY_SET
+        traits |= Traits.NO_OVERTAKING | Traits.DELAYS_NEVER_GROW
+    if type(law) is ByPosition:
+        if not shop.law.restarts:
+            traits |= Traits.TIMES_BY_POSITION
+        if len(law.table) == 1:
+            traits |= Traits.FIXED_TIMES
+    if type(law) is ByStart:
+        traits |= Traits.LEAST_TIMES
+        if law.growth.min() >= -1:
+            traits |= Traits.NO_OVERTAKING
+        # Under no-wait, a time that shrinks with its start makes a job start later still.
+        if law.growth.max() <= 0 and Traits.PLAIN_SHOP in _of_shop(shop):
+            traits |= Traits.DELAYS_NEVER_GROW
+    return traits
+
+
+def _of_shop(shop: Instance) -> Traits:
+    traits = Traits.NONE
+    if not (shop.rules.hold_jobs_up or shop.law.restarts):
+        traits |= Traits.PLAIN_SHOP
+    if shop.latest_release == 0:
+        traits |= Traits.NO_RELEASE_DATES
+    return traits
+
+
+def _of_objective(objective: Objective, shop: Instance) -> Traits:
+    if objective == MAKESPAN:
+        return Traits.MAKESPAN | Traits.REGULAR | Traits.NO_COST_JUMPS
+    terms, traits = terms_of(shop, objective), Traits.NONE
+    if is_regular(terms):
+        traits |= Traits.REGULAR
+    if not terms.tardy_job:
+        traits |= Traits.NO_COST_JUMPS
+    return traits
+
+
+def traits_of(shop: Instance, objective: Objective = MAKESPAN) -> Traits:
+    """Return all that is known to hold. Of an unknown law or objective, that is nothing."""
+    law = shop.derived(law_timing)
+    if law is None or not is_built_in(objective):
+        return Traits.NONE
+    return Traits.STEPWISE | _of_law(law, shop) | _of_shop(shop) | _of_objective(objective, shop)

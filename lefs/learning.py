@@ -7,7 +7,7 @@ Each parameter is one number, a jobs × machines array, or comes from `by_job`, 
 import inspect
 from typing import Any
 
-from lefs.model import Law, check_choice
+from lefs.model import InputError, Law, check_choice
 from lefs.model.custom_law import Custom
 from lefs.model.history_laws import Deteriorating, Experience, Proportional, RemainingWork
 from lefs.model.parameters import by_group, by_job, by_machine
@@ -29,7 +29,7 @@ def named(law: str, **parameters: Any) -> Law:
     try:
         signature.bind(**parameters)
     except TypeError as error:
-        raise ValueError(
+        raise InputError(
             f"the law {law} takes {', '.join(signature.parameters)}: {error}"
         ) from None
     return _LAWS[law](**parameters)

@@ -17,6 +17,7 @@ from IPython.core.getipython import get_ipython
 from IPython.display import HTML, Markdown, display
 
 from lefs import plots, progress
+from lefs.model import InputError
 from lefs.progress import counted
 
 __all__ = ["as_parameters", "begin", "counted", "link", "plain_errors", "say"]
@@ -106,27 +107,11 @@ def _progress_line(shell: Any) -> _ProgressLine:
     return line
 
 
-_FLAG = re.compile(
-    r'(?<![\w"-])--(no-)?([a-z]+(?:-[a-z]+)*)'
-    r'(?: (\w+)=("[^"]*"|HEADING)| ("[^"]*"|[a-z]+-first|m:ss|total-tardiness|[\d.]*\d))?'
-)
-
-
 def as_parameters(message: str) -> str:
-    """Name the parameters of `your_shop` in a message, where the command names its flags."""
+    """Name the parameters of `your_shop` in a reader's message, where the command names flags."""
+    from lefs.io.notes import Message, Switch
 
-    def parameter(flag: re.Match[str]) -> str:
-        negated, name, role, heading, value = flag.groups()
-        name = "columns" if name == "column" else name.replace("-", "_")
-        if role:
-            return f'`columns = {{"{role}": "{heading.strip(chr(34))}"}}`'
-        if value:
-            return f'`{name} = "{value.strip(chr(34))}"`'
-        if name in ("per_piece", "hidden", "skip_blanks", "transpose"):
-            return f"`{name} = {not negated}`"
-        return f"`{name}`"
-
-    return _FLAG.sub(parameter, message.replace(" (in Python, instance=)", ""))
+    return message.spelt(Switch.as_parameter) if isinstance(message, Message) else message
 
 
 class BadInput(ValueError):
@@ -139,7 +124,9 @@ class BadInput(ValueError):
 @contextmanager
 def plain_errors() -> Iterator[None]:
     """Stop the notebook at bad input with one sentence, in place of a traceback."""
+    from lefs.io.notes import message_of
+
     try:
         yield
-    except (ValueError, OSError) as error:
-        raise BadInput(as_parameters(str(error))) from None
+    except (InputError, OSError) as error:
+        raise BadInput(as_parameters(message_of(error))) from None

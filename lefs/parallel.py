@@ -15,7 +15,7 @@ from decimal import Decimal
 import numpy as np
 import pandas as pd
 
-from lefs.model import Floats, Instance
+from lefs.model import Floats, InputError, Instance
 from lefs.model.families import family_of
 from lefs.model.position_laws import PositionLaw
 
@@ -92,7 +92,7 @@ def _splits_to_try(table: Floats) -> Iterable[Split]:
     count = _partitions(jobs, machines) if identical else math.comb(jobs + machines - 1, jobs)
     seconds_each = 3e-5 + 3e-6 * machines + 1e-9 * jobs**3  # fitted to timings
     if count > _MOST_SECONDS / seconds_each:
-        raise ValueError(
+        raise InputError(
             f"{jobs:,} jobs on {machines:,} parallel machines are too many: the count of jobs "
             f"can be split among the machines in {Decimal(count):.3g} ways, and each needs an "
             f"assignment. That would take about {count * Decimal(seconds_each) / 3600:.2g} hours"
@@ -102,16 +102,16 @@ def _splits_to_try(table: Floats) -> Iterable[Split]:
 
 def _check(shop: Instance) -> None:
     if not isinstance(shop, Instance):
-        raise ValueError(f"solve needs a lefs.Instance, not {type(shop).__name__}")
+        raise InputError(f"solve needs a lefs.Instance, not {type(shop).__name__}")
     if family_of(shop.law) is not PositionLaw or shop.law.restarts:
-        raise ValueError(f"parallel machines need a law by position alone, not {shop.law!r}")
+        raise InputError(f"parallel machines need a law by position alone, not {shop.law!r}")
     barred = {
         "release dates": shop.latest_release > 0,
         "setups": shop.setups is not None and shop.setups.any(),
         shop.between: shop.between != "free",
     }
     if found := [words for words, present in barred.items() if present]:
-        raise ValueError(f"parallel machines cannot be solved with {' or '.join(found)}")
+        raise InputError(f"parallel machines cannot be solved with {' or '.join(found)}")
     for job, machine in np.argwhere(shop.times == 0)[:1]:
         warnings.warn(
             f"job {shop.jobs[job]} takes no time on machine {shop.machines[machine]}, and so may "

@@ -9,7 +9,7 @@ from typing import Any
 
 from lefs.heuristics import ACO, GA, PSO, SA, Heuristic, RandomSearch
 from lefs.heuristics.presets import fitted, tuned
-from lefs.model import Instance, as_objective, as_sequences, check_choice, check_whole
+from lefs.model import InputError, Instance, as_objective, as_sequences, check_choice, check_whole
 from lefs.search import Method, Result
 from lefs.search.running import run
 from lefs.store.specs import settings_from_text
@@ -43,11 +43,11 @@ def as_method(method: Any) -> Method:
 def _function_in_file(file: str, name: str, base: Path) -> Method:
     path = base / Path(file).expanduser()
     if not path.is_file():
-        raise ValueError(f"there is no file {file}")
+        raise InputError(f"there is no file {file}")
     # Run as a script, so that workers get the function itself and need not import the file.
     function = runpy.run_path(str(path)).get(name)
     if not inspect.isfunction(function):
-        raise ValueError(f"{file} has no function called {name}")
+        raise InputError(f"{file} has no function called {name}")
     return as_method(function)
 
 
@@ -101,7 +101,7 @@ def solve(
         Show a bar on standard error.
     """
     if not isinstance(shop, Instance):
-        raise ValueError(f"solve needs a lefs.Instance, not {type(shop).__name__}")
+        raise InputError(f"solve needs a lefs.Instance, not {type(shop).__name__}")
     objective = as_objective(objective)
     objective.check(shop)
     check_whole("seed", seed, least=0)

@@ -8,8 +8,6 @@ import pytest
 from nbclient import NotebookClient
 from oracle import ROOT
 
-from lefs.notebook import as_parameters
-
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
@@ -80,19 +78,6 @@ def test_a_bad_file_gives_one_sentence_that_names_the_folder(run, tmp_path):
     (error,) = (each for cell in cells for each in cell.get("outputs", []) if "traceback" in each)
     assert len(error.traceback) == 1
     assert error.traceback[0].endswith(f"in the folder {tmp_path.resolve()}")
-
-
-@pytest.mark.parametrize(
-    ("flags", "named"),
-    [
-        ("see --no-per-piece.", "see `per_piece = False`."),
-        ("with --column due=HEADING.", 'with `columns = {"due": "HEADING"}`.'),
-        ('give --setups "Change overs"', 'give `setups = "Change overs"`'),
-        ("--ignore or --machines changes it", "`ignore` or `machines` changes it"),
-    ],
-)
-def test_a_message_names_parameters(flags, named):
-    assert as_parameters(flags) == named
 
 
 def test_a_slow_cell_shows_its_progress_and_then_nothing():

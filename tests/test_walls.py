@@ -15,20 +15,27 @@ MAY_IMPORT = {
     "model": "headings",
     "learning": "model",
     "objectives": "model",
+    "store": "model learning",
     "parallel": "model",
     "kernels": "progress model",
     "search": "progress model kernels",
     "heuristics": "model kernels search",
     "solver": "model kernels search",
     "plots": "model parallel search",
-    "io": "headings model learning search plots",
-    "solve": "model search heuristics solver io",
-    "notebook": "progress plots",
-    "study": "__init__ progress model learning search heuristics solver io solve",
+    "io": "headings model learning store search plots",
+    "solve": "model store search heuristics solver",
+    "notebook": "progress model plots io",
+    "study": "__init__ progress model learning store search heuristics io solve",
     "cli": "__init__ model objectives io solve",
     "__main__": "cli",
     "__init__": "model learning objectives parallel search heuristics solver io solve",
 }
+# Within an extension, each folder imports only from those before it.
+FOLDERS = {
+    "io": ["cells", "tables", "workbooks", "benchmarks", "plans"],
+    "solver": ["local", "bounds", "labels", "guided", "proofs"],
+}
+EXTENSIONS = ("io", "solver", "parallel", "headings", "cli")
 OTHERS = {"_replace", "_fields", "_exit"}  # of named tuples, and of `os`
 
 
@@ -48,6 +55,12 @@ MODULES = parsed(ROOT)
 def package(module):
     top, *rest = module.split(".")
     return [*rest, "__init__"][0] if top == "lefs" else top
+
+
+def folder(module):
+    """Return a module's folder within an extension, and otherwise its package."""
+    within = module.split(".")[2:3]
+    return within[0] if set(within) & set(FOLDERS.get(package(module), ())) else package(module)
 
 
 def is_private(name):
@@ -84,7 +97,7 @@ def crossings(modules):
             *(
                 f"{module} {each}"
                 for module, each in imports(tree, modules)
-                if package(module) != package(name)
+                if folder(module) != folder(name)
                 and any(map(is_private, [*module.split("."), each]))
             ),
             *(
@@ -108,6 +121,14 @@ def test_imports_run_one_way():
         if name.startswith("lefs"):
             used = {package(module) for module, _ in imports(tree, MODULES)} - {package(name)}
             assert used <= set(MAY_IMPORT[package(name)].split()), name
+
+
+def test_the_folders_of_an_extension_import_one_way():
+    for name, tree in MODULES.items():
+        order = FOLDERS.get(package(name), [])
+        if folder(name) in order:
+            later = order[order.index(folder(name)) + 1 :]
+            assert not {folder(module) for module, _ in imports(tree, MODULES)} & set(later), name
 
 
 def test_no_modules_import_each_other():
@@ -140,8 +161,8 @@ def test_the_checks_see_a_breach():
         return MODULES | {"lefs.model.law": ast.parse(line)}
 
     for line in (
-        "import lefs.io.cells.grid",
-        "from lefs.solve import _METHODS",
+        "from lefs.io.cells.values import _plain",
+        "from lefs.solve import _PRESETS",
         "search._bound = 1",
     ):
         assert "lefs.model.law" in dict(crossings(breach(line)))
@@ -157,5 +178,43 @@ for law in (Power(-0.1), Experience(-0.1), RemainingWork(2), Deteriorating(1), C
     shop = lefs.generate(4, 2, law, seed=0)
     lefs.makespan(shop, [range(4)] * 9), lefs.schedule(shop, range(4))
 sys.exit("numba" in sys.modules)
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_a_study_of_the_papers_methods_loads_no_extension(tmp_path):
+    code = """
+import sys, lefs, lefs.notebook
+from lefs.study import Archive, Study, describe, readings, replication, statistics, tables
+methods = [f"{name}:iterations=2" for name in ("ga", "sa", "aco", "pso")]
+study = describe(sizes=6, count=3, methods=methods, runs=2)
+runs = lefs.study.run(study, "study", workers=1, progress=False).runs
+Archive("stored", work="work").results("trial", study)
+summary = tables.summary(lefs.study.load("study").runs)
+tables.PaperTable(summary, 6).to_csv("table.csv"), statistics.pairs(tables.gaps(summary))
+lefs.plots.gantt(lefs.solve(study.instances[0], "sa"))
+print(*sys.modules)
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", code], check=True, capture_output=True, text=True, cwd=tmp_path
+    )
+    loaded = {package(name) for name in done.stdout.split() if name.startswith("lefs.")}
+    assert {"model", "heuristics", "study"} <= loaded
+    assert loaded.isdisjoint(EXTENSIONS)
+
+
+@pytest.mark.parametrize("package", ["", ".io", ".study", ".solver", ".learning", ".objectives"])
+def test_every_public_name_is_there(package):
+    module = importlib.import_module(f"lefs{package}")
+    assert all(hasattr(module, name) for name in module.__all__)
+
+
+def test_moved_modules_keep_their_old_names():
+    code = """
+from lefs.io.export import export
+from lefs.io.files import write_whole
+from lefs.solver.classical import RULES
+import pickle, lefs
+assert export is lefs.export and pickle.loads(b"clefs.solver.ig\\nIG\\n.") is lefs.IG
 """
     subprocess.run([sys.executable, "-c", code], check=True)

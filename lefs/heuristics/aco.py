@@ -13,6 +13,7 @@ from lefs.kernels import kernel
 from lefs.kernels.choices import proportional, strongest
 from lefs.model import (
     Floats,
+    InputError,
     Instance,
     Ints,
     check_choice,
@@ -88,7 +89,7 @@ class ACO(Method):
         """Send out `ants` ants, and return their sequences: step 3."""
         pheromone = np.ascontiguousarray(pheromone, dtype=float)
         if pheromone.ndim != 2 or len(pheromone) != pheromone.shape[1] + 1:
-            raise ValueError("pheromone needs a column a job, and a row a job plus one to start")
+            raise InputError("pheromone needs a column a job, and a row a job plus one to start")
         tours = np.tile(np.arange(pheromone.shape[1]), (ants, 1))
         variant = self.first_job == "random", self.trails == "positions"
         walk(pheromone, tours, float(self.q0), variant, rng)

@@ -7,7 +7,7 @@ import numpy as np
 
 from lefs.heuristics.keys import decode, first_keys
 from lefs.kernels import kernel
-from lefs.model import Flags, Floats, Instance, check_range, check_whole
+from lefs.model import Flags, Floats, InputError, Instance, check_range, check_whole
 from lefs.search import Method, Search
 
 _COIN_STEPS = 2**16  # one 64-bit draw makes four tosses
@@ -37,9 +37,9 @@ class GA(Method):
         for share in ("elite", "immigrants", "coin"):
             check_range(share, getattr(self, share), 0, 1)
         if self.elite + self.immigrants > 1:
-            raise ValueError("elite and immigrants are shares, and must not add up to more than 1")
+            raise InputError("elite and immigrants are shares, and must not add up to more than 1")
         if round(self.elite * self.population) == self.population:
-            raise ValueError("the elite must leave room for new members")
+            raise InputError("the elite must leave room for new members")
 
     def default_budget(self, shop: Instance) -> dict[str, Any]:
         return {"iterations": 2000}

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from lefs.heuristics._digest import bytecode_digest, digest
-from lefs.model import Instance
+from lefs.model import InputError, Instance
 from lefs.search import Method, Search, call_users_code
 
 
@@ -29,7 +29,7 @@ class Heuristic(Method):
         try:
             inspect.signature(self.function).bind(None, None)
         except (TypeError, ValueError):
-            raise ValueError("a heuristic is a function of two arguments: (shop, search)") from None
+            raise InputError("a heuristic is a function of two arguments: (shop, search)") from None
 
     def title(self) -> str:
         return str(getattr(self.function, "__name__", self.name))
@@ -60,4 +60,4 @@ class Heuristic(Method):
             search.charge(search.shop.times.size * (search.evaluations_left > 0))
             search.offer(np.asarray(returned))
         elif search.best_value == np.inf:
-            raise ValueError(f"{self.title()} neither returned a sequence nor evaluated one")
+            raise InputError(f"{self.title()} neither returned a sequence nor evaluated one")

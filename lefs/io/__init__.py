@@ -2,8 +2,9 @@
 
 import sys
 
-from lefs.io.choices import ReadError, Reading, ReadWarning
+from lefs.io.choices import Reading
 from lefs.io.intake import check_due_dates
+from lefs.io.notes import ReadError, ReadWarning
 from lefs.io.plans import export, schedules, wording
 from lefs.io.plans.findings import findings, job_table, machine_use
 from lefs.io.readers import read, read_all, reading, readings

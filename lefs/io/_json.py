@@ -8,7 +8,8 @@ from typing import Any
 
 from lefs import headings
 from lefs.io.cells.values import Cell, Rows, is_number, rate_as_share
-from lefs.io.choices import Choices, ReadError, Reading, listed
+from lefs.io.choices import Choices, Reading
+from lefs.io.notes import ReadError, Switch, decided, left_out, listed
 from lefs.model import Instance
 from lefs.model.arrays import as_number
 from lefs.model.position_laws import index_from_rate
@@ -39,13 +40,9 @@ def _is_row(value: Any) -> bool:
 
 def _says(key: str) -> str | None:
     found = headings.words(key)
-    return (
-        "machines"
-        if any(map(headings.names_machines, found))
-        else "jobs"
-        if any(map(headings.names_jobs, found))
-        else None
-    )
+    if any(map(headings.names_machines, found)):
+        return "machines"
+    return "jobs" if any(map(headings.names_jobs, found)) else None
 
 
 def _is_timed(key: str) -> bool:
@@ -80,18 +77,20 @@ def _rows(value: Any) -> tuple[list[Any], list[Any] | None] | None:
         return None  # a list of whole instances, or of routes
     name = next((k for k in value[0] if headings.names_rows(k) or headings.corner_says(k)), None)
     for each in value:
-        for route in (
-            k for k in each if k != key and _says(k) == "machines" and isinstance(each[k], list)
-        ):
-            if each[route] != value[0].get(route):
+        for other, route in each.items():
+            is_route = other != key and _says(other) == "machines" and isinstance(route, list)
+            if is_route and route != value[0].get(other):
                 raise ReadError(
                     "the jobs' routes differ: that is a job shop, and a flow shop has one route"
                 )
-    return [each.get(key) for each in value], (name and [each.get(name) for each in value]) or None
+    labels = [each.get(name) for each in value] if name else None
+    return [each.get(key) for each in value], labels
 
 
 def _cell(value: Any) -> Cell:
-    return float(value) if type(value) in (int, float) else "" if value is None else str(value)
+    if type(value) in (int, float):
+        return float(value)
+    return "" if value is None else str(value)
 
 
 def _is_numeric(value: Any) -> bool:
@@ -153,11 +152,8 @@ def _matrix(record: dict[str, Any], key: str, choices: Choices) -> Reading:
     rows, labels = _rows(record[key]) or ([], None)
     notes, counts, names = [], dict[str, int](), dict[str, Any]()
     for other, value in record.items():
-        if (
-            other != key
-            and not _is_field(other)
-            and (kind := _says(other) or {"n": "jobs"}.get(other))
-        ):
+        kind = "jobs" if other == "n" else _says(other)
+        if kind and other != key and not _is_field(other):
             if isinstance(value, list) and all(isinstance(each, str | int) for each in value):
                 counts[kind], names[kind] = len(value), value
             elif isinstance(value, int | list) and value:
@@ -175,7 +171,11 @@ def _matrix(record: dict[str, Any], key: str, choices: Choices) -> Reading:
     )
     if len(fits) == 2 and not (said or choices.transpose):
         notes.append(
-            "Nothing says what the rows are: they were read as jobs; --transpose changes it."
+            decided(
+                "Nothing says what the rows are: they were read as jobs; ",
+                Switch("transpose"),
+                " changes it.",
+            )
         )
     by_job = ((said if said in fits else fits[0]) == "jobs") != choices.transpose
     for number, row in enumerate(rows, 1):
@@ -195,11 +195,11 @@ def _matrix(record: dict[str, Any], key: str, choices: Choices) -> Reading:
             )
         elif headings.learning_kind(other):
             learning = turned(value)
-    fields, used, unread = _fields(record, record[key] if by_job else [], shape[not by_job])
+    fields, used, unread = _fields(record, record[key] if by_job else [], shape[0 if by_job else 1])
     if isinstance(fields.get("setups"), list):
         fields["setups"] = turned(fields["setups"])  # a table lies as the times do
     if unread:
-        notes.append(f"Left out, as not in a form that lefs reads: {listed(unread)}.")
+        notes.append(left_out(f"Left out, as not in a form that lefs reads: {listed(unread)}."))
     if left := [
         k
         for k, v in record.items()
@@ -207,7 +207,7 @@ def _matrix(record: dict[str, Any], key: str, choices: Choices) -> Reading:
         and isinstance(v, list | dict)
         and not (_says(k) or headings.learning_kind(k))
     ]:
-        notes.append(f"Left out, as not work: {listed(left)}.")
+        notes.append(left_out(f"Left out, as not work: {listed(left)}."))
     names = {} if choices.transpose else names
     names |= {"jobs" if by_job else "machines": labels} if labels else {}
     shop = Instance(turned(rows), learning, **fields, **names, name=str(record.get("name", "")))

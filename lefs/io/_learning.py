@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 from lefs.io.cells.values import rate_as_share
+from lefs.io.notes import Note, ReadError, Switch, warning
 from lefs.learning import Law, Power, index_from_rate
+from lefs.model import InputError
 from lefs.store.specs import law_from_text
 
 
@@ -14,29 +16,35 @@ def _number(text: Any, name: str) -> float:
     try:
         return float(str(text).strip().removesuffix("%").replace(",", ".").replace("−", "-"))
     except ValueError:
-        raise ValueError(f"the {name} must be a number, not {text!r}") from None
+        raise InputError(f"the {name} must be a number, not {text!r}") from None
 
 
-def chosen_law(index: Any, rate: Any, law: str | None, notes: list[str]) -> Law | None:
+def chosen_law(index: Any, rate: Any, law: str | None, notes: list[Note]) -> Law | None:
     if sum(given is not None for given in (index, rate, law)) > 1:
-        raise ValueError("give only one of a learning index, a learning rate and a law")
+        raise InputError("give only one of a learning index, a learning rate and a law")
     if rate is not None:
         share = rate_as_share(_number(rate, "learning rate"), "%" in str(rate))
         if share > 1:
-            notes.append(f"Warning: a rate of {share:.0%} means that jobs get slower.")
+            notes.append(warning(f"a rate of {share:.0%} means that jobs get slower."))
         elif 0 < share < 0.5:
             notes.append(
-                f"Warning: a rate of {share:.0%} is very steep; "
-                f"a gain of {share:.0%} is a rate of {1 - share:.0%}."
+                warning(
+                    f"a rate of {share:.0%} is very steep; a gain of {share:.0%} is a rate of "
+                    f"{1 - share:.0%}."
+                )
             )
         return Power(index_from_rate(share))
     if index is not None:
         if "%" in str(index):
-            raise ValueError(f"{index} is a rate, not an index: use --learning-rate")
+            raise ReadError(f"{index} is a rate, not an index: use ", Switch("learning_rate"))
         if (value := _number(index, "learning index")) > 0:
             notes.append(
-                f"Warning: a positive index means that jobs get slower. If {value:g} is a "
-                f"learning rate, use --learning-rate {value:g}."
+                warning(
+                    f"a positive index means that jobs get slower. If {value:g} is a learning "
+                    "rate, use ",
+                    Switch("learning_rate", f"{value:g}"),
+                    ".",
+                )
             )
         return Power(value)
     return None if law is None else law_from_text(law)
@@ -52,11 +60,10 @@ def law_in_words(law: Law | None) -> str:
     rates = [f"{math.pow(2, min(index, 100)):.1%}".replace(".0%", "%") for index in (low, high)]
     if low == high:
         return f"rate {rates[0]} (index {low:.3g}) for the whole shop"
-    by = (
-        "job"
-        if np.ptp(indices, axis=1).max() == 0
-        else "machine"
-        if np.ptp(indices, axis=0).max() == 0
-        else "job and machine"
-    )
+    if np.ptp(indices, axis=1).max() == 0:
+        by = "job"
+    elif np.ptp(indices, axis=0).max() == 0:
+        by = "machine"
+    else:
+        by = "job and machine"
     return f"by {by}, rates {rates[0]} to {rates[1]} (indices {low:.3g} to {high:.3g})"

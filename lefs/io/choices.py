@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from lefs import headings
-from lefs.model import Instance, check_choice
+from lefs.io.notes import Note, ReadError, Switch, decided
+from lefs.model import InputError, Instance, check_choice
 from lefs.model.calendar import MINUTES, Calendar, as_start, minutes_in
 from lefs.store.files import PathLike
 
@@ -16,14 +17,6 @@ ROLES = (
     "machine", "step", "unit",
 )  # fmt: skip
 _SAME_ROLE = {"job": "label", "weights": "weight", "groups": "group", "qty": "quantity"}
-
-
-class ReadError(ValueError):
-    """A file is no shop. The message names the cause, and the place where there is one."""
-
-
-class ReadWarning(UserWarning):
-    """Something in a file was left out, or could be read in two ways."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,7 +51,7 @@ class Choices:
             if given is not None:
                 check_choice(name, given, known)
         if not isinstance(self.columns or {}, Mapping):
-            raise ValueError('columns maps a role to a heading, as in {"due": "Ship by"}')
+            raise InputError('columns maps a role to a heading, as in {"due": "Ship by"}')
         columns = {
             _SAME_ROLE.get(role, role): str(heading)
             for role, heading in (self.columns or {}).items()
@@ -83,10 +76,16 @@ class Choices:
     def calendar(self, unit: str | None) -> Calendar | None:
         return Calendar(self.start, self.hours, unit) if self.start and unit else None
 
-    def usual_unit(self, notes: list[str]) -> str | None:
+    def usual_unit(self, notes: list[Note]) -> str | None:
         """Return the unit of a file that names none."""
         if self.unit is None and self.start is not None:
-            notes.append("The file names no unit, so its times are minutes; --unit changes it.")
+            notes.append(
+                decided(
+                    "The file names no unit, so its times are minutes; ",
+                    Switch("unit"),
+                    " changes it.",
+                )
+            )
             return "min"
         return self.unit
 
@@ -94,7 +93,7 @@ class Choices:
 def first_machines(found: list[T], count: int) -> list[T]:
     """Return as many machines as `--machines COUNT` asks for."""
     if not 1 <= count <= len(found):
-        raise ReadError(f"--machines asks for {count}, but there are {len(found)}")
+        raise ReadError(Switch("machines"), f" asks for {count}, but there are {len(found)}")
     return found[:count]
 
 
@@ -109,18 +108,14 @@ class Reading:
     """A shop, how it was laid out, and what was left out or had to be decided.
 
     `roles` gives the heading of each column that is used and is no machine, and `sheet` the
-    workbook's sheet. `texts` holds the columns that could name the jobs' groups.
+    workbook's sheet. `texts` holds the columns that could name the jobs' groups. `is_table` says
+    whether the file has columns with roles at all.
     """
 
     shop: Instance
     layout: str
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     roles: dict[str, str] = field(default_factory=dict)
     sheet: str = ""
     texts: dict[str, list[str]] = field(default_factory=dict, repr=False)
-
-
-def listed(names: Sequence[str], most: int = 8) -> str:
-    """Join names for a message, without letting a thousand of them fill the screen."""
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(name[:40] for name in names[:most]) + more
+    is_table: bool = field(default=False, repr=False)

@@ -3,16 +3,21 @@
 from typing import Any
 
 from lefs.io._learning import law_in_words
-from lefs.io.choices import Reading, listed
+from lefs.io.choices import Reading
+from lefs.io.notes import Message, Note, ReadError, Switch, column_switch, listed, warning
 from lefs.io.plans.wording import amount, when
 from lefs.io.readers import Source, reading
 from lefs.model import Instance, as_objective
 
+_MOST_SHOWN = 25  # machines or groups
+
 
 def _first_job(shop: Instance) -> str:
     """Show one job as it was understood, so that a wrong unit or column catches the eye."""
-    times = listed([amount(time) for time in shop.times[0, :26]], 25).replace(" and 1 more", ", …")
-    parts = [f"{shop.jobs[0]} takes {times}{f' {shop.unit}' * bool(shop.unit)}"]
+    times = ", ".join(map(amount, shop.times[0, :_MOST_SHOWN]))
+    if len(shop.machines) > _MOST_SHOWN:
+        times += ", …"
+    parts = [f"{shop.jobs[0]} takes {times} {shop.unit or ''}".rstrip()]
     if shop.release is not None:
         parts.append(f"released {when(shop, shop.release[0])}")
     if shop.due is not None:
@@ -25,20 +30,23 @@ def _first_job(shop: Instance) -> str:
 
 
 def _roles_in_words(found: Reading) -> list[str]:
-    shop, roles = found.shop, [f"{role}={name[:40]}" for role, name in found.roles.items()]
-    hours = shop.hours or "without a pause; --hours gives the working hours"
-    return [
-        f"Machines: {listed(shop.machines, 25)}.",
-        *[f"Columns: {', '.join(roles)}."] * bool(roles),
-        _first_job(shop),
-        *[f"Work starts on {when(shop, 0)}, and runs {hours}."] * bool(shop.calendar),
-    ]
+    shop = found.shop
+    lines = [f"Machines: {listed(shop.machines, _MOST_SHOWN)}."]
+    if roles := [f"{role}={name[:40]}" for role, name in found.roles.items()]:
+        lines.append(f"Columns: {', '.join(roles)}.")
+    lines.append(_first_job(shop))
+    if shop.calendar:
+        hours = shop.hours or Message(
+            "without a pause; ", Switch("hours"), " gives the working hours"
+        )
+        lines.append(Message(f"Work starts on {when(shop, 0)}, and runs ", hours, "."))
+    return lines
 
 
 def _rules_in_words(shop: Instance) -> list[str]:
     groups, lines = shop.group_labels, []
     if shop.groups is not None:
-        lines.append(f"Groups: {listed(groups, 25)}.")
+        lines.append(f"Groups: {listed(groups, _MOST_SHOWN)}.")
     if shop.setups is not None:
         kind = "group" if shop.groups else "job"
         lines.append(
@@ -47,9 +55,11 @@ def _rules_in_words(shop: Instance) -> list[str]:
             else f"Setups: by machine, previous {kind} and next {kind}, paid between all jobs."
         )
     if shop.between != "free":
-        lines.append(f"Between machines: {shop.between}; --between changes it.")
+        lines.append(
+            Message(f"Between machines: {shop.between}; ", Switch("between"), " changes it.")
+        )
     if shop.law.restarts and len(groups) == len(shop.jobs):
-        lines.append("Warning: no two jobs share a group, so nothing is learnt within one.")
+        lines.append(warning("no two jobs share a group, so nothing is learnt within one."))
     return lines
 
 
@@ -89,6 +99,6 @@ def intake(
 def check_due_dates(shop: Instance, objective: Any, lines: list[str]) -> None:
     """Refuse an objective that lacks its due dates, with the cause from the lines of `intake`."""
     if shop.due is None and "due" in as_objective(objective).uses:
-        why = "".join(line for line in lines if line.startswith("Left out: the due dates"))
-        advice = why or "Name their column with --column due=HEADING."
-        raise ValueError(f"the objective {objective} needs due dates. {advice}")
+        why: list[str] = [line for line in lines if isinstance(line, Note) and line.about == "due"]
+        advice = why or [Message("Name their column with ", column_switch("due"), ".")]
+        raise ReadError(f"the objective {objective} needs due dates. ", *advice)

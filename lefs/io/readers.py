@@ -15,19 +15,31 @@ from lefs.io.benchmarks.other_layouts import check_language
 from lefs.io.cells.delimited import delimiter_of, split_text
 from lefs.io.cells.source import MAX_CELLS, decoded, file_bytes
 from lefs.io.cells.values import Rows
-from lefs.io.choices import Choices, ReadError, Reading, ReadWarning, listed
+from lefs.io.choices import Choices, Reading
+from lefs.io.notes import (
+    Note,
+    ReadError,
+    ReadWarning,
+    Switch,
+    decided,
+    listed,
+    message_of,
+    plural,
+    warning,
+)
 from lefs.io.tables.changeovers import with_changeovers
 from lefs.io.tables.extent import check_top
-from lefs.io.workbooks.sheets import Sheet, frame_rows, is_workbook, sheets
+from lefs.io.workbooks.sheets import is_workbook, sheets
 from lefs.io.workbooks.shops import read_sheets, read_table
-from lefs.model import Instance, Law, check_choice, check_whole
+from lefs.io.workbooks.values import Sheet, frame_rows
+from lefs.model import InputError, Instance, Law, check_choice, check_whole
 from lefs.store.files import PathLike
 
 Source = PathLike | pd.DataFrame
 _LEARNING = ("learning_index", "learning_rate", "law")
 
 
-def _text(content: bytes, choices: Choices, notes: list[str]) -> str:
+def _text(content: bytes, choices: Choices, notes: list[Note]) -> str:
     text = decoded(content, choices.encoding, notes)
     text = re.sub(r"(?m)^```\w*$", "", text)  # pasted from Markdown
     if not text.strip():
@@ -51,12 +63,13 @@ def _read_text(text: str, choices: Choices) -> list[Reading]:
 
 
 def _changeover_rows(
-    book: dict[str, Sheet], choices: Choices, notes: list[str]
+    book: dict[str, Sheet], choices: Choices, notes: list[Note]
 ) -> tuple[Rows, str]:
     """Return the rows that --setups names, and their delimiter. A sheet goes before a file."""
     asked = str(choices.setups)
-    for name in (name for name in book if name.casefold() == asked.casefold()):
-        return book[name].rows, ""
+    for name, sheet in book.items():
+        if name.casefold() == asked.casefold():
+            return sheet.rows, ""
     if book and not Path(asked).expanduser().exists():
         raise ReadError(f"it is no file, and none of the sheets {listed(list(book))}")
     if is_workbook(content := file_bytes(Path(asked).expanduser())):
@@ -71,10 +84,17 @@ def _changeover_rows(
 def _with_clock(found: Reading, choices: Choices) -> Reading:
     """Give the shop its unit and calendar. A switch for tables must not be passed over."""
     shop, notes = found.shop, list(found.notes)
-    if "table" not in found.layout and (choices.columns or choices.per_piece):
-        raise ReadError(f"--column and --per-piece are for tables, and this is {found.layout}")
+    if not found.is_table and (choices.columns or choices.per_piece):
+        raise ReadError(
+            Switch("columns"),
+            " and ",
+            Switch("per_piece"),
+            f" are for tables, and this is {found.layout}",
+        )
     if choices.unit and shop.unit not in (None, choices.unit):
-        raise ReadError(f"the file gives its unit as {shop.unit}, and --unit as {choices.unit}")
+        raise ReadError(
+            f"the file gives its unit as {shop.unit}, and ", Switch("unit"), f" as {choices.unit}"
+        )
     clock = {
         "unit": shop.unit or choices.usual_unit(notes),
         "start": choices.start,
@@ -82,12 +102,12 @@ def _with_clock(found: Reading, choices: Choices) -> Reading:
     }
     changes = {key: each for key, each in clock.items() if each not in (None, getattr(shop, key))}
     if choices.hours and not (choices.start or shop.start):
-        notes.append("Warning: --hours gives no dates without --start.")
+        notes.append(warning(Switch("hours"), " gives no dates without ", Switch("start"), "."))
     return replace(found, shop=shop.replace(**changes) if changes else shop, notes=notes)
 
 
 def _read(source: Source, choices: Choices) -> list[Reading]:
-    notes, book = list[str](), dict[str, Sheet]()
+    notes, book = list[Note](), dict[str, Sheet]()
     if isinstance(source, pd.DataFrame):
         found = [read_table(frame_rows(source), choices)]
     elif is_workbook(content := file_bytes(Path(source).expanduser())):
@@ -99,20 +119,25 @@ def _read(source: Source, choices: Choices) -> list[Reading]:
         try:
             table = _changeover_rows(book, choices, notes)
             found = [with_changeovers(each, *table, choices) for each in found]
-        except ValueError as error:
-            raise ReadError(f"--setups {choices.setups}: {error}") from None
+        except InputError as error:
+            switch = Switch("setups", str(choices.setups))
+            raise ReadError(switch, ": ", message_of(error)) from None
     return [replace(each, notes=list(dict.fromkeys(notes + each.notes))) for each in found]
 
 
-def _overridden(found: Reading, law: Law | None, between: str | None, notes: list[str]) -> Reading:
+def _overridden(found: Reading, law: Law | None, between: str | None, notes: list[Note]) -> Reading:
     shop, notes = found.shop, found.notes + notes
     if between is not None:
         if shop.between not in ("free", between):
-            notes.append(f"This overrides the file's rule between machines ({shop.between}).")
+            notes.append(
+                decided(f"This overrides the file's rule between machines ({shop.between}).")
+            )
         shop = shop.replace(between=between)
     if law is not None:
         if shop.learning is not None:
-            notes.append(f"This overrides the file's learning ({law_in_words(shop.learning)}).")
+            notes.append(
+                decided(f"This overrides the file's learning ({law_in_words(shop.learning)}).")
+            )
         shop = shop.with_learning(law)
     return replace(found, shop=shop, notes=notes)
 
@@ -126,14 +151,14 @@ def readings(path: Source, **choices: Any) -> list[Reading]:
     for name in choices:
         known = [*(each.name for each in fields(Choices)), *_LEARNING, "between"]
         check_choice("argument", name, known)
-    notes: list[str] = []
+    notes: list[Note] = []
     index, rate, text = (choices.pop(name, None) for name in _LEARNING)
     law, between = chosen_law(index, rate, text, notes), choices.pop("between", None)
     options, stem = Choices(**choices), Path(_title(path)).stem
     try:
         found = _read(path, options)
-    except ValueError as error:
-        raise ReadError(f"{_title(path)}: {error}") from None
+    except InputError as error:
+        raise ReadError(f"{_title(path)}: ", message_of(error)) from None
     named = []
     for number, each in enumerate(found, 1):
         name = each.shop.name or (stem if len(found) == 1 else f"{stem}-{number}")
@@ -158,12 +183,14 @@ def reading(path: Source, instance: int | str | None = None, **choices: Any) -> 
     lines = [f"\n{number:4}  {each.shop.summary()}" for number, each in enumerate(found[:200], 1)]
     fault = "" if instance is None else f" and none is {instance!r}"
     raise ReadError(
-        f"{_title(path)} holds {len(found)} instance{'s' * (len(found) > 1)}{fault}; "
-        f"pick one with --instance (in Python, instance=):{''.join(lines)}"
+        f"{_title(path)} holds {len(found)} {plural('instance', len(found))}{fault}; "
+        "pick one with ",
+        Switch("instance"),
+        f" (in Python, instance=):{''.join(lines)}",
     )
 
 
-def _warn(path: Source, notes: list[str]) -> None:
+def _warn(path: Source, notes: list[Note]) -> None:
     for note in dict.fromkeys(notes):
         warnings.warn(f"{Path(_title(path)).name}: {note}", ReadWarning, stacklevel=3)
 

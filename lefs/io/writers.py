@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from lefs.io.cells.values import as_first_spelt
-from lefs.model import Instance
+from lefs.model import InputError, Instance
 from lefs.model.position_laws import Power
 from lefs.store.files import PathLike, csv_text, write_whole
 from lefs.store.native import to_json
@@ -20,15 +20,15 @@ def _long_rows(shop: Instance) -> list[list[Any]]:
         lost = ", ".join(
             name for name in (*shop.extras, *shop.clock) if name not in (*_BY_JOB, "unit")
         )
-        raise ValueError(f"a table would lose the shop's {lost}; write a .json file")
+        raise InputError(f"a table would lose the shop's {lost}; write a .json file")
     if shop.groups and as_first_spelt(list(shop.groups)) != list(shop.groups):
-        raise ValueError("a table would merge groups that are spelt alike; write a .json file")
+        raise InputError("a table would merge groups that are spelt alike; write a .json file")
     law = shop.learning or Power(0.0)
     if not isinstance(law, Power) or np.any(law.floor) or law.restarts:
-        raise ValueError(f"a table holds only the plain power law; write {law!r} to a .json file")
+        raise InputError(f"a table holds only the plain power law; write {law!r} to a .json file")
     for label in shop.jobs + shop.machines + shop.group_labels:
         if label != label.strip() or not label.replace("\n", "").replace("\xa0", "").isprintable():
-            raise ValueError(f"a table would not keep the label {label!r}; write a .json file")
+            raise InputError(f"a table would not keep the label {label!r}; write a .json file")
     indices = np.broadcast_to(law.index, shop.times.shape)
     header = [
         f"time ({shop.unit})" if each == "time" and shop.unit else each for each in LONG_COLUMNS
@@ -55,4 +55,4 @@ def write(shop: Instance, path: PathLike) -> None:
     elif suffix == ".csv":
         write_whole(path, csv_text(_long_rows(shop)))
     else:
-        raise ValueError(f"cannot write a shop to {path}: the name must end in .csv or .json")
+        raise InputError(f"cannot write a shop to {path}: the name must end in .csv or .json")

@@ -32,17 +32,12 @@ class Terms(NamedTuple):
     max_tardiness: float
     due: Floats
     late_after: Floats  # the due dates, with what is allowed for rounding
+    regular: bool  # the value never falls when a job finishes later
 
     @property
     def maximum(self) -> float:
         """The weight on the greatest lateness, where that is positive."""
         return self.max_lateness + self.max_tardiness
-
-
-@step
-def is_regular(terms: Terms) -> bool:
-    """Whether the value never falls when a job finishes later."""
-    return bool(terms.by_position.min() >= 0)
 
 
 def _position_weights(objective: CommonDueDate | TADC, jobs: int) -> Floats:
@@ -77,6 +72,7 @@ def terms_of(shop: Instance, objective: Objective) -> Terms:
         share["max-tardiness"],
         due,
         due + ON_TIME * np.abs(due),
+        regular=bool(by_position.min() >= 0),
     )
 
 

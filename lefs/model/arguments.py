@@ -10,7 +10,7 @@ import pandas as pd
 
 from lefs.model.arrays import Floats, Labels, finite_table, frozen
 from lefs.model.calendar import MINUTES, Calendar, minutes_in
-from lefs.model.checks import check_choice
+from lefs.model.checks import InputError, check_choice
 from lefs.model.law import Law
 from lefs.model.limits import check_size
 from lefs.model.position_laws import Power, index_from_rate
@@ -23,13 +23,13 @@ def _as_labels(given: Iterable[Any] | None, count: int, axis: str, prefix: str) 
         return tuple(f"{prefix}{number}" for number in range(1, count + 1))
     labels = tuple(str(label) for label in given)
     if len(labels) != count:
-        raise ValueError(f"there are {len(labels)} {axis} labels for {count} {axis}s")
+        raise InputError(f"there are {len(labels)} {axis} labels for {count} {axis}s")
     for number, label in enumerate(labels, 1):
         if not label.strip():
-            raise ValueError(f"{axis} number {number} has an empty label")
+            raise InputError(f"{axis} number {number} has an empty label")
     label, uses = Counter(labels).most_common(1)[0]
     if uses > 1:
-        raise ValueError(f"{axis} {label} is repeated: every {axis} needs its own label")
+        raise InputError(f"{axis} {label} is repeated: every {axis} needs its own label")
     return labels
 
 
@@ -67,14 +67,14 @@ def as_times(
         rows = len(times)
         columns = len(times[0]) if rows else 0
     except (TypeError, KeyError):
-        raise ValueError("times must be a table: a row a job, a column a machine") from None
+        raise InputError("times must be a table: a row a job, a column a machine") from None
     check_size(rows, columns, learning=learning)
     job_labels = _as_labels(jobs, rows, "job", prefix="")
     machine_labels = _as_labels(machines, columns, "machine", prefix="M")
     table = finite_table(times, "time", job_labels, machine_labels)
     if (table < 0).any():
         job, machine = np.argwhere(table < 0)[0]
-        raise ValueError(
+        raise InputError(
             f"the time of job {job_labels[job]} on machine {machine_labels[machine]} "
             f"is negative: {table[job, machine]:g}"
         )
@@ -86,7 +86,7 @@ def as_law(learning: Any) -> Law:
     if isinstance(learning, Law):
         return learning
     if callable(learning):
-        raise ValueError("to use a function as a law, wrap it: lefs.learning.Custom(function)")
+        raise InputError("to use a function as a law, wrap it: lefs.learning.Custom(function)")
     if isinstance(learning, str) and learning.strip().endswith("%"):
         return Power(index_from_rate(learning))
     if isinstance(learning, int | float) and (0.5 <= learning <= 1 or 50 <= learning <= 100):
@@ -111,6 +111,6 @@ def as_clock(unit: str | None, start: Any, hours: str | None) -> dict[str, str |
         minutes_in("d", hours)  # refuses hours that cannot be read
     if start is not None:
         if unit is None:
-            raise ValueError('a start needs the unit of the times, such as unit="min"')
+            raise InputError('a start needs the unit of the times, such as unit="min"')
         start = str(Calendar(start, hours, unit).start)
     return {"unit": unit, "start": start, "hours": hours}

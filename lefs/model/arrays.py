@@ -7,6 +7,8 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from lefs.model.checks import InputError
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
@@ -28,7 +30,7 @@ def finite_table(values: Any, name: str, jobs: Labels, machines: Labels) -> Floa
             or isinstance(row, str | Mapping | Set)
             or len(row) != len(machines)
         ):
-            raise ValueError(f"job {job} needs one {name} for each of {len(machines)} machines")
+            raise InputError(f"job {job} needs one {name} for each of {len(machines)} machines")
     if np.ma.isMaskedArray(values):
         values = np.ma.filled(values.astype(float), np.nan)
     try:
@@ -38,7 +40,7 @@ def finite_table(values: Any, name: str, jobs: Labels, machines: Labels) -> Floa
     if table.dtype.kind not in "iuf" or table.ndim != 2:
         table = np.array([[as_number(cell) for cell in row] for row in values])
     for job_row, column in np.argwhere(~np.isfinite(table))[:1]:
-        raise ValueError(
+        raise InputError(
             f"the {name} of job {jobs[job_row]} on machine {machines[column]} "
             f"is missing or not a finite number: {list(values[job_row])[column]}"
         )

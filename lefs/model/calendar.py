@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from lefs.model.checks import InputError
+
 MINUTES = {"s": 1 / 60, "min": 1.0, "h": 60.0, "d": 1440.0}
 _DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
@@ -22,12 +24,12 @@ def as_start(given: Any) -> datetime:
         text = given.isoformat() if isinstance(given, date) else str(given).strip()
         return datetime.fromisoformat(re.sub(r" (\d:)", r" 0\1", text)).replace(tzinfo=None)
     except ValueError:
-        raise ValueError(f'the start is written as "2027-03-22 06:00", not {given!r}') from None
+        raise InputError(f'the start is written as "2027-03-22 06:00", not {given!r}') from None
 
 
 def _working_minutes(hours: str) -> tuple[np.ndarray[Any, Any], int]:
     """Return for each minute from Monday 00:00 whether it is worked, and how many days are."""
-    fault = ValueError(
+    fault = InputError(
         'working hours are written as "Mon-Fri 06:00-14:00", or as '
         f'"Mon-Fri 06:00-10:00, 10:30-14:00; Sat 06:00-12:00", not {hours!r}'
     )
@@ -96,7 +98,7 @@ class Calendar:
             within = timedelta(minutes=int(self._worked[minute]), seconds=second + before_pause)
             return self._monday + timedelta(weeks=weeks) + within
         except OverflowError:
-            raise ValueError(f"the time {time:g} is past any date; is the unit right?") from None
+            raise InputError(f"the time {time:g} is past any date; is the unit right?") from None
 
     def text(self, time: float, *, end: bool = False) -> str:
         """Return the same to the minute, as "Mon 22 Mar 06:00". Another year is named."""

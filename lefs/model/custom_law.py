@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from lefs.model.arrays import Floats, Ints, Labels
+from lefs.model.checks import InputError
 from lefs.model.law import Law
 from lefs.model.parameters import per_position
 from lefs.model.timetable import Timer
@@ -30,7 +31,7 @@ def _places(function: Callable[..., float]) -> list[int]:
             return [_ARGUMENTS.index(name) for name in named]
         signature.bind(*_ARGUMENTS)
     except (TypeError, ValueError):
-        raise ValueError(
+        raise InputError(
             f"a law is a function of ({', '.join(_ARGUMENTS)}), or of some of these by name"
         ) from None
     return list(range(len(_ARGUMENTS)))
@@ -60,7 +61,7 @@ class Custom(Law):
 
     def _check(self, times: Floats, jobs: Labels, machines: Labels) -> None:
         if _ARGUMENTS.index("t") in _places(self.function) and self._rules.between == "no-wait":
-            raise ValueError(
+            raise InputError(
                 'between="no-wait" cannot be met under a custom law that takes the start t. '
                 "If the law does not use t, name only the arguments that it does use"
             )
@@ -79,7 +80,7 @@ class Custom(Law):
             except (ArithmeticError, TypeError, ValueError) as error:
                 fault, cause = f"no time ({error})", error
             _, job, machine, r, _, _ = values
-            raise ValueError(
+            raise InputError(
                 f"the law gives job {jobs[job]} on machine {machines[machine]} "
                 f"in position {r} {fault}"
             ) from cause

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lefs.model.arrays import Floats, Ints
+from lefs.model.checks import InputError
 from lefs.model.custom_law import Custom
 from lefs.model.families import family_of
 from lefs.model.instance import Instance
@@ -30,7 +31,7 @@ def _numbers_of(shop: Instance, labels: Any) -> Ints:
     try:
         return np.reshape([number[label] for label in labels.flat], labels.shape)
     except KeyError as error:
-        raise ValueError(f"the sequence holds {error}, which is the label of no job") from None
+        raise InputError(f"the sequence holds {error}, which is the label of no job") from None
 
 
 def _checked(shop: Instance, sequence: Any, many: bool) -> Ints:
@@ -38,12 +39,12 @@ def _checked(shop: Instance, sequence: Any, many: bool) -> Ints:
     try:
         given = np.asarray(sequence)
     except ValueError:
-        raise ValueError(f"every sequence must hold all {count} jobs") from None
+        raise InputError(f"every sequence must hold all {count} jobs") from None
     if given.size and all(isinstance(each, str) for each in given.flat[:1]):
         given = _numbers_of(shop, np.asarray(sequence, dtype=object))
     whole = given.dtype.kind in "iu" or (given.dtype.kind == "f" and (given == given.round()).all())
     if not whole or given.ndim not in ((1, 2) if many else (1,)):
-        raise ValueError(
+        raise InputError(
             f"a sequence is a list of the jobs' labels, or of their row numbers, 0 to {count - 1}"
         )
     rows = np.atleast_2d(given)
@@ -54,13 +55,13 @@ def _checked(shop: Instance, sequence: Any, many: bool) -> Ints:
         rows = rows[(ordered != np.arange(count, dtype=np.int32)).any(axis=1)]
     for row in rows[:1]:
         for number in row[(row < 0) | (row >= count)][:1]:
-            raise ValueError(
+            raise InputError(
                 f"the sequence holds {number}, but the jobs' row numbers run from 0 to {count - 1}"
             )
         uses = np.bincount(row.astype(int), minlength=count)
         faults = [f"job {shop.jobs[job]} is repeated" for job in np.flatnonzero(uses > 1)[:1]]
         faults += [f"job {shop.jobs[job]} is missing" for job in np.flatnonzero(uses == 0)[:1]]
-        raise ValueError(f"the sequence is not a permutation: {' and '.join(faults)}")
+        raise InputError(f"the sequence is not a permutation: {' and '.join(faults)}")
     return given.astype(np.int64, copy=False)
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from numpy import float_power as power
 
 from lefs.model.arrays import Flags, Floats, Ints, Labels
+from lefs.model.checks import InputError
 from lefs.model.law import Law, in_order, positions
 from lefs.model.parameters import Spread, per_position
 from lefs.model.position_laws import Power
@@ -133,7 +134,7 @@ class Experience(Law):
         offsets = self.offsets(times)
         least = offsets + _work_before(np.sort(times, axis=0))[0][: len(offsets), None]
         for position, job, machine in np.argwhere(least < -CANCELLED * np.abs(offsets))[:1]:
-            raise ValueError(
+            raise InputError(
                 f"job {jobs[job]} on machine {machines[machine]} in position {position + 1} "
                 "could get no real time: offset + W is negative"
             )
@@ -180,7 +181,7 @@ class StartLaw(Law):
 
     def _check(self, times: Floats, jobs: Labels, machines: Labels) -> None:
         if self._rules.between == "no-wait" and (self.line(times)[1][:, :, :-1] <= -1).any():
-            raise ValueError(
+            raise InputError(
                 f'between="no-wait" cannot be met under this {self.name} law: a time falls as fast '
                 "as its start rises, so putting a job off would not make it arrive later"
             )

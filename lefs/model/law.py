@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from lefs.model.arrays import Floats, Ints, Labels
+from lefs.model.checks import InputError
 from lefs.model.parameters import ByGroup, along, by_job, per_cell
 from lefs.model.rules import Rules
 from lefs.model.timetable import Timer
@@ -37,7 +38,7 @@ def check_times(
         fault = (
             f"a negative time ({time:g})" if time < 0 else "a time that overflows or is not finite"
         )
-        raise ValueError(
+        raise InputError(
             f"job {jobs[job]} on machine {machines[machine]} in position "
             f"{row + first_position} {verb} get {fault}"
         )
@@ -101,7 +102,7 @@ class Law:
     def _bound_to(self, times: Floats, jobs: Labels, machines: Labels, rules: Rules) -> Self:
         """Return a checked copy whose parameters are numbers or read-only arrays of this shop."""
         if not isinstance(flag := getattr(self, "within_group", False), bool | np.bool_):
-            raise ValueError(f"within_group must be true or false, not {flag!r}")
+            raise InputError(f"within_group must be true or false, not {flag!r}")
         law = copy.copy(self)
         vars(law)["_shop_rules"] = rules
         for name, value in self.parameters().items():

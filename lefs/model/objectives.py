@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from lefs.model.arrays import Floats
-from lefs.model.checks import check_choice, check_range
+from lefs.model.checks import InputError, check_choice, check_range
 from lefs.model.instance import Instance
 from lefs.model.parameters import LARGEST
 
@@ -96,7 +96,7 @@ class Objective:
     def check(self, shop: Instance) -> None:
         """Refuse a shop that lacks due dates, if they are needed. A missing weight counts as 1."""
         if shop.due is None and "due" in self.uses:
-            raise ValueError(
+            raise InputError(
                 f"the objective {self} needs due dates, and {shop.name or 'the shop'} has none"
             )
 
@@ -188,7 +188,7 @@ class Custom(Objective):
         try:
             inspect.signature(self.function).bind(None)
         except TypeError:
-            raise ValueError("an objective is a function of the completion times alone") from None
+            raise InputError("an objective is a function of the completion times alone") from None
         except ValueError:  # built-in functions have no signature to check
             return
 
@@ -202,7 +202,7 @@ class Custom(Objective):
         if isinstance(value, np.generic | np.ndarray) and value.ndim == 0:
             value = value.item()
         if not (isinstance(value, numbers.Real) and math.isfinite(value)):
-            raise ValueError(f"the objective {self} must give one finite number, not {value!r}")
+            raise InputError(f"the objective {self} must give one finite number, not {value!r}")
         return float(value)
 
 
@@ -214,7 +214,7 @@ class Mix(Objective):
 
     def __init__(self, weights: Mapping[Any, float]) -> None:
         if not isinstance(weights, Mapping) or not weights:
-            raise ValueError("a mix needs a mapping from one objective or more to their weights")
+            raise InputError("a mix needs a mapping from one objective or more to their weights")
         parts: list[tuple[Objective, float]] = []
         for given, weight in weights.items():
             objective = as_objective(given)
@@ -249,14 +249,14 @@ def _number(text: str, name: str) -> float:
     try:
         return float(text)
     except ValueError:
-        raise ValueError(f"{name} must be a number, not {text.strip()!r}") from None
+        raise InputError(f"{name} must be a number, not {text.strip()!r}") from None
 
 
 def _settings(text: str) -> dict[str, float]:
     pairs = [part.partition("=")[::2] for part in text.split(",") if part.strip()]
     settings = {key.strip(): _number(value, f"the value of {key.strip()}") for key, value in pairs}
     if len(settings) < len(pairs):
-        raise ValueError(f"the objective gives one name twice, in {text!r}")
+        raise InputError(f"the objective gives one name twice, in {text!r}")
     return settings
 
 
@@ -288,5 +288,5 @@ def as_objective(objective: Any) -> Objective:
     if isinstance(objective, str):
         return MAKESPAN if objective == "makespan" else _from_text(objective.lower())
     if callable(objective) and not isinstance(objective, type):
-        raise ValueError("to use a function as an objective, wrap it: objectives.Custom(function)")
-    raise ValueError(f"an objective is a name, or is made by lefs.objectives, not {objective!r}")
+        raise InputError("to use a function as an objective, wrap it: objectives.Custom(function)")
+    raise InputError(f"an objective is a name, or is made by lefs.objectives, not {objective!r}")

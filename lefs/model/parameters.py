@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from lefs.model.arrays import Floats, Labels, as_number, finite_table, frozen
+from lefs.model.checks import InputError
 
 LARGEST = 1e100  # of a date or a weight, so that their products stay finite
 
@@ -58,8 +59,8 @@ def _order_of(given: pd.Index[Any], labels: Labels, name: str, axis: str) -> lis
         return list(range(len(given)))
     for label in labels:
         if label not in places:
-            raise ValueError(f"the {name} has no value for {axis} {label}")
-    raise ValueError(f"the {name} has {len(given)} {axis}s, but the shop has {len(labels)}")
+            raise InputError(f"the {name} has no value for {axis} {label}")
+    raise InputError(f"the {name} has {len(given)} {axis}s, but the shop has {len(labels)}")
 
 
 def along(values: Any, labels: Labels, name: str, axis: str) -> list[Any]:
@@ -69,7 +70,7 @@ def along(values: Any, labels: Labels, name: str, axis: str) -> list[Any]:
     if isinstance(values, pd.Series):
         values = values.iloc[_order_of(values.index, labels, name, axis)]
     if (shape := np.asarray(values, dtype=object).shape) != (len(labels),):
-        raise ValueError(
+        raise InputError(
             f"the {name} by {axis} needs one value for each of {len(labels)} {axis}s, "
             f"not shape {shape}"
         )
@@ -90,10 +91,10 @@ def per_job(values: Any, name: str, jobs: Labels, *, signed: bool = False) -> Fl
     numbers = [math.nan if each is np.ma.masked else as_number(each) + 0.0 for each in given]
     for job, each, number in zip(jobs, given, numbers, strict=True):
         if not math.isfinite(number):
-            raise ValueError(f"the {name} of job {job} is missing or not a finite number: {each}")
+            raise InputError(f"the {name} of job {job} is missing or not a finite number: {each}")
         if abs(number) > LARGEST or (number < 0 and not signed):
             fault = "too large" if abs(number) > LARGEST else "negative"
-            raise ValueError(f"the {name} of job {job} is {fault}: {number:g}")
+            raise InputError(f"the {name} of job {job} is {fault}: {number:g}")
     return frozen(np.array(numbers))
 
 
@@ -113,12 +114,12 @@ def per_cell(value: Any, name: str, jobs: Labels, machines: Labels) -> float | F
     if isinstance(value, str) or not hasattr(value, "__len__") or getattr(value, "ndim", 1) == 0:
         return float(finite_table([[value]], name, jobs[:1], machines[:1])[0, 0])
     if isinstance(value, Mapping) or not any(hasattr(row, "__len__") for row in value):
-        raise ValueError(
+        raise InputError(
             f"a 1-D {name} could mean jobs or machines: wrap it in by_job(...) or by_machine(...), "
             "or use Power(job=...) or Power(machine=...)"
         )
     if len(value) != len(jobs):
-        raise ValueError(
+        raise InputError(
             f"the {name} must be jobs × machines, {len(jobs)} × {len(machines)}, "
             f"but has {len(value)} rows"
         )
@@ -136,5 +137,5 @@ def per_position(values: Any, name: str, count: int, *, spare: int = 0) -> Float
         or not count - spare <= len(vector) <= count
         or not np.isfinite(vector).all()
     ):
-        raise ValueError(f"the {name} by position must be {count} finite numbers")
+        raise InputError(f"the {name} by position must be {count} finite numbers")
     return frozen(np.pad(vector, (0, count - len(vector))))

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from lefs.model.arrays import Floats, Ints, Labels, frozen
-from lefs.model.checks import check_positive
+from lefs.model.checks import InputError, check_positive
 from lefs.model.law import Law, check_times
 from lefs.model.parameters import Spread
 from lefs.model.timetable import Timer
@@ -92,7 +92,7 @@ class Power(PositionLaw):
         within_group: bool = False,
     ) -> None:
         if (index is None) == (job is None and machine is None):
-            raise ValueError("Power takes either an index, or job= and/or machine=")
+            raise InputError("Power takes either an index, or job= and/or machine=")
         object.__setattr__(self, "index", Spread(job, machine) if index is None else index)
         object.__setattr__(self, "floor", floor)
         object.__setattr__(self, "within_group", within_group)
@@ -147,7 +147,7 @@ class Table(PositionLaw):
         except (TypeError, ValueError):
             table = np.empty(0)
         if table.shape != shape:
-            raise ValueError(f"the table must hold positions × jobs × machines numbers, {shape}")
+            raise InputError(f"the table must hold positions × jobs × machines numbers, {shape}")
         return frozen(table)
 
     def _check(self, times: Floats, jobs: Labels, machines: Labels) -> None:

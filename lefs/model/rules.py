@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from lefs.model.arrays import Flags, Floats, Ints, Labels, as_number, frozen
+from lefs.model.checks import InputError
 from lefs.model.parameters import LARGEST, along, by_labels
 from lefs.model.timetable import Timer
 
@@ -23,7 +24,7 @@ def as_groups(given: Any, jobs: Labels) -> Labels | None:
     groups = along(given, jobs, "group", "job")
     for job, group in zip(jobs, groups, strict=True):
         if not pd.api.types.is_scalar(group) or pd.isna(group) or not str(group).strip():
-            raise ValueError(f"the group of job {job} is missing, or is no label: {group!r}")
+            raise InputError(f"the group of job {job} is missing, or is no label: {group!r}")
     return tuple(map(str, groups))
 
 
@@ -39,7 +40,7 @@ def _shape(table: Any) -> tuple[int, ...]:
 def check_setups_size(shape: tuple[int, ...]) -> None:
     """Refuse setups past the limit, before anything of their size is allocated."""
     if math.prod(shape) > MAX_SETUPS:
-        raise ValueError(
+        raise InputError(
             f"setups of shape {shape} are past the limit of {MAX_SETUPS:,} numbers: "
             "put jobs that share their setups in one group"
         )
@@ -53,7 +54,7 @@ def as_setups(given: Any, groups: Labels, machines: Labels) -> Floats | None:
         given = pd.DataFrame.from_dict(dict(given), orient="index")
     G, m, shape = len(groups), len(machines), _shape(given)
     if shape not in ((G, m), (m, G, G)):
-        raise ValueError(
+        raise InputError(
             f"the setups must have the shape {(G, m)}, for [group, machine], or {(m, G, G)}, "
             f"for [machine, previous group, next group]; these have {shape}"
         )
@@ -63,7 +64,7 @@ def as_setups(given: Any, groups: Labels, machines: Labels) -> Floats | None:
     try:
         cells = np.asarray(np.ma.filled(1.0 * given, np.nan) if np.ma.isMA(given) else given)
     except ValueError:
-        raise ValueError(f"the setups begin as {shape}, but their rows differ in length") from None
+        raise InputError(f"the setups begin as {shape}, but their rows differ in length") from None
     numbers = cells if cells.dtype.kind in "iuf" else np.vectorize(as_number, [float])(cells)
     table = np.add(numbers, 0.0, dtype=float, order="C")  # a copy, in which -0.0 is 0.0
     for place in map(tuple, np.argwhere(~((table >= 0) & (table <= LARGEST)))[:1]):
@@ -72,7 +73,7 @@ def as_setups(given: Any, groups: Labels, machines: Labels) -> Floats | None:
             if len(place) == 2
             else f"from {groups[place[1]]} to {groups[place[2]]} on machine {machines[place[0]]}"
         )
-        raise ValueError(f"the setup {which} must be a finite time, 0 or more, not {cells[place]}")
+        raise InputError(f"the setup {which} must be a finite time, 0 or more, not {cells[place]}")
     return frozen(np.asarray(table))
 
 

@@ -7,7 +7,7 @@ from importlib import resources
 import numpy as np
 
 from lefs.model.arrays import Floats
-from lefs.model.checks import check_whole
+from lefs.model.checks import InputError, check_whole
 from lefs.model.instance import Instance
 
 _MODULUS = 2**31 - 1
@@ -31,7 +31,7 @@ def _rows() -> list[dict[str, str]]:
 def _row(number: int) -> dict[str, str]:
     check_whole("the number of a Taillard instance", number)
     if number > len(_rows()):
-        raise ValueError(f"Taillard's instances run from 1 to {len(_rows())}, not to {number}")
+        raise InputError(f"Taillard's instances run from 1 to {len(_rows())}, not to {number}")
     return _rows()[number - 1]
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from lefs import learning
-from lefs.model import Instance, Law, check_choice
+from lefs.model import InputError, Instance, Law, check_choice
 from lefs.model.families import family_of
 from lefs.model.instance import CLOCK, FIELDS
 
@@ -20,21 +20,21 @@ def law_from_json(settings: Any) -> Law | None:
     if settings is None:
         return None
     if not isinstance(settings, dict) or "law" not in settings:
-        raise ValueError('a law is written {"law": name, parameter: value, ...}')
+        raise InputError('a law is written {"law": name, parameter: value, ...}')
     return learning.named(**settings)
 
 
 def from_json(record: dict[str, Any]) -> Instance:
     """Build the shop of one record."""
     if record["format_version"] not in range(1, FORMAT_VERSION + 1):
-        raise ValueError(
+        raise InputError(
             f"format version {record['format_version']!r} is not one this release of lefs knows"
         )
     for key in record if record["format_version"] > 1 else ():  # a misspelt field must not vanish
         check_choice("key of a shop", key, _KEYS)
     for labels in ("jobs", "machines"):
         if not isinstance(record.get(labels, []), list):
-            raise ValueError(f'"{labels}" must be a list of labels')
+            raise InputError(f'"{labels}" must be a list of labels')
     return Instance(
         record.get("times"),
         law_from_json(record.get("learning")),
@@ -54,7 +54,7 @@ def is_storable(shop: Instance) -> bool:
 def to_json(shop: Instance) -> str:
     """Return the shop as one line of JSON."""
     if not is_storable(shop):
-        raise ValueError("a law that is a Python function cannot be written to a file")
+        raise InputError("a law that is a Python function cannot be written to a file")
     law, newer = shop.learning, shop.extras | shop.clock
     record = {
         "format_version": 2 if newer or shop.law.restarts else 1,  # the oldest that holds it

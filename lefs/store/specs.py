@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from lefs import learning
-from lefs.model import check_choice
+from lefs.model import InputError, check_choice
 
 _COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^\[\]]*\])")
 _AXES: dict[str, Callable[[Any], Any]] = {
@@ -22,7 +22,7 @@ def settings_from_text(text: str) -> dict[str, Any]:
     for part in filter(None, map(str.strip, _COMMA_OUTSIDE_BRACKETS.split(text))):
         key, equals, value = map(str.strip, part.partition("="))
         if not equals:
-            raise ValueError(f"a setting is written key=value, not {part!r}")
+            raise InputError(f"a setting is written key=value, not {part!r}")
         try:
             settings[key] = json.loads(value.lower())
         except ValueError:

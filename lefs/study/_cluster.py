@@ -6,6 +6,7 @@ from collections.abc import Generator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
+from lefs.model import InputError
 from lefs.study.protocol import Run
 from lefs.study.records import Record, perform
 
@@ -24,7 +25,7 @@ async def _greet(scheduler: str) -> None:
         distributed.rpc(scheduler, connection_args=security) as remote,
     ):
         if (kind := (await remote.identity())["type"]) != "Scheduler":
-            raise ValueError(f"it is a {kind.lower()}")
+            raise InputError(f"it is a {kind.lower()}")
 
 
 def on_cluster(runs: list[Run], scheduler: str) -> Generator[Record, None, None]:
@@ -32,21 +33,21 @@ def on_cluster(runs: list[Run], scheduler: str) -> Generator[Record, None, None]
     try:
         import distributed
     except ImportError:
-        raise ValueError("a scheduler needs Dask: install lefs with its [dask] extra") from None
+        raise InputError("a scheduler needs Dask: install lefs with its [dask] extra") from None
     try:
         with ThreadPoolExecutor(1) as thread:  # in a notebook, this thread's loop is running
             thread.submit(asyncio.run, _greet(scheduler)).result()
         client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except Exception as error:  # another kind of server can make Dask raise anything
         cause = "" if isinstance(error, ValueError | TypeError) else "none answers"
-        raise ValueError(
+        raise InputError(
             f"cannot reach a Dask scheduler at {scheduler}: {cause or error}"
         ) from error
     with closing(client):
         try:
             client.wait_for_workers(1, timeout=_WORKER_WAIT_SECONDS)
         except TimeoutError:
-            raise ValueError(f"the Dask scheduler at {scheduler} has no workers") from None
+            raise InputError(f"the Dask scheduler at {scheduler} has no workers") from None
         waiting, pending = runs[::-1], distributed.as_completed(loop=client.loop)
         counted = capacity = 0.0
         while waiting or not pending.is_empty():

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from lefs.model import InputError
 from lefs.store.files import PathLike, csv_text, write_whole
 from lefs.store.native import is_storable, list_to_json
 from lefs.study.manifest import differences, read_manifest, write_manifest
@@ -31,14 +32,14 @@ def _claim(folder: Path, study: Study) -> None:
     if (folder / MANIFEST).exists():
         if found := differences(read_manifest(folder / MANIFEST), study):
             more = f"; and {len(found) - 3} more" if len(found) > 3 else ""
-            raise ValueError(
+            raise InputError(
                 f"{folder} holds a study with other settings: {'; '.join(found[:3])}{more}. "
                 "Use its settings, or another folder."
             )
     else:
         for name in (RUNS, HISTORIES, SHOPS):
             if (folder / name).exists():
-                raise ValueError(f"{folder} has a {name} but no {MANIFEST}; use another folder")
+                raise InputError(f"{folder} has a {name} but no {MANIFEST}; use another folder")
         write_manifest(folder / MANIFEST, study._settings())
     if not (folder / SHOPS).exists():
         write_whole(folder / SHOPS, list_to_json(filter(is_storable, study.instances)))
@@ -53,12 +54,12 @@ def _store(folder: Path, records: list[Record], layout: Layout) -> None:
 def _locked(folder: Path) -> Iterator[None]:
     """Hold a lock of the operating system, which ends with its process however that ends."""
     if folder.exists() and not folder.is_dir():
-        raise ValueError(f"{folder} is a file, and a study needs a folder")
+        raise InputError(f"{folder} is a file, and a study needs a folder")
     folder.mkdir(parents=True, exist_ok=True)
     try:
         held = FileLock(folder / ".lock").acquire(blocking=False)
     except Timeout:
-        raise ValueError(f"{folder} is in use by another study that is running") from None
+        raise InputError(f"{folder} is in use by another study that is running") from None
     with held:
         yield
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from lefs.model import check_choice
+from lefs.model import InputError, check_choice
 from lefs.progress import watched
 from lefs.store.files import PathLike, write_whole
 from lefs.study.agreement import close, identical, widest_spread, witness
@@ -117,12 +117,12 @@ class Archive:
             )
         if differed := [key for key, outcome in outcomes.items() if outcome == "differed"]:
             instance, method, number = differed[0]
-            raise ValueError(
+            raise InputError(
                 f"{len(differed)} runs of the experiment {name!r} differ from the stored results; "
                 f"the first is run {number} of {method} on {instance}"
             )
         if not stored.intact:
-            raise ValueError(
+            raise InputError(
                 f"the rows of the experiment {name!r} were altered after it was stored"
             )
         return as_results(records, study._settings())

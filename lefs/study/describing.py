@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from lefs.model import Instance, as_objective
+from lefs.model import InputError, Instance, as_objective
 from lefs.model.generators import KINDS
 from lefs.solve import method_from_text
 from lefs.store.files import PathLike
@@ -27,7 +27,7 @@ def read_folder(folder: PathLike) -> list[Instance]:
     found = sorted(path.iterdir()) if path.is_dir() else [path]
     files = [file for file in found if not (file.name.startswith((".", "~$")) or file.is_dir())]
     if not files:
-        raise ValueError(f"there are no files in {folder}")
+        raise InputError(f"there are no files in {folder}")
     pairs = [(file, shop) for file in files for shop in read_all(file)]
     if len({shop.name for _, shop in pairs}) == len(pairs):
         return [shop for _, shop in pairs]
@@ -74,7 +74,7 @@ def describe(
         if as_objective(objective).uses:
             shops = dated(shops, seed)
     elif law is None and learning not in ("cell", "none"):
-        raise ValueError(f"{learning!r} learning is drawn at random; give a law for your own shops")
+        raise InputError(f"{learning!r} learning is drawn at random; give a law for your own shops")
     else:
         shops = read_folder(base / Path(folder).expanduser())
         shops = shops if learning == "cell" else [shop.with_learning(law) for shop in shops]

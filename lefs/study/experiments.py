@@ -9,6 +9,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from lefs.model import InputError
 from lefs.store.files import write_whole
 from lefs.study._folder import HISTORIES, MANIFEST, RUNS
 from lefs.study.agreement import arithmetic, checksum
@@ -123,9 +124,9 @@ def _merged(name: str, reports: list[dict[str, Any]]) -> dict[str, Any]:
         for kind in ("methods", "instances"):
             for label, value in part[kind].items():
                 if settings[kind].setdefault(label, value) != value:
-                    raise ValueError(f"the experiment {name!r} has two meanings of {label!r}")
+                    raise InputError(f"the experiment {name!r} has two meanings of {label!r}")
         if objective_of(part) != objective_of(reports[0]["settings"]):
-            raise ValueError(f"the experiment {name!r} has two objectives")
+            raise InputError(f"the experiment {name!r} has two objectives")
         settings.update(_shared(part), runs=max(settings["runs"], part["runs"]))
     return settings
 
@@ -138,7 +139,7 @@ def publish(work: Path, stored: Path, *, keep_others: bool = False) -> None:
     experiments = _reports(work)
     for name, reports in experiments.items():
         if any(report["foreign"] for report in reports):
-            raise ValueError(
+            raise InputError(
                 f"the experiment {name!r} was stored with other arithmetic or packages, and its "
                 "runs cannot be mixed with this machine's: publish with RUNS=all"
             )

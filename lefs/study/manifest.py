@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from lefs import __version__
+from lefs.model import InputError
 from lefs.store.files import write_whole
 from lefs.study.protocol import Study, objective_of
 
@@ -57,13 +58,13 @@ def read_manifest(path: Path) -> dict[str, Any]:
         known = version in range(1, FORMAT_VERSION + 1)
         whole = not known or "settings" in manifest
     except FileNotFoundError:
-        raise ValueError(f"{path.parent} is not a study folder: it has no {path.name}") from None
+        raise InputError(f"{path.parent} is not a study folder: it has no {path.name}") from None
     except (ValueError, KeyError, TypeError):
         whole = False
     if not whole:
-        raise ValueError(f"{path} is damaged, or is not a manifest of lefs")
+        raise InputError(f"{path} is damaged, or is not a manifest of lefs")
     if not known:
-        raise ValueError(f"{path} has format version {version}; it needs a newer release of lefs")
+        raise InputError(f"{path} has format version {version}; it needs a newer release of lefs")
     return manifest
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from lefs.model import (
     MAKESPAN,
+    InputError,
     Instance,
     Law,
     Objective,
@@ -54,10 +55,10 @@ class Run(NamedTuple):
 
 def _check_distinct(kind: str, names: list[str]) -> None:
     if not names:
-        raise ValueError(f"a study needs at least one {kind}")
+        raise InputError(f"a study needs at least one {kind}")
     name, uses = Counter(names).most_common(1)[0]
     if uses > 1:
-        raise ValueError(f"two {kind}s of the study are called {name!r}; give each its own name")
+        raise InputError(f"two {kind}s of the study are called {name!r}; give each its own name")
 
 
 @dataclass(frozen=True, init=False)
@@ -180,7 +181,7 @@ def law_of_study(text: str) -> Law:
     except ValueError as error:
         if ":" in text:
             raise
-        raise ValueError(f"{error}; or a kind of learning: {', '.join(KINDS)}") from None
+        raise InputError(f"{error}; or a kind of learning: {', '.join(KINDS)}") from None
 
 
 def instances(

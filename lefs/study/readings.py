@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from lefs.heuristics import ACO, GA, PSO, SA
+from lefs.model import InputError
 from lefs.progress import counted
 from lefs.search import Method
 from lefs.study.protocol import PAPER_METHODS, PAPER_SIZES
@@ -202,7 +203,7 @@ def fit(summary: pd.DataFrame, printed: pd.DataFrame, resamples: int = 1000) -> 
     sets of shops in which it is the method's best fit.
     """
     if not (sizes := set(summary["jobs"]) & set(printed["jobs"])):
-        raise ValueError("the runs have none of the sizes of the printed tables")
+        raise InputError("the runs have none of the sizes of the printed tables")
     summary, printed = (each[each["jobs"].isin(sizes)] for each in (summary, printed))
     tables = {}
     for name in PAPER_METHODS:

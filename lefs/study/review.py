@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lefs.model import Instance, Ints, as_objective, evaluate, schedule
+from lefs.model import InputError, Instance, Ints, as_objective, evaluate, schedule
 from lefs.search import TOLERANCE
 from lefs.solve import solve
 
@@ -20,7 +20,7 @@ Orders = Callable[[Instance], Any]  # one order, or several of which the best co
 @cache
 def _all_orders(jobs: int) -> Ints:
     if jobs > _MOST_JOBS:
-        raise ValueError(f"{jobs} jobs have too many orders to try; the limit is {_MOST_JOBS}")
+        raise InputError(f"{jobs} jobs have too many orders to try; the limit is {_MOST_JOBS}")
     return np.array(list(itertools.permutations(range(jobs))))
 
 
@@ -50,7 +50,7 @@ def first_failure(
     """Find the first shop on which the rule fails. Work its order, and an optimal one, in full."""
     shop = next((each for each in shops if fails(each, rule, objective)), None)
     if shop is None:
-        raise ValueError("the rule is optimal on every one of these shops")
+        raise InputError("the rule is optimal on every one of these shops")
     fields = {
         name: shop.job_fields[name] for name in ("release", "due", "weights") if name in shop.extras
     }

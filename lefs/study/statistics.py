@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from lefs.model import Floats, check_positive
+from lefs.model import Floats, InputError, check_positive
 
 LEVEL = 0.05
 MARGIN = 0.05  # in points of % above the best: a difference that we call negligible
@@ -43,7 +43,7 @@ def friedman(scores: pd.DataFrame) -> pd.Series:
     complete = scores.dropna()
     instances, methods = complete.shape
     if methods < 3:
-        raise ValueError("Friedman's test needs three methods or more; compare two with `pairs`")
+        raise InputError("Friedman's test needs three methods or more; compare two with `pairs`")
     if (complete.nunique(axis=1) == 1).all():
         chi2, p = 0.0, 1.0
     else:
@@ -56,7 +56,7 @@ def friedman(scores: pd.DataFrame) -> pd.Series:
 def _differences(scores: pd.DataFrame, first: str, second: str) -> Floats:
     differences: Floats = (scores[first].to_numpy(float) - scores[second].to_numpy(float)).round(9)
     if np.isnan(differences).all():
-        raise ValueError("two methods have no instance in common")
+        raise InputError("two methods have no instance in common")
     return differences[~np.isnan(differences)]
 
 
@@ -87,7 +87,7 @@ def _winners(scores: pd.DataFrame) -> set[tuple[str, str]]:
     """Return each (winner, loser) that is significant, with Holm's correction over all pairs."""
     chosen = list(combinations(scores.columns, 2))
     if not chosen:
-        raise ValueError("a comparison needs two methods or more")
+        raise InputError("a comparison needs two methods or more")
     effects, p = np.transpose([_signed_rank(*_differences(scores, *pair)) for pair in chosen])
     tested = zip(chosen, effects, holm(p), strict=True)
     return {(a, b) if effect < 0 else (b, a) for (a, b), effect, each in tested if each < LEVEL}
@@ -104,7 +104,7 @@ def pairs(scores: pd.DataFrame, which: Iterable[tuple[str, str]] | None = None) 
     """
     chosen = list(combinations(scores.columns, 2) if which is None else which)
     if not chosen:
-        raise ValueError("a comparison needs two methods or more")
+        raise InputError("a comparison needs two methods or more")
     rows = [_pair(_differences(scores, a, b)) for a, b in chosen]
     table = pd.DataFrame(rows, index=pd.MultiIndex.from_tuples(chosen, names=["first", "second"]))
     return table.assign(holm=holm(table["p"]))
@@ -121,7 +121,7 @@ def verdict(scores: pd.DataFrame, better: Iterable[str], worse: Iterable[str]) -
         return "cannot be told"
     winners, claimed = _winners(scores), set(product(better, worse))
     if unknown := {name for pair in claimed for name in pair} - set(scores.columns):
-        raise ValueError(f"the scores have no method called {min(unknown)!r}")
+        raise InputError(f"the scores have no method called {min(unknown)!r}")
     if any((b, a) in winners for a, b in claimed):
         return "does not hold"
     return "holds" if claimed <= winners else "cannot be told"

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from pandas.io.formats.style import Styler
 
-from lefs.model import Instance, check_choice
+from lefs.model import InputError, Instance, check_choice
 from lefs.model.position_laws import Power
 from lefs.store.files import PathLike, csv_text, write_whole
 from lefs.study.records import KEY_COLUMNS
@@ -141,7 +141,7 @@ class PaperTable:
     def _cells(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         rows = self.table[self.table["jobs"] == self.jobs].rename(columns=str.capitalize)
         if rows.empty:
-            raise ValueError(f"there are no runs with {self.jobs} jobs")
+            raise InputError(f"there are no runs with {self.jobs} jobs")
         wide = rows.pivot(index="Instance", columns="Method", values=["Mean", "Min"])
         order = pd.MultiIndex.from_product([rows["Method"].unique(), ["Mean", "Min"]])
         values = wide.swaplevel(axis=1).reindex(index=rows["Instance"].unique(), columns=order)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.stats import qmc
 
-from lefs.model import Instance, check_choice, check_whole
+from lefs.model import InputError, Instance, check_choice, check_whole
 from lefs.search import Method
 from lefs.solve import as_method
 from lefs.study.protocol import Study
@@ -31,13 +31,13 @@ def check_ranges(method: Any, ranges: Ranges) -> Method:
     """Refuse unknown settings and empty or invalid ranges. Return the method's settings."""
     base = as_method(method)
     if not ranges:
-        raise ValueError(f"there is no range to search for {base.name}")
+        raise InputError(f"there is no range to search for {base.name}")
     for name, span in ranges.items():
         check_choice(f"setting of {base.name}", name, [field.name for field in fields(base)])
         listed = isinstance(span, list | tuple) and len(span) > 0
         numbers = listed and len(span) == 2 and all(type(end) in (int, float) for end in span)
         if not (listed and (_is_choice(span) or (numbers and span[0] < span[1]))):
-            raise ValueError(
+            raise InputError(
                 f"the range of {name} is empty or malformed: {span!r}; "
                 "give [low, high] with low below high, or a list of choices"
             )
@@ -102,7 +102,7 @@ def race(
     """
     check_whole("rounds", rounds)
     if len(instances) < 2 ** (rounds - 1):
-        raise ValueError(f"{rounds} rounds need {2 ** (rounds - 1)} training instances or more")
+        raise InputError(f"{rounds} rounds need {2 ** (rounds - 1)} training instances or more")
     alive = {repr(entrant): entrant for entrant in entrants}
     runs, standings, used = [], [], 0
     for number in range(1, rounds + 1):

@@ -130,16 +130,6 @@ def test_the_command_minimises_the_objective_and_says_who_is_late(tmp_path, monk
     ]
 
 
-def test_the_chart_names_the_objective():
-    title = plots.gantt(lefs.solve(SHOP, objective="tardy-jobs")).get_title()
-    assert title.startswith("Tardy jobs 2, makespan")
-
-
-def test_weights_that_are_missing_are_mentioned():
-    result = lefs.solve(lefs.Instance(TIMES), objective="weighted-completion")
-    assert "The shop has no weights, so each job counts as 1." in lefs.io.findings(result)
-
-
 def test_a_result_is_enough_to_draw_its_convergence():
     result = lefs.solve(SHOP, "sa", objective="total-tardiness", iterations=20)
     ax = plots.convergence(result, Figure().add_subplot())

@@ -11,12 +11,14 @@ import numpy as np
 from lefs import headings
 from lefs.io.benchmarks.numeric_lines import Line, lines_taken, values_of
 from lefs.io.cells.values import counts_up
-from lefs.io.choices import Choices, ReadError, Reading
+from lefs.io.choices import Choices, Reading
+from lefs.io.notes import Note, ReadError, Switch, decided, left_out
 from lefs.model import Floats, Instance
 from lefs.model.instance import JOB_FIELDS
 from lefs.model.limits import check_size
 
 _MOST_PARALLEL = 10  # machines in a stage
+_ANSWER = re.compile("best|opt|makespan|bound|order|sequence|solution|result|permut")
 _WORDS = JOB_FIELDS | {"setups": "setup", "times": "setup"}
 
 
@@ -42,7 +44,7 @@ def _could_be_due(values: Floats, shop: Instance) -> bool:
 
 
 def line_before(
-    line: Line, shop: Instance, fits: bool, notes: list[str]
+    line: Line, shop: Instance, fits: bool, notes: list[Note]
 ) -> list[ExtraBlock] | None:
     """Read a line between the sizes and the matrix. Return None if it is no such line.
 
@@ -58,7 +60,7 @@ def line_before(
                 f"row {line.number} counts the parallel machines of each stage. "
                 "lefs takes one machine a stage, and not this layout"
             )
-        notes.append(f"Left out: row {line.number}, which gives each stage one machine.")
+        notes.append(left_out(f"Left out: row {line.number}, which gives each stage one machine."))
         return []
     if len(values) == jobs and _could_be_due(values, shop):
         return [ExtraBlock("due", values, line.number, guessed=True)]
@@ -77,7 +79,7 @@ def _block(shop: Instance, lines: list[Line]) -> tuple[list[ExtraBlock], int] | 
         given = {"release": release, "due": due, "weights": weights}
         return [ExtraBlock(name, each, row) for name, each in given.items() if each.any()], taken
     if field in (None, "setups") and jobs > 1:
-        for count in (machines, 1)[: 1 + bool(field)]:
+        for count in (machines, 1) if field else (machines,):  # one for all needs a caption
             if taken := lines_taken(lines, count * jobs, jobs, False):
                 matrices = values_of(lines[:taken]).reshape(count, jobs, jobs)
                 if field or not matrices.diagonal(axis1=1, axis2=2).any():
@@ -122,21 +124,16 @@ def blocks_after(
         sized = len(line.cells) == head_width and not _said(line)
         if sized and begins_instance(rest):
             break
-        answer = re.search(
-            r"best|opt|makespan|bound|order|sequence|solution|result|permut", caption
-        )
-        is_order = len(line.cells) == len(found.shop.jobs) and counts_up(
-            sorted(line.cells, key=lambda c: c.zfill(9))
-        )
-        if not (answer and not sized) and (block := _block(found.shop, rest)):
+        is_answer = not sized and _ANSWER.search(caption)
+        ascending = sorted(line.cells, key=lambda cell: cell.zfill(9))
+        is_order = len(line.cells) == len(found.shop.jobs) and counts_up(ascending)
+        is_lone_number = len(line.cells) == 1 and not (sized and len(rest) > 1)
+        could_be_sizes = sized or (len(line.cells) == 2 and len(found.shop.machines) != 2)
+        if not is_answer and (block := _block(found.shop, rest)):
             blocks, at = blocks + block[0], at + block[1]
-        elif (
-            is_order
-            or (len(line.cells) == 1 and not (sized and rest[1:]))
-            or (answer and not sized)
-        ):
+        elif is_order or is_lone_number or is_answer:
             left, at = [*left, line.number], at + 1
-        elif sized or len(line.cells) == 2 != len(found.shop.machines):
+        elif could_be_sizes:
             break  # an instance with a fault, which reading it will name
         elif line.prose or (left and left[-1] == lines[at - 1].number and len(left) > 1):
             block_end = next((k for k, each in enumerate(rest[1:], 1) if each.prose), len(rest))
@@ -148,7 +145,7 @@ def blocks_after(
             )
     if left:
         where = f"row {left[0]}" if len(left) == 1 else f"{len(left)} rows from row {left[0]} on"
-        found.notes.append(f"Left out, as not times: {where}.")
+        found.notes.append(left_out(f"Left out, as not times: {where}."))
     return blocks, at
 
 
@@ -158,13 +155,16 @@ def with_blocks(found: Reading, blocks: list[ExtraBlock], choices: Choices) -> R
     for field, values, row, guessed in blocks:
         name = "setups" if field == "times" else field
         if name in choices.ignore or field in fields:
-            notes.append(f"Left out: the numbers from row {row} on.")
+            notes.append(left_out(f"Left out: the numbers from row {row} on."))
             continue
         fields[field] = values + found.shop.times if field == "times" else values
         if guessed or field == "times":
-            how = ", and added to the times" * (field == "times")
+            how = ", and added to the times" if field == "times" else ""
             notes.append(
-                f"The extra numbers from row {row} on were read as {_WORDS[field]}s{how}; "
-                f"--ignore {name} leaves them out."
+                decided(
+                    f"The extra numbers from row {row} on were read as {_WORDS[field]}s{how}; ",
+                    Switch("ignore", name),
+                    " leaves them out.",
+                )
             )
     return replace(found, shop=found.shop.replace(**fields), notes=notes) if blocks else found

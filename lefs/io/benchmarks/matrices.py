@@ -1,6 +1,7 @@
 """Benchmark files: a line of sizes, then a matrix; any number of times, with prose between."""
 
 import re
+from itertools import takewhile
 
 import numpy as np
 
@@ -14,7 +15,8 @@ from lefs.io.benchmarks.extra_blocks import (
 from lefs.io.benchmarks.numeric_lines import Line, lines_taken, numeric_lines, values_of
 from lefs.io.benchmarks.other_layouts import check_not_flexible
 from lefs.io.cells.values import counts_up, whole
-from lefs.io.choices import Choices, ReadError, Reading
+from lefs.io.choices import Choices, Reading
+from lefs.io.notes import Note, ReadError, Switch, decided, warning
 from lefs.model import Floats, Instance
 from lefs.model.limits import check_size
 
@@ -34,7 +36,7 @@ def _are_routes(routes: Floats) -> bool:
     return all(counts_up(sorted(route)) for route in routes.tolist())
 
 
-def _jobs_first(matrix: Floats, head: Line, choices: Choices, notes: list[str]) -> bool:
+def _jobs_first(matrix: Floats, head: Line, choices: Choices, notes: list[Note]) -> bool:
     """Decide whether a plain matrix has a row a job."""
     rows, columns = map(int, matrix.shape)
     said = re.findall(r"job|machine", head.prose.lower().rpartition("\n")[2])
@@ -47,7 +49,11 @@ def _jobs_first(matrix: Floats, head: Line, choices: Choices, notes: list[str]) 
     if not choices.transpose:
         rule = "the matrix is square, so rows were" if rows == columns else "the larger size was"
         notes.append(
-            f"Nothing says which are the jobs: {rule} read as jobs; --transpose changes it."
+            decided(
+                f"Nothing says which are the jobs: {rule} read as jobs; ",
+                Switch("transpose"),
+                " changes it.",
+            )
         )
     return rows >= columns
 
@@ -56,7 +62,7 @@ def _instance(
     head: Line, sizes: tuple[int, int], body: list[Line], choices: Choices
 ) -> tuple[Reading, int] | None:
     """Read the matrix that fits the sizes, and return it with the number of lines it takes."""
-    notes: list[str] = []
+    notes: list[Note] = []
     orders = (sizes[::-1], sizes) if len(head.cells) == 5 else (sizes, sizes[::-1])
     shapes = [(a, 2 * b, "pairs") for a, b in orders]
     shapes += [(a, b + 1, "numbered") for a, b in orders if a > b or len(body) == a]
@@ -71,12 +77,11 @@ def _instance(
         elif form in ("plain", "wrapped") or (
             form == "numbered" and counts_up(matrix[:, 0].tolist())
         ):
-            matrix = matrix[:, form == "numbered" :]
+            if form == "numbered":
+                matrix = matrix[:, 1:]
             by_job = _jobs_first(matrix, head, choices, notes) != choices.transpose
-            times, layout = (
-                matrix if by_job else matrix.T,
-                f"a row for each {'job' if by_job else 'machine'}",
-            )
+            times = matrix if by_job else matrix.T
+            layout = f"a row for each {'job' if by_job else 'machine'}"
             if "machine" in "".join(line.prose for line in body[taken : taken + 1]).lower()[:12]:
                 routes = body[taken : 2 * taken]  # Taillard's job shops list the machines next
                 if lines_taken(routes, rows, columns, False):
@@ -109,14 +114,18 @@ def _dated_rows(
 ) -> tuple[Reading, list[ExtraBlock], int] | None:
     """Read a row for each job that ends in one number more, too large for a time: its due date."""
     jobs, machines = sizes
-    for pairs in (False, True):
-        if jobs > 2 and lines_taken(body, jobs, (1 + pairs) * machines + 1, False):
-            rows = values_of(body[:jobs]).reshape(jobs, -1)
-            times, due = rows[:, pairs : -1 : 1 + pairs], rows[:, -1]
-            if (due >= times.sum(axis=1)).all() and (not pairs or _are_routes(rows[:, :-1:2])):
-                _check_routes(rows[:, :-1:2] * pairs, body)
-                found = Reading(Instance(times), "a benchmark with a row for each job")
-                return found, [ExtraBlock("due", due, body[0].number, guessed=True)], jobs
+    for paired in (False, True):  # each time may follow the number of its machine
+        width = 2 * machines + 1 if paired else machines + 1
+        if jobs <= 2 or not lines_taken(body, jobs, width, wrapped=False):
+            continue
+        rows = values_of(body[:jobs]).reshape(jobs, width)
+        times, due = rows[:, 1:-1:2] if paired else rows[:, :-1], rows[:, -1]
+        routes = rows[:, :-1:2]
+        if (due >= times.sum(axis=1)).all() and (not paired or _are_routes(routes)):
+            if paired:
+                _check_routes(routes, body)
+            found = Reading(Instance(times), "a benchmark with a row for each job")
+            return found, [ExtraBlock("due", due, body[0].number, guessed=True)], jobs
     return None
 
 
@@ -124,19 +133,15 @@ def _misfit(head: Line, sizes: tuple[int, int], body: list[Line]) -> ReadError:
     """Only a file with too few numbers is called truncated."""
     check_size(max(sizes), min(sizes))
     check_not_flexible([line.cells for line in body[: sizes[0]]])
-    promise, count = (
-        f"row {head.number} announces {sizes[0]} × {sizes[1]} times",
-        sizes[0] * sizes[1],
-    )
+    promise = f"row {head.number} announces {sizes[0]} × {sizes[1]} times"
+    count = sizes[0] * sizes[1]
     widths = [len(line.cells) for line in body[: max(sizes)]]
     width = next((w for w in widths if w in (*sizes, 2 * sizes[1], 2 * sizes[0])), None)
     needed = count * (2 if width not in (*sizes, None) else 1)
     short = sum(len(line.cells) for line in body) < needed
-    why = (
-        "; is the file truncated?"
-        if short
-        else ". A row is damaged, or lefs does not know this layout"
-    )
+    why = ". A row is damaged, or lefs does not know this layout"
+    if short:
+        why = "; is the file truncated?"
     for line in body[: sizes[1] if width == sizes[0] else sizes[0]]:
         if len(line.cells) != width:
             return ReadError(f"row {line.number} has {len(line.cells)} numbers, but {promise}{why}")
@@ -145,22 +150,19 @@ def _misfit(head: Line, sizes: tuple[int, int], body: list[Line]) -> ReadError:
 
 def _head(lines: list[Line]) -> tuple[list[str], int]:
     """Return the sizes and what comes with them, and count their lines: each may have one."""
-    own = (
-        next((k for k, line in enumerate(lines[:4]) if len(line.cells) > 1), min(len(lines), 3))
-        or 1
-    )
-    own = (
-        2
-        if own == 3 and len(lines) > 3 and len(lines[3].cells) == 1 == whole(lines[1].cells[0])
-        else own
-    )
+    widths = [len(line.cells) for line in lines[:4]]
+    lone = len(list(takewhile(lambda width: width == 1, widths)))  # lines of a single number
+    one_machine = lone == 4 and whole(lines[1].cells[0]) == 1  # its times follow, one a line
+    own = 2 if one_machine else min(max(lone, 1), 3)
     return [cell for line in lines[:own] for cell in line.cells], own
 
 
-def _check_factories(cells: list[str], head: Line, body: list[Line], notes: list[str]) -> None:
+def _check_factories(cells: list[str], head: Line, body: list[Line], notes: list[Note]) -> None:
     third = whole(cells[2]) if len(cells) == 3 else None
     said = "factor" in f"{head.prose} {body[0].prose}".lower()
-    if said or (len(cells) == 2 < len(body[1:2] and body[1].cells) and len(body[0].cells) == 1):
+    rows_follow = len(body) > 1 and len(body[1].cells) > 2
+    on_its_own_line = len(cells) == 2 and len(body[0].cells) == 1 and rows_follow
+    if said or on_its_own_line:
         third = third or whole(body[0].cells[0])
         if third and 1 < third <= _MOST_FACTORIES:
             raise ReadError(
@@ -169,14 +171,16 @@ def _check_factories(cells: list[str], head: Line, body: list[Line], notes: list
             )
     elif third and 1 < third <= _MOST_FACTORIES:
         notes.append(
-            f"Warning: the third size, {third}, is left out. If it counts factories, "
-            "lefs does not take this layout: the plan is for one factory."
+            warning(
+                f"the third size, {third}, is left out. If it counts factories, lefs does not "
+                "take this layout: the plan is for one factory."
+            )
         )
 
 
 def _one_instance(lines: list[Line], choices: Choices) -> tuple[Reading, list[ExtraBlock], int]:
     """Read the instance that these lines begin with, and count the lines that it takes."""
-    (cells, own), head, notes = _head(lines), lines[0], list[str]()
+    (cells, own), head, notes = _head(lines), lines[0], list[Note]()
     first, second = (whole(cell) or 0 for cell in [*cells, ""][:2])
     if len(cells) > 6 or not (first and second):
         raise ReadError(f"row {head.number} belongs to no instance, in any layout that lefs knows")

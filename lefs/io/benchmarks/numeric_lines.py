@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lefs.io.cells.values import is_number
-from lefs.io.choices import ReadError
+from lefs.io.notes import ReadError
 from lefs.model import Floats
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
@@ -24,9 +24,8 @@ def numeric_lines(text: str) -> list[Line]:
     lines, prose = [], list[str]()
     for number, line in enumerate(text.split("\n"), 1):
         content = re.split(r"#|//|^\s*%", line)[0].strip(" \t,;")
-        cells = re.split(
-            r"\s*[,;]\s+|\s+" if re.search(r"\w\s+\w", content) else r"\s*[,;]\s*", content
-        )
+        spaced = re.search(r"\w\s+\w", content)  # then a comma alone may be a decimal mark
+        cells = re.split(r"\s*[,;]\s+|\s+" if spaced else r"\s*[,;]\s*", content)
         if _NAMED_SIZES.fullmatch(content):
             cells = re.findall(r"\d+", content)
             prose.append(content)
@@ -53,9 +52,8 @@ def values_of(lines: list[Line]) -> Floats:
 def lines_taken(body: list[Line], rows: int, columns: int, wrapped: bool) -> int:
     """Return how many lines make `rows` rows of `columns` numbers, or 0 if they do not."""
     if not wrapped:
-        return rows * (
-            len(body) >= rows and all(len(line.cells) == columns for line in body[:rows])
-        )
+        fits = len(body) >= rows and all(len(line.cells) == columns for line in body[:rows])
+        return rows if fits else 0
     count = 0
     for taken, line in enumerate(body, 1):
         if count % columns + len(line.cells) > columns:

@@ -2,7 +2,7 @@
 
 import re
 
-from lefs.io.choices import ReadError
+from lefs.io.notes import ReadError
 
 _ADVICE = "Save the times as a table, with a row for each job"
 _LANGUAGES = {

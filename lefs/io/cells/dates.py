@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 import pandas as pd
 
 from lefs.io.cells.values import Cell, whole
-from lefs.io.choices import ReadError
+from lefs.io.notes import Note, ReadError, Switch, decided
 
 _TIME = (
     r"(?:[T ,]+(?P<time>\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[AaPp][Mm])?)(?:Z|[+-]\d\d:?\d\d)?)?"
@@ -35,7 +35,7 @@ def counted_date(value: float) -> datetime | None:
     return None
 
 
-def is_day_first(cells: list[Cell], chosen: str | None, notes: list[str]) -> bool:
+def is_day_first(cells: list[Cell], chosen: str | None, notes: list[Note]) -> bool:
     """Decide for a whole column. Only dots have a convention: the day comes first."""
     found = [part for cell in cells if (part := _YEAR_LAST.fullmatch(str(cell)))]
     if chosen or not (unsure := [part for part in found if int(part[1]) != int(part[2])]):
@@ -44,10 +44,18 @@ def is_day_first(cells: list[Cell], chosen: str | None, notes: list[str]) -> boo
         return any(int(part[1]) > 12 for part in found)
     if "." not in unsure[0][0][: unsure[0].start(3)]:
         raise ReadError(
-            f"{unsure[0][0]} reads as day-first or as month-first; "
-            "give --dates day-first or --dates month-first"
+            f"{unsure[0][0]} reads as day-first or as month-first; give ",
+            Switch("dates", "day-first"),
+            " or ",
+            Switch("dates", "month-first"),
         )
-    notes.append(f"{unsure[0][0]} was read as day-first; --dates month-first changes it.")
+    notes.append(
+        decided(
+            f"{unsure[0][0]} was read as day-first; ",
+            Switch("dates", "month-first"),
+            " changes it.",
+        )
+    )
     return True
 
 

@@ -8,7 +8,7 @@ from itertools import islice, pairwise
 
 from lefs import headings
 from lefs.io.cells.values import Cell, Rows, is_number
-from lefs.io.choices import ReadError
+from lefs.io.notes import ReadError
 
 # Commas and spaces also occur inside cells, so they count for less.
 _DELIMITERS = {"\t": 1, ";": 1, "|": 1, ",": 0.9, "  ": 0.6, " ": 0.6}

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from lefs import headings
 from lefs.io.cells.values import (
@@ -14,7 +15,7 @@ from lefs.io.cells.values import (
     label,
     rate_as_share,
 )
-from lefs.io.choices import ReadError, listed
+from lefs.io.notes import Message, ReadError, Switch, listed
 
 
 @dataclass(frozen=True)
@@ -54,38 +55,44 @@ class Grid:
             or [c for c in columns if str(self.column_numbers[c]) == wanted]
         )
 
-    def check_known(self, flag: str, names: Sequence[str], labels: Iterable[str]) -> None:
+    def check_known(self, switch: Switch, names: Sequence[str], labels: Iterable[str]) -> None:
         """Refuse a name that is neither a column's nor among the rows' labels."""
         known = {each.casefold() for each in labels}
         for name in names:
             if name.casefold() not in known and not self.find(name):
-                raise ReadError(f"{flag} names {name!r}, which is no heading and no row's label")
+                raise ReadError(switch, f" names {name!r}, which is no heading and no row's label")
 
-    def must_find(self, name: str, flag: str) -> int:
+    def must_find(self, name: str, switch: Switch) -> int:
         if found := self.find(name):
             return found[0]
         names = [self.name(c) for c, number in enumerate(self.column_numbers) if number]
-        raise ReadError(f"{flag} names {name!r}, which is not among {listed(names, 20)}")
+        raise ReadError(switch, f" names {name!r}, which is not among {listed(names, 20)}")
 
     def rows(self, wanted: list[int]) -> "Grid":
         numbers = [self.row_numbers[row] for row in wanted]
         return replace(self, cells=[self.cells[row] for row in wanted], row_numbers=numbers)
+
+    def place_of(self, columns: Iterable[int]) -> dict[str, Any]:
+        """Return where these columns are in the file, as a note takes it."""
+        return {"rows" if self.turned else "columns": [self.column_numbers[c] for c in columns]}
 
     def with_header(self) -> "Grid":
         """Add an empty header."""
         cells: Rows = [[""] * len(self.column_numbers), *self.cells]
         return replace(self, cells=cells, row_numbers=[0, *self.row_numbers])
 
-    def fault(self, row: int, column: int, what: str) -> ReadError:
+    def fault(self, row: int, column: int, *what: str | Switch) -> ReadError:
+        """Return an error that names a cell by its place in the file."""
         if sheet := getattr(self.cells[0][column], "sheet", ""):
             job = label(self.cells[row][0])[:40]
-            return ReadError(f"with sheet {sheet}, whose {self.name(column)} for {job}: {what}")
-        place = self.row_numbers[row], self.column_numbers[column]
-        heading = label(self.cells[row][0] if self.turned else self.cells[0][column])
+            return ReadError(f"with sheet {sheet}, whose {self.name(column)} for {job}: ", *what)
+        file_row, file_column = self.row_numbers[row], self.column_numbers[column]
+        heading = label(self.cells[0][column])
+        if self.turned:
+            file_row, file_column = file_column, file_row
+            heading = label(self.cells[row][0])
         named = f" ({heading[:40]})" if heading and row else ""
-        return ReadError(
-            "row {}, column {}{}: {}".format(*place[:: -1 if self.turned else 1], named, what)
-        )
+        return ReadError(f"row {file_row}, column {file_column}{named}: ", *what)
 
     def misfit(self, row: int, column: int, what: str) -> ReadError:
         """Say why a cell is not the `what` that it should be."""
@@ -97,7 +104,9 @@ class Grid:
             )
         elif cell == "":
             why = f"the {what} is missing (an empty cell, or a cut-off row)"
-            why += ". Where a job skips a machine, write 0 or give --skip-blanks" * (what == "time")
+            if what == "time":
+                advice = ". Where a job skips a machine, write 0 or give "
+                why = Message(why, advice, Switch("skip_blanks"))
         else:
             why = f"{label(cell)[:40]!r} is not a {what}"
         return self.fault(row, column, why)

@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from lefs.io.choices import ReadError
+from lefs.io.notes import Note, ReadError, Switch, decided
 
 MAX_FILE_BYTES = 100_000_000
 MAX_CELLS = 10_000_000
@@ -57,10 +57,12 @@ def _check_not_damaged(content: bytes, error: UnicodeDecodeError) -> None:
     letters = re.findall(r"[^\x00-\x7f]", content.decode(errors="replace"))
     if 4 * letters.count("\ufffd") <= len(letters):
         row = content.count(b"\n", 0, error.start) + 1
-        raise ReadError(f"row {row} has a byte that is not UTF-8, as the rest is; see --encoding")
+        raise ReadError(
+            f"row {row} has a byte that is not UTF-8, as the rest is; see ", Switch("encoding")
+        )
 
 
-def decoded(content: bytes, encoding: str | None, notes: list[str]) -> str:
+def decoded(content: bytes, encoding: str | None, notes: list[Note]) -> str:
     """Return a file's text, with every line end a newline."""
     if encoding is None:
         encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
@@ -68,7 +70,13 @@ def decoded(content: bytes, encoding: str | None, notes: list[str]) -> str:
         encoding = (
             "utf-16-le" if content[1:1000:2].count(0) > content[:1000:2].count(0) else "utf-16-be"
         )
-        notes.append(f"The text has no byte-order mark, and was read as {encoding} (--encoding).")
+        notes.append(
+            decided(
+                f"The text has no byte-order mark, and was read as {encoding} (",
+                Switch("encoding"),
+                ").",
+            )
+        )
     try:
         try:
             text = content.decode(encoding or "utf-8")
@@ -79,17 +87,18 @@ def decoded(content: bytes, encoding: str | None, notes: list[str]) -> str:
             encoding = _code_page(content)
             text = content.decode(encoding)
             notes.append(
-                f"The text is not UTF-8, and was read as {encoding}; --encoding changes it."
+                decided(
+                    f"The text is not UTF-8, and was read as {encoding}; ",
+                    Switch("encoding"),
+                    " changes it.",
+                )
             )
     except LookupError:
         raise ReadError(f"unknown encoding {encoding!r}") from None
     except UnicodeError:
-        binary = _CONTROL.search(content.decode("latin-1")) and not content.startswith(
-            tuple(_MARKS)
-        )
-        raise ReadError(
-            _BINARY if binary else f"the text is not valid {encoding}; see --encoding"
-        ) from None
+        if _CONTROL.search(content.decode("latin-1")) and not content.startswith(tuple(_MARKS)):
+            raise ReadError(_BINARY) from None
+        raise ReadError(f"the text is not valid {encoding}; see ", Switch("encoding")) from None
     if _CONTROL.search(text):
         raise ReadError(_BINARY)
     return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))

@@ -9,6 +9,7 @@ from functools import lru_cache
 
 from lefs import headings
 from lefs.io.choices import Choices
+from lefs.io.notes import Note, Switch, decided
 from lefs.store.files import unguarded
 
 # A workbook's cell becomes the text that it shows, if that says more than its number: 90%, 5 min.
@@ -162,7 +163,7 @@ class Numbers:
     """Reads the cells of one table, whose other cells settle what `1,234` means."""
 
     def __init__(
-        self, cells: Iterable[Cell], choices: Choices, notes: list[str], delimiter: str = ""
+        self, cells: Iterable[Cell], choices: Choices, notes: list[Note], delimiter: str = ""
     ) -> None:
         written = {cell for cell in cells if isinstance(cell, str)}
         inside = {number for text in written if not _values(text) for number, _ in _amounts(text)}
@@ -175,13 +176,21 @@ class Numbers:
         doubtful = [text for text in open_forms if "," in text or self.mark == ","]
         if doubtful and not choices.decimal:
             notes.append(
-                f"{doubtful[0]} was read as {self(doubtful[0]):.10g}, with the decimal mark "
-                f"'{self.mark}'; --decimal changes it."
+                decided(
+                    f"{doubtful[0]} was read as {self(doubtful[0]):.10g}, with the decimal mark "
+                    f"'{self.mark}'; ",
+                    Switch("decimal"),
+                    " changes it.",
+                )
             )
         clocks = sorted((text for text in filter(is_clock, texts) if text.count(":") == 1), key=len)
         if clocks and not choices.durations:
             notes.append(
-                f"{clocks[0]} was read as {self(clocks[0]):g} minutes; --durations m:ss changes it."
+                decided(
+                    f"{clocks[0]} was read as {self(clocks[0]):g} minutes; ",
+                    Switch("durations", "m:ss"),
+                    " changes it.",
+                )
             )
 
     def __call__(self, cell: Cell) -> float:

@@ -9,6 +9,7 @@ from pathlib import Path
 from lefs.io.plans.findings import findings
 from lefs.io.plans.page import as_html
 from lefs.io.plans.schedules import as_csv, as_xlsx
+from lefs.model import InputError
 from lefs.search import Result
 from lefs.store.files import PathLike, scratch_beside, write_whole
 
@@ -19,20 +20,20 @@ def check_output(path: PathLike, source: PathLike | None = None) -> None:
     """Refuse a path that could not be written, or that is the input."""
     target = Path(path)
     if target.suffix.lower() not in _SUFFIXES:
-        raise ValueError(f"cannot write {path}: the name must end in {', '.join(_SUFFIXES)}")
+        raise InputError(f"cannot write {path}: the name must end in {', '.join(_SUFFIXES)}")
     if target.is_dir():
-        raise ValueError(f"cannot write {path}: it is a folder")
+        raise InputError(f"cannot write {path}: it is a folder")
     if target.exists() and source is not None and Path(source).exists() and target.samefile(source):
-        raise ValueError(f"cannot write {path}: it is the input")
+        raise InputError(f"cannot write {path}: it is the input")
     if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
-        raise ValueError(f"cannot write {path}: it is read-only, or no ordinary file")
+        raise InputError(f"cannot write {path}: it is read-only, or no ordinary file")
     try:
         trial = scratch_beside(target)  # on Windows, tempfile retries a refusal almost for ever
         trial.touch()
         trial.unlink()
     except OSError as error:
         cause = "its folder does not exist" if not target.parent.is_dir() else error.strerror
-        raise ValueError(f"cannot write {path}: {cause}") from None
+        raise InputError(f"cannot write {path}: {cause}") from None
 
 
 def _as_png(result: Result) -> bytes:

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from lefs.io.choices import listed
+from lefs.io.notes import Message, Switch, listed
 from lefs.io.plans.wording import amount, when, with_unit
 from lefs.model import MAKESPAN, evaluate
 from lefs.model.objectives import Named
@@ -36,10 +36,8 @@ def _saving(result: Result) -> str:
     change = abs(own - result.value)
     if change <= 1e-9 * abs(own):
         return "The file's own order is just as good."
-    verb, gives = (
-        "Saves" if own > result.value else "Loses",
-        "takes" if result.criterion == MAKESPAN else "gives",
-    )
+    verb = "Saves" if own > result.value else "Loses"
+    gives = "takes" if result.criterion == MAKESPAN else "gives"
     share = f" ({change / (own or change):.1%})" if min(own, result.value) >= 0 else ""
     return (
         f"{verb} {_value(result, change)}{share} against the file's own order, "
@@ -53,17 +51,13 @@ def _late_jobs(result: Result) -> list[str]:
         f"{job[:20]} by {with_unit(by, shop.unit)}"
         for job, by in late[["job", "lateness"]].to_numpy()
     ]
-    lines = [
-        f"Late: {len(late)} of {len(shop.jobs)} jobs: {listed(names)}."
-        if names
-        else "No job is late."
-    ]
+    summary = f"Late: {len(late)} of {len(shop.jobs)} jobs: {listed(names)}."
+    lines = [summary if names else "No job is late."]
     if names and shop.hours:
         lines.append("Lateness counts working time only.")
     if result.criterion == MAKESPAN:
-        lines.append(
-            "This order ignores the due dates; --objective total-tardiness plans for them."
-        )
+        switch = Switch("objective", "total-tardiness")
+        lines.append(Message("This order ignores the due dates; ", switch, " plans for them."))
     return lines
 
 
@@ -83,7 +77,9 @@ def findings(result: Result) -> list[str]:
         lines.append("The shop has no weights, so each job counts as 1.")
     if shop.due is not None and (result.due_date is None or "due" in result.criterion.uses):
         lines += _late_jobs(result)
-    return lines + ["Interrupted: this is the best schedule so far."] * result.interrupted
+    if result.interrupted:
+        lines.append("Interrupted: this is the best schedule so far.")
+    return lines
 
 
 def dated(table: pd.DataFrame, result: Result) -> pd.DataFrame:

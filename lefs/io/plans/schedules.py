@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from lefs.io.plans.findings import dated, findings, machine_use
+from lefs.model import InputError
 from lefs.search import Result
 from lefs.store.files import csv_text
 
@@ -29,7 +30,7 @@ def as_xlsx(result: Result, notes: Sequence[str]) -> bytes:
 
     longest = max(result.shop.jobs + result.shop.machines + result.shop.group_labels, key=len)
     if len(longest) > _CELL_LETTERS:
-        raise ValueError(
+        raise InputError(
             f"the label {longest[:20]}… is longer than the {_CELL_LETTERS:,} letters that a "
             "workbook's cell holds; write a .csv file"
         )

@@ -8,7 +8,8 @@ import numpy as np
 from lefs import headings
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import Numbers, is_value, label
-from lefs.io.choices import Choices, listed
+from lefs.io.choices import Choices
+from lefs.io.notes import Note, Switch, listed, warning
 from lefs.model import Floats
 
 
@@ -44,7 +45,9 @@ def _sum_rows(values: Floats, names: list[str]) -> tuple[list[int], list[int]]:
             continue
         begin, running = row + 1, 0 * running
     closed = len(names) - 1 in likely or (len(likely) > 1 and len(names) - 1 in sure)
-    return (sorted(sure + likely), []) if closed else (sure, likely * (values.shape[1] > 2))
+    if closed:
+        return sorted(sure + likely), []
+    return sure, likely if values.shape[1] > 2 else []  # two numbers can add up by chance
 
 
 def _counts_machines(name: str) -> bool:
@@ -77,23 +80,26 @@ def _is_extreme(row: Floats, jobs: Floats) -> bool:
 
 
 def job_rows(
-    grid: Grid, machines: list[int], numbers: Numbers, choices: Choices, notes: list[str]
-) -> tuple[list[int], list[str]]:
-    """Return the rows of the jobs, and the names of the others, but for rows of learning."""
+    grid: Grid, machines: list[int], numbers: Numbers, choices: Choices, notes: list[Note]
+) -> tuple[list[int], dict[int, str]]:
+    """Return the rows of the jobs. Name the others by their numbers, but for rows of learning."""
     names = [label(row[0]) for row in grid.cells]
     keep, ignore = ({name.casefold() for name in each} for each in (choices.keep, choices.ignore))
-    grid.check_known("--keep", choices.keep, names)
-    grid.check_known("--ignore", choices.ignore, names)
+    grid.check_known(Switch("keep"), choices.keep, names)
+    grid.check_known(Switch("ignore"), choices.ignore, names)
     kept = [r for r in range(1, len(names)) if names[r].casefold() in keep]
     rows = [r for r in range(1, len(names)) if r in kept or not headings.learning_kind(names[r])]
     out = {r for r in rows if names[r].casefold() in ignore}
-    for row in (r for r in rows if r not in out and r not in kept and _counts_machines(names[r])):
-        for column in (c for c in machines if numbers(grid.cells[row][c]) > 1):
+    for row in rows:
+        if row in out or row in kept or not _counts_machines(names[row]):
+            continue
+        if several := [c for c in machines if numbers(grid.cells[row][c]) > 1]:
             raise grid.fault(
                 row,
-                column,
-                "this counts parallel machines, and lefs takes one machine a stage; "
-                f'--ignore "{names[row]}" plans as if there were one',
+                several[0],
+                "this counts parallel machines, and lefs takes one machine a stage; ",
+                Switch("ignore", names[row], quoted=True),
+                " plans as if there were one",
             )
         out.add(row)
     out |= {row for row in rows if _says_total(grid, row)}
@@ -116,12 +122,17 @@ def job_rows(
         unsure += [r for r in rows if sure and r > rest[sure[-1]]]  # below the last total
         if unsure := [row for row in unsure if row not in out and row not in kept]:
             notes.append(
-                f"Warning: read as a job, though it looks like a total or follows one: "
-                f"{listed([names[row] for row in unsure])}; --ignore changes it."
+                warning(
+                    "read as a job, though it looks like a total or follows one: "
+                    f"{listed([names[row] for row in unsure])}; ",
+                    Switch("ignore"),
+                    " changes it.",
+                )
             )
     out -= set(kept)
     axis = "column" if grid.turned else "row"
-    left = [names[row] or f"{axis} {grid.row_numbers[row]}" for row in sorted(out)]
+    numbered = {grid.row_numbers[row]: names[row] for row in sorted(out)}
+    left = {number: name or f"{axis} {number}" for number, name in numbered.items()}
     return [row for row in rows if row not in out], left
 
 

@@ -13,7 +13,8 @@ import numpy as np
 from lefs import headings
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import Rows, carried_on, spelling
-from lefs.io.choices import Choices, ReadError, Reading, listed
+from lefs.io.choices import Choices, Reading
+from lefs.io.notes import Note, ReadError, Switch, column_switch, decided, left_out, listed
 from lefs.io.tables.finding import find_table
 from lefs.io.tables.roles import holds_times
 from lefs.io.tables.times import measured, table_numbers, title_marks
@@ -31,7 +32,9 @@ def _machine_keys(shop: Instance) -> dict[str, str]:
     return short | {spelling(name): name for name in shop.machines}
 
 
-def _entries(grid: Grid, shop: Instance, choices: Choices, notes: list[str]) -> dict[_Entry, float]:
+def _entries(
+    grid: Grid, shop: Instance, choices: Choices, notes: list[Note]
+) -> dict[_Entry, float]:
     machine_of, columns = _machine_keys(shop), range(len(grid.cells[0]))
 
     def machine(name: str) -> str | None:
@@ -62,63 +65,74 @@ def _entries(grid: Grid, shop: Instance, choices: Choices, notes: list[str]) -> 
         column = measured(grid, c, numbers, blank_is_zero=True, what="setup")
         if shop.unit is None and (units := set(column.units) - {""}):
             notes.append(
-                f"The times were taken to be in {min(units)}, as the setups are; see --unit."
+                decided(
+                    f"The times were taken to be in {min(units)}, as the setups are; see ",
+                    Switch("unit"),
+                    ".",
+                )
             )
         times = column.converted(title_marks(grid).unit, shop.unit, choices)
         for row, time in enumerate(times):
-            groups = (
-                tuple(spelling(cells[k][row]) for k in by_group)
-                + (spelling(grid.name(c)),) * across_groups
-            )
-            name = (
-                grid.name(c)
-                if across_machines
-                else cells[by_machine[0]][row]
-                if by_machine
-                else None
-            )
+            groups = tuple(spelling(cells[k][row]) for k in by_group)
+            if across_groups:
+                groups += (spelling(grid.name(c)),)
+            name = grid.name(c) if across_machines else None
+            if by_machine:
+                name = cells[by_machine[0]][row]
             if name is not None and machine(name) is None:
-                notes.append(f"Left out of the setups, as no machine of the shop: {name[:40]}.")
+                notes.append(
+                    left_out(f"Left out of the setups, as no machine of the shop: {name[:40]}.")
+                )
             elif grid.cells[row + 1][c] != "":
                 entry = _Entry(groups, name and machine(name))
                 if found.setdefault(entry, time) != time:
                     raise grid.fault(row + 1, c, "this setup is given twice, with two values")
     if across_groups and by_group:
-        notes.append("In the setups, a row is the group before and a column the group after.")
+        notes.append(
+            decided("In the setups, a row is the group before and a column the group after.")
+        )
     return found
 
 
-def _grouped(found: Reading, known: set[str], notes: list[str]) -> Reading:
+def _grouped(found: Reading, known: set[str], notes: list[Note]) -> Reading:
     """Give a shop without groups the column that the setups name, unless they name its jobs."""
     shop = found.shop
     if shop.groups is None and not known >= set(map(spelling, shop.jobs)):
         for heading, names in found.texts.items():
             if known >= set(map(spelling, names)):
-                notes.append(f"The groups are under {heading}; --column group=HEADING changes it.")
+                notes.append(
+                    decided(
+                        f"The groups are under {heading}; ", column_switch("group"), " changes it."
+                    )
+                )
                 roles = found.roles | {"group": heading}
                 return replace(found, shop=shop.replace(groups=names), roles=roles)
     return found
 
 
-def _as_setups(entries: dict[_Entry, float], shop: Instance, notes: list[str]) -> Floats:
+def _as_setups(entries: dict[_Entry, float], shop: Instance, notes: list[Note]) -> Floats:
     groups, first = shop.group_labels, next(iter(entries))
     shape = (len(shop.machines), *[len(groups)] * len(first.groups))
     check_setups_size(shape)
     covered, setups = {entry.machine for entry in entries}, np.zeros(shape)
     if first.machine is None:
-        notes.append("The setups name no machine, so they hold on each.")
+        notes.append(decided("The setups name no machine, so they hold on each."))
     elif without := [name for name in shop.machines if name not in covered]:
-        notes.append(f"No setups are given for {listed(without)}, so they take no time there.")
+        notes.append(
+            decided(f"No setups are given for {listed(without)}, so they take no time there.")
+        )
     for j, machine in enumerate(shop.machines):
         name = first.machine and machine
         for place in np.ndindex(shape[1:]) if name in covered else ():
             time = entries.get(_Entry(tuple(spelling(groups[k]) for k in place), name))
             if time is None and not (len(place) == 2 and place[0] == place[1]):
                 which = " to ".join(groups[k] for k in place)
+                which = f"from {which}" if len(place) == 2 else f"for {which}"
+                where = f" on {name}" if name else ""
                 raise ReadError(
-                    f"there is no setup {'from' if len(place) == 2 else 'for'} {which}"
-                    f"{f' on {name}' * bool(name)}. Write 0 if there is none, "
-                    "or name the jobs' groups with --column group=HEADING"
+                    f"there is no setup {which}{where}. Write 0 if there is none, or name the "
+                    "jobs' groups with ",
+                    column_switch("group"),
                 )
             setups[j][place] = time or 0
     return setups if len(shape) == 3 else setups.T
@@ -126,10 +140,8 @@ def _as_setups(entries: dict[_Entry, float], shop: Instance, notes: list[str]) -
 
 def with_changeovers(found: Reading, rows: Rows, delimiter: str, choices: Choices) -> Reading:
     """Return the reading with the setups of a table."""
-    notes, plain = (
-        list[str](),
-        Choices(decimal=choices.decimal, durations=choices.durations, hours=choices.hours),
-    )
+    notes: list[Note] = []
+    plain = Choices(decimal=choices.decimal, durations=choices.durations, hours=choices.hours)
     grid = find_table(rows, plain, notes, delimiter)
     if not grid.row_numbers[0]:
         raise ReadError("a table of setups needs a header, and labels in its first column")

@@ -3,8 +3,10 @@
 from collections.abc import Callable
 
 from lefs.io.cells.values import Rows
-from lefs.io.choices import Choices, ReadError
-from lefs.io.tables.finding import check_extent, find_table
+from lefs.io.choices import Choices
+from lefs.io.notes import ReadError
+from lefs.io.tables.finding import find_table
+from lefs.io.tables.lines import check_extent
 from lefs.io.tables.long import long_roles
 from lefs.model.limits import MAX_JOBS, MAX_MACHINES
 

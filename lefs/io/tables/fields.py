@@ -9,7 +9,19 @@ from lefs import headings
 from lefs.io.cells.dates import as_moment, counted_date, is_date, is_day_first
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import Cell, Numbers, as_first_spelt, is_broken, is_clock, is_skip, label
-from lefs.io.choices import Choices, ReadError, listed
+from lefs.io.choices import Choices
+from lefs.io.notes import (
+    Message,
+    Note,
+    ReadError,
+    Switch,
+    column_switch,
+    decided,
+    left_out,
+    listed,
+    message_of,
+    warning,
+)
 from lefs.io.tables.times import UNIT_NAMES, marks_of, measured, table_numbers
 from lefs.model import Floats
 
@@ -25,7 +37,7 @@ class Work(NamedTuple):
 
 
 def _moments(
-    grid: Grid, column: int, role: str, work: Work, choices: Choices, notes: list[str]
+    grid: Grid, column: int, role: str, work: Work, choices: Choices, notes: list[Note]
 ) -> list[datetime] | None:
     """Return the column's dates, or None if it holds amounts of time."""
     cells, numbers = grid.column(column), Numbers((), choices, [])
@@ -40,9 +52,17 @@ def _moments(
         return None
     if choices.start is None:
         kind = "times of day" if clock else "dates"
-        raise ReadError(f'{kind} need a start, such as --start "2027-03-22 06:00"')
+        raise ReadError(
+            f"{kind} need a start, such as ", Switch("start", "2027-03-22 06:00", quoted=True)
+        )
     if clock:
-        notes.append(f"{grid.name(column)} was read as times of day, on the day of --start.")
+        notes.append(
+            decided(
+                f"{grid.name(column)} was read as times of day, on the day of ",
+                Switch("start"),
+                ".",
+            )
+        )
         midnight = datetime.combine(choices.start.date(), time())
         return [midnight + timedelta(minutes=value) for value in values]
     day_first = is_day_first(cells, choices.dates, notes)
@@ -52,8 +72,10 @@ def _moments(
     moments = [moment for moment in found if moment]
     if serial:
         notes.append(
-            f"{label(cells[0])} under {grid.name(column)} was read as {moments[0].date()}. "
-            "A unit in the heading makes it a time."
+            decided(
+                f"{label(cells[0])} under {grid.name(column)} was read as "
+                f"{moments[0].date()}. A unit in the heading makes it a time."
+            )
         )
     # A day with no time of its own lasts until its end.
     whole_day = timedelta(days=role == "due")
@@ -61,7 +83,7 @@ def _moments(
 
 
 def _times(
-    grid: Grid, column: int, role: str, work: Work, choices: Choices, notes: list[str]
+    grid: Grid, column: int, role: str, work: Work, choices: Choices, notes: list[Note]
 ) -> Floats:
     """Read due or release dates as working time, in the shop's unit."""
     name, calendar = grid.name(column), choices.calendar(work.unit)
@@ -76,35 +98,50 @@ def _times(
     if units and work.unit is None:
         if "d" in units or len(units) > 1:
             raise ReadError(
-                "they have a unit and the times have none; --unit gives that of the times"
+                "they have a unit and the times have none; ",
+                Switch("unit"),
+                " gives that of the times",
             )
         notes.append(
-            f"The times were taken to be {UNIT_NAMES[min(units)]}, as {name} is; see --unit."
+            decided(
+                f"The times were taken to be {UNIT_NAMES[min(units)]}, as {name} is; see ",
+                Switch("unit"),
+                ".",
+            )
         )
     if "d" in units and work.unit != "d":
         hours = choices.minutes_in("d") / 60
-        notes.append(f"A day under {name} is {hours:g} working hours; --hours changes it.")
+        notes.append(
+            decided(
+                f"A day under {name} is {hours:g} working hours; ", Switch("hours"), " changes it."
+            )
+        )
     times = found.converted(work.unit, work.unit, choices)
     if role == "due" and not units and (times < work.times.sum(axis=1)).all():
         notes.append(
-            f"Warning: no job could meet its {name} even alone. It was read in the unit of the "
-            f'times; if it is in days, head it "{name} (days)".'
+            warning(
+                f"no job could meet its {name} even alone. It was read in the unit of the "
+                f'times; if it is in days, head it "{name} (days)".'
+            )
         )
     return times
 
 
 def _field(
-    grid: Grid, column: int, role: str, work: Work, choices: Choices, notes: list[str]
+    grid: Grid, column: int, role: str, work: Work, choices: Choices, notes: list[Note]
 ) -> Any:
     rows, cells = range(1, len(grid.cells)), grid.column(column)
     if role in ("due", "release"):
         return _times(grid, column, role, work, choices, notes)
     if role == "group":
-        for row in (r for r in rows if cells[r - 1] == "" or is_broken(cells[r - 1])):
-            raise grid.misfit(row, column, "group")
+        for row, cell in enumerate(cells, 1):
+            if cell == "" or is_broken(cell):
+                raise grid.misfit(row, column, "group")
         groups = as_first_spelt(written := list(map(label, cells)))
         if others := sorted(set(written) - set(groups)):
-            notes.append(f"Read as another spelling of a group above it: {listed(others)}.")
+            notes.append(
+                decided(f"Read as another spelling of a group above it: {listed(others)}.")
+            )
         return groups
     numbers = table_numbers(grid, [column], choices, notes)
     weights = [grid.number(row, column, numbers, "weight") for row in rows]
@@ -119,8 +156,9 @@ def by_job(grid: Grid, column: int, rows_of: list[list[int]]) -> Grid:
     for rows in rows_of:
         first, *others = [row for row in rows if grid.cells[row][column] != ""] or rows[:1]
         cell: Cell = grid.cells[first][column]
-        for row in (r for r in others if grid.cells[r][column] != cell):
-            raise grid.fault(row, column, f"this job has {label(cell)} in another row")
+        for row in others:
+            if grid.cells[row][column] != cell:
+                raise grid.fault(row, column, f"this job has {label(cell)} in another row")
         chosen.append(first)
     return grid.rows([0, *chosen])
 
@@ -131,7 +169,7 @@ def job_fields(
     rows_of: list[list[int]],
     work: Work,
     choices: Choices,
-    notes: list[str],
+    notes: list[Note],
 ) -> tuple[dict[str, Any], dict[str, str]]:
     """Return the shop's fields, and the heading of each role in use.
 
@@ -146,18 +184,20 @@ def job_fields(
         if column is None:
             continue
         name = used[role] = grid.name(column)
+        what = f"the {_WORDS[role]}s under {name}"
         try:
             if role == "release" and not named:
                 raise ReadError(
-                    f'they would alter the plan; --column release="{name}" applies them'
+                    "they would alter the plan; ", column_switch("release", name), " applies them"
                 )
             fields[field] = _field(
                 by_job(grid, column, rows_of), column, role, work, choices, notes
             )
         except ReadError as error:
             if named:
-                raise ReadError(f"the {_WORDS[role]}s under {name}: {error}") from None
-            notes.append(f"Left out: the {_WORDS[role]}s under {name}, since {error}.")
+                raise ReadError(f"{what}: ", message_of(error)) from None
+            why = Message(f"Left out: {what}, since ", message_of(error), ".")
+            notes.append(left_out(why, about=role, **grid.place_of([column])))
             del used[role]
     return fields, {role: name for role, name in used.items() if role not in ("time", "unused")}
 

@@ -8,7 +8,8 @@ import numpy as np
 from lefs import headings
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import Numbers, as_first_spelt, counts_up, is_broken, is_number, label
-from lefs.io.choices import Choices, ReadError, Reading, listed
+from lefs.io.choices import Choices, Reading
+from lefs.io.notes import Note, ReadError, Switch, column_switch, decided, listed
 from lefs.io.tables.fields import Work, by_job, job_fields, text_columns
 from lefs.io.tables.roles import (
     Roles,
@@ -39,7 +40,7 @@ def _are_pairs(grid: Grid, a: int, b: int) -> bool:
 
 
 def _keys(
-    grid: Grid, said: dict[int, str | None], named: Roles, notes: list[str]
+    grid: Grid, said: dict[int, str | None], named: Roles, notes: list[Note]
 ) -> tuple[int, int] | None:
     """Return the columns of job and machine, or None if the table is not long."""
 
@@ -73,8 +74,12 @@ def _keys(
             swapped = machine == a or job == b or all(map(headings.is_a_machine, grid.column(a)))
             job, machine = (b, a) if swapped else (a, b)
             notes.append(
-                f"Column {grid.column_numbers[job]} was read as the job and column "
-                f"{grid.column_numbers[machine]} as the machine; --transpose changes it."
+                decided(
+                    f"Column {grid.column_numbers[job]} was read as the job and column "
+                    f"{grid.column_numbers[machine]} as the machine; ",
+                    Switch("transpose"),
+                    " changes it.",
+                )
             )
             return job, machine
     return None
@@ -89,13 +94,13 @@ def _time_column(grid: Grid, said: dict[int, str | None]) -> int | None:
     found = runs or timed or worded or free
     if len(found) > 1:
         raise ReadError(
-            f"the times could be under {listed([grid.name(c) for c in found])}; "
-            "say which with --column time=HEADING"
+            f"the times could be under {listed([grid.name(c) for c in found])}; say which with ",
+            column_switch("time"),
         )
     return next(iter(found), None)
 
 
-def long_roles(grid: Grid, choices: Choices, notes: list[str]) -> Roles | None:
+def long_roles(grid: Grid, choices: Choices, notes: list[Note]) -> Roles | None:
     """Return the roles in a long table, or None if the table is not long."""
     machines = [] if isinstance(choices.machines, int) else list(map(str, choices.machines or ()))
     headed = machines and grid.row_numbers[0] and not any(map(str.isdecimal, machines))
@@ -116,13 +121,14 @@ def long_roles(grid: Grid, choices: Choices, notes: list[str]) -> Roles | None:
     if (keys := _keys(grid, said, named, notes)) is None:
         return None
     named_roles(grid, choices)  # refuses a heading that is not there
-    job, machine = keys[:: -1 if choices.transpose else 1]
+    job, machine = reversed(keys) if choices.transpose else keys
     rest = {c: role for c, role in said.items() if c not in keys}
     last = grid.column(columns[-1])
     if grid.cells[0][3:] == [""] and all(str(c)[:1] in "-0" or "%" in str(c) for c in last):
         rest[columns[-1]] = "learning"
-    time = next((c for c in named if named[c] == "time"), None)
-    if (time := _time_column(grid, rest) if time is None else time) is None:
+    chosen = [c for c in named if named[c] == "time"]
+    time = chosen[0] if chosen else _time_column(grid, rest)
+    if time is None:
         return None
     others = (None, "label", "machine", "time")
     roles = {c: "unused" if role in others else str(role) for c, role in rest.items()}
@@ -134,12 +140,12 @@ def long_roles(grid: Grid, choices: Choices, notes: list[str]) -> Roles | None:
     return dict(sorted((roles | {job: "label", machine: "machine", time: "time"}).items()))
 
 
-def _names(grid: Grid, job: int, machine: int, notes: list[str]) -> list[list[str]]:
+def _names(grid: Grid, job: int, machine: int, notes: list[Note]) -> list[list[str]]:
     """Return both columns of labels. Spellings that differ only in case are one, if pairs lack."""
     jobs, machines = (list(map(label, grid.column(c))) for c in (job, machine))
     carried = [k for k in range(1, len(jobs)) if not jobs[k] and not headings.is_total(machines[k])]
     if carried := [k for k in carried if machines[k]]:
-        notes.append(f"An empty cell under {grid.name(job)} was read as the job above it.")
+        notes.append(decided(f"An empty cell under {grid.name(job)} was read as the job above it."))
     for row in carried:
         jobs[row] = jobs[row - 1]
     if len(set(jobs)) * len(set(machines)) <= len(jobs):
@@ -161,13 +167,13 @@ def _is_total(grid: Grid, row: int, names: list[list[str]], time: int, numbers: 
 
 
 def _operations(
-    grid: Grid, column: dict[str, int], numbers: Numbers, choices: Choices, notes: list[str]
-) -> tuple[Operations, list[str]]:
+    grid: Grid, column: dict[str, int], numbers: Numbers, choices: Choices, notes: list[Note]
+) -> tuple[Operations, dict[int, str]]:
     """Return the row of each operation, and the names of the rows that are none."""
     keys = column["label"], column["machine"]
-    names, row_of, left = _names(grid, *keys, notes), Operations(), []
+    names, row_of, left = _names(grid, *keys, notes), Operations(), {}
     known = {name.casefold(): name for name in {*names[0], *names[1]}}
-    grid.check_known("--ignore", choices.ignore, known)
+    grid.check_known(Switch("ignore"), choices.ignore, known)
     ignored = {known.get(name.casefold()) for name in choices.ignore}
     suspect = {name for name in known.values() if not name or headings.is_total(name)}
     suspect -= {known.get(name.casefold(), "-") for name in choices.keep}
@@ -176,7 +182,7 @@ def _operations(
             grid, row, names, column["time"], numbers
         )
         if total or not ignored.isdisjoint(pair):
-            left.append(f"row {grid.row_numbers[row]}")
+            left[grid.row_numbers[row]] = f"row {grid.row_numbers[row]}"
         elif "" in pair:
             raise grid.fault(row, keys[pair.index("")], "the label is missing")
         elif broken := [c for c in keys if is_broken(grid.cells[row][c])]:
@@ -202,7 +208,7 @@ def _with_quantities(grid: Grid, column: int | None, rows_of: list[list[int]]) -
     return replace(grid, cells=cells)
 
 
-def read_long(grid: Grid, roles: Roles, choices: Choices, notes: list[str]) -> Reading:
+def read_long(grid: Grid, roles: Roles, choices: Choices, notes: list[Note]) -> Reading:
     column = {role: c for c, role in roles.items()}
     numeric = [c for c in roles if roles[c] in ("time", "setup", "learning")]
     numbers = table_numbers(grid, numeric, choices, notes)
@@ -210,19 +216,26 @@ def read_long(grid: Grid, roles: Roles, choices: Choices, notes: list[str]) -> R
     jobs = list(dict.fromkeys(job for job, _ in row_of))
     check_size(len(jobs), len({machine for _, machine in row_of}))
     machines = route_of(grid, row_of, column.get("step"), choices, notes)
-    note_unused(grid, roles, left, "--column time=HEADING", notes)
+    note_unused(grid, roles, left, column_switch("time"), notes)
 
     rows = np.array([[row_of.get((job, machine), 0) for machine in machines] for job in jobs])
     visited = rows > 0
-    for job in np.flatnonzero(~visited.any(axis=1))[:1]:
-        raise ReadError(f"job {jobs[job]} visits none of {listed(machines)}; see --ignore")
+    if not visited.any(axis=1).all():
+        job = jobs[visited.any(axis=1).argmin()]
+        raise ReadError(f"job {job} visits none of {listed(machines)}; see ", Switch("ignore"))
     ends = np.cumsum(visited.sum(axis=1))
     rows_of = [each.tolist() for each in np.split(np.arange(1, ends[-1] + 1), ends[:-1])]
     grid = grid.rows([0, *rows[visited].tolist()])
     grid = _with_quantities(grid, column.get("quantity"), rows_of)
     columns, unit = read_times(grid, roles, numbers, choices, notes)
     if setups := [grid.name(c) for c in roles if roles[c] == "setup"]:
-        notes.append(f"Added to each operation's time: {listed(setups)}. --ignore leaves it out.")
+        notes.append(
+            decided(
+                f"Added to each operation's time: {listed(setups)}. ",
+                Switch("ignore"),
+                " leaves it out.",
+            )
+        )
     times, indices = np.zeros((2, *rows.shape))
     times[visited] = sum(columns.values())
     if (c := column.get("learning")) is not None:
@@ -233,4 +246,6 @@ def read_long(grid: Grid, roles: Roles, choices: Choices, notes: list[str]) -> R
     shop = Instance(times, learning, **fields, jobs=jobs, machines=machines, unit=unit)
     used["time"] = grid.name(column["time"])
     layout = "a long table with a row for each operation"
-    return Reading(shop, layout, notes, used, texts=text_columns(grid, roles, rows_of))
+    return Reading(
+        shop, layout, notes, used, texts=text_columns(grid, roles, rows_of), is_table=True
+    )

@@ -8,6 +8,7 @@ from lefs.io.cells.dates import is_date
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import Cell, counts_up, is_number, is_skip, is_value, label, whole
 from lefs.io.choices import Choices
+from lefs.io.notes import Note, Switch, decided
 
 
 def _are_job_numbers(grid: Grid, values: list[int]) -> bool:
@@ -25,7 +26,7 @@ def _are_job_numbers(grid: Grid, values: list[int]) -> bool:
     return evenly_spaced or far_above or beside_machines
 
 
-def _looks_numbered(grid: Grid, notes: list[str]) -> bool:
+def _looks_numbered(grid: Grid, notes: list[Note]) -> bool:
     """Whether a first column of numbers holds labels, though no known heading says so."""
     heading, headed = grid.cells[0][0], grid.row_numbers[0] > 0
     cells = list(filter(is_number, grid.column(0)))
@@ -44,14 +45,26 @@ def _looks_numbered(grid: Grid, notes: list[str]) -> bool:
     if padded or (
         _are_job_numbers(grid, values) if headed else len(cells) > 2 and counts_up(cells)
     ):
-        notes.append("The first column was read as labels, not times; --machines changes it.")
+        notes.append(
+            decided(
+                "The first column was read as labels, not times; ",
+                Switch("machines"),
+                " changes it.",
+            )
+        )
         return True
     if headed and len(values) > 2 and all(a < b for a, b in pairwise(values)):
-        notes.append(f"The first column, {label(heading)}, was read as times; see --machines.")
+        notes.append(
+            decided(
+                f"The first column, {label(heading)}, was read as times; see ",
+                Switch("machines"),
+                ".",
+            )
+        )
     return False
 
 
-def _label_column(grid: Grid, choices: Choices, notes: list[str]) -> int | None:
+def _label_column(grid: Grid, choices: Choices, notes: list[Note]) -> int | None:
     header = grid.cells[0]
     if isinstance(choices.machines, int):
         first_is_machine = choices.machines == len(header)
@@ -87,10 +100,10 @@ def _is_text(grid: Grid, column: int) -> bool:
     return 2 * sum(not (is_value(cell) or is_skip(cell)) for cell in cells) > len(cells)
 
 
-def _best_labels(grid: Grid, choices: Choices, notes: list[str]) -> int | None:
+def _best_labels(grid: Grid, choices: Choices, notes: list[Note]) -> int | None:
     """Take the user's column. Where the usual one repeats itself, take one that does not."""
     if "label" in choices.columns:
-        return grid.must_find(choices.columns["label"], "--column label")
+        return grid.must_find(choices.columns["label"], Switch("columns", role="label"))
     first = _label_column(grid, choices, notes)
     if first is None or headings.corner_says(grid.cells[0][first]) == "machines":
         return first
@@ -109,7 +122,7 @@ def _best_labels(grid: Grid, choices: Choices, notes: list[str]) -> int | None:
     return None if first in ignored else first
 
 
-def _labels_first(grid: Grid, choices: Choices, notes: list[str]) -> Grid:
+def _labels_first(grid: Grid, choices: Choices, notes: list[Note]) -> Grid:
     """Move the column of labels to the front, or add an empty one."""
     first, columns = _best_labels(grid, choices, notes), grid.transposed()
     if first is None:
@@ -140,30 +153,37 @@ def _rows_are(grid: Grid) -> str | None:
         return "jobs" if above == "machines" else "machines"
     if mostly(headings.is_a_machine, columns) or mostly(headings.is_a_job, rows):
         return "jobs"
-    return (
-        "machines"
-        if mostly(headings.is_a_job, columns) or mostly(headings.is_a_machine, rows)
-        else None
-    )
+    if mostly(headings.is_a_job, columns) or mostly(headings.is_a_machine, rows):
+        return "machines"
+    return None
 
 
-def oriented(grid: Grid, choices: Choices, notes: list[str]) -> Grid:
+def oriented(grid: Grid, choices: Choices, notes: list[Note]) -> Grid:
     """Return the table with a header, a column of labels, and a row a job."""
     grid = _labels_first(grid, choices, notes)
     said = _rows_are(grid)
     unnamed = not grid.row_numbers[0] or all(map(is_number, grid.cells[0][1:]))
     if said is None and unnamed and not choices.transpose:
         notes.append(
-            "Nothing says what the rows are: they were read as jobs; --transpose changes it."
+            decided(
+                "Nothing says what the rows are: they were read as jobs; ",
+                Switch("transpose"),
+                " changes it.",
+            )
         )
     if not grid.row_numbers[0]:
         sizes = [whole(cell) or 0 for cell in grid.cells[1][1:]]
         if len(sizes) == min(sizes) == 2 and max(sizes) > len(grid.cells) - 2:
             notes.append(
-                "The first row was read as times; if it gives the sizes, the file is truncated."
+                decided(
+                    "The first row was read as times; if it gives the sizes, the file is truncated."
+                )
             )
         if len(grid.cells[0]) > 3 and counts_up(grid.cells[1][1:]):
             notes.append(
-                "The first row counts up, but was read as times; head it 'job' if it is a header."
+                decided(
+                    "The first row counts up, but was read as times; head it 'job' if it is a "
+                    "header."
+                )
             )
     return grid.transposed() if (said == "machines") != choices.transpose else grid

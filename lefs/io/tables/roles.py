@@ -19,7 +19,8 @@ from lefs.io.cells.values import (
     is_value,
     whole,
 )
-from lefs.io.choices import Choices, first_machines, listed
+from lefs.io.choices import Choices, first_machines
+from lefs.io.notes import Message, Note, Switch, column_switch, left_out, listed, plural, warning
 from lefs.io.tables.route import route_columns
 
 Roles = dict[int, str]  # by column
@@ -39,7 +40,7 @@ def named_roles(grid: Grid, choices: Choices) -> Roles:
     """Return the roles that --ignore and --column give."""
     roles = {column: "unused" for name in choices.ignore for column in grid.find(name)}
     for role, name in sorted(choices.columns.items(), key=lambda pair: pair[0] == "label"):
-        roles[grid.must_find(name, f"--column {role}")] = role
+        roles[grid.must_find(name, Switch("columns", role=role))] = role
     return roles
 
 
@@ -55,7 +56,7 @@ def heading_role(grid: Grid, column: int) -> str | None:
     return above if above in ("unused", "setup", "learning") else role
 
 
-def one_of_each(grid: Grid, roles: Roles, named: Roles, notes: list[str]) -> None:
+def one_of_each(grid: Grid, roles: Roles, named: Roles, notes: list[Note]) -> None:
     """Where two columns claim one role, keep the user's, or else the first."""
     for role in FIELDS:
         first, *others = sorted(
@@ -65,8 +66,11 @@ def one_of_each(grid: Grid, roles: Roles, named: Roles, notes: list[str]) -> Non
         if others and first not in named:
             names = listed([grid.name(c) for c in (first, *others)])
             notes.append(
-                f"Warning: of {names}, the first was read as the {role}; "
-                f"--column {role}=HEADING changes it."
+                warning(
+                    f"of {names}, the first was read as the {role}; ",
+                    column_switch(role),
+                    " changes it.",
+                )
             )
 
 
@@ -139,11 +143,13 @@ def _doubts(grid: Grid, machines: list[int]) -> dict[int, list[str]]:
 def _chosen_machines(grid: Grid, roles: Roles, choices: Choices) -> list[int]:
     found = [column for column in roles if roles[column] == "time"]
     if not isinstance(choices.machines, int):
-        return [grid.must_find(str(name), "--machines") for name in choices.machines or ()] or found
+        return [
+            grid.must_find(str(name), Switch("machines")) for name in choices.machines or ()
+        ] or found
     return first_machines(found, choices.machines)
 
 
-def wide_roles(grid: Grid, choices: Choices, notes: list[str]) -> tuple[Roles, list[int]]:
+def wide_roles(grid: Grid, choices: Choices, notes: list[Note]) -> tuple[Roles, list[int]]:
     """Return the roles in a table whose first column holds labels, and its machines in order."""
     columns, named, roles = range(1, len(grid.cells[0])), named_roles(grid, choices), Roles()
     for c, role in _by_headings(grid, columns).items():
@@ -166,23 +172,36 @@ def wide_roles(grid: Grid, choices: Choices, notes: list[str]) -> tuple[Roles, l
         f"{grid.name(c)} {doubts[c][0]}" for c in doubts if c in machines and c not in named
     ]:
         notes.append(
-            f"Warning: read as a machine, though {listed(kept)}; --ignore or --machines changes it."
+            warning(
+                f"read as a machine, though {listed(kept)}; ",
+                Switch("ignore"),
+                " or ",
+                Switch("machines"),
+                " changes it.",
+            )
         )
     roles = {c: "unused" if role == "time" else role for c, role in roles.items()}
     return roles | dict.fromkeys(machines, "time"), machines
 
 
-def note_unused(grid: Grid, roles: Roles, rows: list[str], flag: str, notes: list[str]) -> None:
-    """Say what is left out. `flag` is how to make a column of numbers count as work."""
-    axis = "row" if grid.turned else "column"
-    unused = [c for c in roles if roles[c] == "unused" and any(grid.column(c))]
-    empty = [c for c in roles if roles[c] == "unused" and c not in unused and grid.cells[0][c]]
-    if unused + empty:
-        names = listed([grid.name(c) for c in unused + empty], 20)
-        numeric = any(holds_times(grid.column(c)) for c in unused)
-        switch = f" {flag} or --column ROLE=HEADING puts one to use." * numeric
-        notes.append(
-            f"Left out, as not work: {axis}{'s' * (len(unused + empty) > 1)} {names}.{switch}"
-        )
+def note_unused(
+    grid: Grid, roles: Roles, rows: dict[int, str], switch: Switch, notes: list[Note]
+) -> None:
+    """Say what is left out: unused columns, and `rows` by their numbers in the file.
+
+    `switch` is how to make a column of numbers count as work.
+    """
+    unused = [c for c in roles if roles[c] == "unused"]
+    filled = [c for c in unused if any(grid.column(c))]
+    columns = filled + [c for c in unused if c not in filled and grid.cells[0][c]]
+    if columns:
+        axis = plural("row" if grid.turned else "column", len(columns))
+        names, advice = listed([grid.name(c) for c in columns], 20), ""
+        if any(holds_times(grid.column(c)) for c in filled):
+            advice = Message(" ", switch, " or ", column_switch("ROLE"), " puts one to use.")
+        place = grid.place_of(columns)
+        notes.append(left_out(f"Left out, as not work: {axis} {names}.", advice, **place))
     if rows:
-        notes.append(f"Left out, as no jobs: {listed(rows)}. --keep LABEL takes one as a job.")
+        names, place = listed(list(rows.values())), {"columns" if grid.turned else "rows": rows}
+        advice = Message(Switch("keep", "LABEL"), " takes one as a job.")
+        notes.append(left_out(f"Left out, as no jobs: {names}. ", advice, **place))

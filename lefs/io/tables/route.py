@@ -7,7 +7,8 @@ import re
 from lefs import headings
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import label
-from lefs.io.choices import Choices, ReadError, first_machines, listed
+from lefs.io.choices import Choices, first_machines
+from lefs.io.notes import Note, ReadError, Switch, decided, listed
 
 Operations = dict[tuple[str, str], int]  # the row of each job and machine
 
@@ -22,7 +23,9 @@ def _chosen(names: list[str], choices: Choices) -> list[str]:
     folded = {name.casefold(): name for name in reversed(names)}
     for name in choices.machines or ():
         if str(name).casefold() not in folded:
-            raise ReadError(f"--machines names {name!r}, which is not among {listed(names)}")
+            raise ReadError(
+                Switch("machines"), f" names {name!r}, which is not among {listed(names)}"
+            )
     return [folded[str(name).casefold()] for name in choices.machines or ()]
 
 
@@ -39,7 +42,7 @@ def _merged(routes: list[list[str]]) -> list[str] | None:
         return None
 
 
-def _by_rows(grid: Grid, row_of: Operations, step: int | None, notes: list[str]) -> list[str]:
+def _by_rows(grid: Grid, row_of: Operations, step: int | None, notes: list[Note]) -> list[str]:
     """Follow the steps, or else the rows."""
     pairs, routes = list(row_of), dict[str, list[str]]()
     if step is not None:
@@ -55,22 +58,25 @@ def _by_rows(grid: Grid, row_of: Operations, step: int | None, notes: list[str])
             job for job in routes if not _merged([longest, routes[job]]) or job == pairs[-1][0]
         )
         raise ReadError(
-            f"row {grid.row_numbers[row_of[odd, routes[odd][0]]]}: job {odd} "
-            f"visits {listed(routes[odd])}, but job {first} "
-            f"visits {listed(longest)}. That is a job shop, and a flow shop has one route; "
-            "if only the rows are out of order, give the route with --machines"
+            f"row {grid.row_numbers[row_of[odd, routes[odd][0]]]}: job {odd} visits "
+            f"{listed(routes[odd])}, but job {first} visits {listed(longest)}. That is a "
+            "job shop, and a flow shop has one route; if only the rows are out of order, "
+            "give the route with ",
+            Switch("machines"),
         )
     found = route or list(dict.fromkeys([*longest, *(machine for _, machine in pairs)]))
     numbered = len({re.sub(r"\d+", "", name) for name in found}) == 1
     by_number = sorted(found, key=_natural) if numbered else found
     if route is None or (step is None and found == sorted(found) != by_number):
         found = found if route else by_number
-        notes.append(f"The route was read as {listed(found)}; --machines changes it.")
+        notes.append(
+            decided(f"The route was read as {listed(found)}; ", Switch("machines"), " changes it.")
+        )
     return found
 
 
 def _check_skips(
-    row_of: Operations, jobs: list[str], route: list[str], choices: Choices, notes: list[str]
+    row_of: Operations, jobs: list[str], route: list[str], choices: Choices, notes: list[Note]
 ) -> None:
     """A job with no row for a machine skips it, unless something else explains the gap."""
     gaps = [(job, machine) for job in jobs for machine in route if (job, machine) not in row_of]
@@ -89,15 +95,16 @@ def _check_skips(
             else "Is a name misspelt, or has a stage parallel machines, which lefs does not take?"
         )
         raise ReadError(
-            f"job {gaps[0][0]} has no row for machine {gaps[0][1]}, among {listed(route)}. "
-            f"{causes} If the job skips the machine, give --skip-blanks"
+            f"job {gaps[0][0]} has no row for machine {gaps[0][1]}, among "
+            f"{listed(route)}. {causes} If the job skips the machine, give ",
+            Switch("skip_blanks"),
         )
     skips = listed([f"{job} skips {machine}" for job, machine in gaps[:1000]])
-    notes.append(f"A job with no row for a machine takes the time 0 there: {skips}.")
+    notes.append(decided(f"A job with no row for a machine takes the time 0 there: {skips}."))
 
 
 def route_of(
-    grid: Grid, row_of: Operations, step: int | None, choices: Choices, notes: list[str]
+    grid: Grid, row_of: Operations, step: int | None, choices: Choices, notes: list[Note]
 ) -> list[str]:
     """Return the machines in the order in which every job visits them."""
     jobs, machines = (list(dict.fromkeys(pair[k] for pair in row_of)) for k in (0, 1))
@@ -119,13 +126,17 @@ def route_columns(grid: Grid, columns: list[int]) -> list[int]:
         and headings.only(grid.name(after), "time", "run")
     ]
     forms = [[c] for c in columns if headings.role(grid.name(c)) == "step"]
-    for form in [*forms, *[before_times] * (len(before_times) > 1)]:
+    if len(before_times) > 1:
+        forms.append(before_times)
+    for form in forms:
         cells = ([label(row[c]) for c in form] for row in grid.cells[1:])
         routes = [each if form[1:] else re.split(r"\s*[-–>→,;/]+\s*", each[0]) for each in cells]
         routes = [route for route in routes if all(route) and len(set(route)) == len(route) > 1]
         if routes and _merged(routes) is None:
             raise ReadError(
-                f"the routes under {grid.name(form[0])} differ. That is a job shop, and a flow "
-                "shop has one route; --ignore leaves the column out"
+                f"the routes under {grid.name(form[0])} differ. That is a job shop, and a "
+                "flow shop has one route; ",
+                Switch("ignore"),
+                " leaves the column out",
             )
     return before_times if len(before_times) > 1 else []

@@ -9,7 +9,8 @@ import numpy as np
 from lefs import headings
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import Numbers, is_percentage, is_skip, label
-from lefs.io.choices import Choices, ReadError, listed
+from lefs.io.choices import Choices
+from lefs.io.notes import Message, Note, ReadError, Switch, column_switch, decided, listed, warning
 from lefs.model import Floats
 
 UNIT_NAMES = {"s": "seconds", "min": "minutes", "h": "hours", "d": "days"}
@@ -49,7 +50,7 @@ def title_marks(grid: Grid) -> headings.Marks:
     return headings.Marks()
 
 
-def table_numbers(grid: Grid, columns: list[int], choices: Choices, notes: list[str]) -> Numbers:
+def table_numbers(grid: Grid, columns: list[int], choices: Choices, notes: list[Note]) -> Numbers:
     """Return the reader of these columns' cells. A heading may say that 1:30 is m:ss."""
     said = " ".join(grid.name(c) + grid.context(c) for c in columns[:50])
     if choices.durations is None and re.search(r"(?i)(?<![:\w])(m+|min):s", said):
@@ -69,10 +70,13 @@ def measured(
             found[cell] = 0.0, None
     values = np.array([found[cell][0] for cell in cells], dtype=float)
     percentages = {cell for cell in found if is_percentage(cell)}
-    for row in range(len(cells)) if percentages else np.flatnonzero(~np.isfinite(values))[:1]:
-        if cells[row] in percentages or not np.isfinite(values[row]):
-            raise grid.misfit(row + 1, column, what)
-    for row in np.flatnonzero(values < 0)[: what != "due date"]:
+    unfit = ~np.isfinite(values)
+    if percentages:
+        unfit |= [cell in percentages for cell in cells]
+    if unfit.any():
+        raise grid.misfit(int(unfit.argmax()) + 1, column, what)
+    if what != "due date" and (values < 0).any():  # an order may be overdue from the start
+        row = int((values < 0).argmax())
         raise grid.fault(row + 1, column, f"the {what} {label(cells[row])} is negative")
     return Measured(values, [found[cell][1] or usual for cell in cells])
 
@@ -84,7 +88,7 @@ def _with_unit_column(grid: Grid, column: int, found: Measured) -> Measured:
 
 
 def one_unit(
-    grid: Grid, found: dict[int, Measured], choices: Choices, notes: list[str]
+    grid: Grid, found: dict[int, Measured], choices: Choices, notes: list[Note]
 ) -> tuple[str | None, str | None]:
     """Return the unit of the bare numbers, and that of the shop. Mixed units become minutes."""
     used = {
@@ -96,22 +100,35 @@ def one_unit(
     if not named:
         unit = choices.unit or titled or choices.usual_unit(notes)
         if titled and not choices.unit:
-            notes.append(f"The title says that times are {UNIT_NAMES[titled]}; --unit changes it.")
+            notes.append(
+                decided(
+                    f"The title says that times are {UNIT_NAMES[titled]}; ",
+                    Switch("unit"),
+                    " changes it.",
+                )
+            )
         return unit, unit
     first = next(iter(used.values()))
     leads = len(named) == 1 and first == named  # as in "Saw (h), Drill, Paint"
     bare = choices.unit or titled or (min(named) if leads else "min")
     if unmarked and not choices.unit:
         notes.append(
-            f"Numbers with no unit, under {listed(unmarked)}, were read as {UNIT_NAMES[bare]}; "
-            "--unit changes it."
+            decided(
+                f"Numbers with no unit, under {listed(unmarked)}, were read as "
+                f"{UNIT_NAMES[bare]}; ",
+                Switch("unit"),
+                " changes it.",
+            )
         )
     units = named | ({bare} if unmarked else set())
     unit = choices.unit or (min(units) if len(units) == 1 else "min")
     if units != {unit}:
-        day = f" A day is {choices.minutes_in('d') / 60:g} hours; --hours changes it."
+        day = ""
+        if "d" in units:
+            hours = choices.minutes_in("d") / 60
+            day = Message(f" A day is {hours:g} hours; ", Switch("hours"), " changes it.")
         others = " and ".join(UNIT_NAMES[each] for each in UNIT_NAMES if each in units - {unit})
-        notes.append(f"Times in {others} became {UNIT_NAMES[unit]}.{day * ('d' in units)}")
+        notes.append(decided(f"Times in {others} became {UNIT_NAMES[unit]}.", day))
     return bare, unit
 
 
@@ -128,7 +145,7 @@ def _quantities(grid: Grid, column: int, numbers: Numbers) -> Floats:
 
 
 def _per_piece(
-    grid: Grid, runs: list[int], quantity: int | None, choices: Choices, notes: list[str]
+    grid: Grid, runs: list[int], quantity: int | None, choices: Choices, notes: list[Note]
 ) -> list[int]:
     """Return the columns whose times are for one piece, and say what that means for the shop."""
     titled = title_marks(grid).per_piece
@@ -136,38 +153,51 @@ def _per_piece(
     if quantity is None:
         if choices.per_piece:
             raise ReadError(
-                "--per-piece needs quantities: name them with --column quantity=HEADING"
+                Switch("per_piece"), " needs quantities: name them with ", column_switch("quantity")
             )
         if marked and choices.per_piece is None:
             notes.append(
-                "Warning: the times are per piece, but no column gives a quantity, so each job is "
-                "one piece; --column quantity=HEADING names one."
+                warning(
+                    "the times are per piece, but no column gives a quantity, so each job is one "
+                    "piece; ",
+                    column_switch("quantity"),
+                    " names one.",
+                )
             )
         return []
     name = grid.name(quantity)
     if choices.per_piece is not None:
-        return runs * choices.per_piece
+        return runs if choices.per_piece else []
     if marked:
         which = "The times" if marked == runs else listed([grid.name(c) for c in marked])
         count = marks_of(grid, marked[0]).per_piece or titled
         each = f"{count} pieces" if count > 1 else "piece"
-        notes.append(f"{which} are per {each}, and were multiplied by {name}; see --no-per-piece.")
+        notes.append(
+            decided(
+                f"{which} are per {each}, and were multiplied by {name}; see ",
+                Switch("per_piece", False),
+                ".",
+            )
+        )
     elif not all(marks_of(grid, c).speed for c in runs):
         notes.append(
-            f"Warning: each time was read as that of the whole job. If it is per piece, "
-            f"--per-piece multiplies it by {name}."
+            warning(
+                "each time was read as that of the whole job. If it is per piece, ",
+                Switch("per_piece"),
+                f" multiplies it by {name}.",
+            )
         )
     return marked
 
 
 def read_times(
-    grid: Grid, roles: dict[int, str], numbers: Numbers, choices: Choices, notes: list[str]
+    grid: Grid, roles: dict[int, str], numbers: Numbers, choices: Choices, notes: list[Note]
 ) -> tuple[dict[int, Floats], str | None]:
     """Return the whole job's time in each column of times or setups, and their one unit."""
-    runs, setups = ([c for c in roles if roles[c] == role] for role in ("time", "setup"))
-    quantity, units = (
-        next((c for c in roles if roles[c] == r), None) for r in ("quantity", "unit")
-    )
+    runs = [c for c in roles if roles[c] == "time"]
+    setups = [c for c in roles if roles[c] == "setup"]
+    quantity = next((c for c in roles if roles[c] == "quantity"), None)
+    units = next((c for c in roles if roles[c] == "unit"), None)
     found = {
         c: measured(grid, c, numbers, blank_is_zero=choices.skip_blanks or c in setups)
         for c in runs + setups
@@ -178,14 +208,20 @@ def read_times(
     for c in (c for c in runs if marks_of(grid, c).speed):
         if quantity is None:
             raise grid.fault(
-                0, c, f"{grid.name(c)} is a speed, and a time needs --column quantity=HEADING too"
+                0,
+                c,
+                f"{grid.name(c)} is a speed, and a time needs ",
+                column_switch("quantity"),
+                " too",
             )
         speeds = found[c].values
         each = np.divide(
             choices.minutes_in(found[c].units[0]), speeds, 0 * speeds, where=speeds > 0
         )
         found[c], scaled = Measured(each, ["min"] * len(each)), [*{*scaled, c}]
-        notes.append(f"{grid.name(c)} is a speed: a job's time is its quantity divided by it.")
+        notes.append(
+            decided(f"{grid.name(c)} is a speed: a job's time is its quantity divided by it.")
+        )
     bare, unit = one_unit(grid, found, choices, notes)
     times = {c: each.converted(bare, unit, choices) for c, each in found.items()}
     if scaled and quantity is not None:

@@ -8,7 +8,8 @@ import numpy as np
 from lefs import headings
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import Numbers, is_broken, label
-from lefs.io.choices import Choices, ReadError, Reading, listed
+from lefs.io.choices import Choices, Reading
+from lefs.io.notes import Message, Note, ReadError, Switch, column_switch, decided, listed, warning
 from lefs.io.tables.body import is_sum_column, job_rows
 from lefs.io.tables.fields import Work, job_fields, text_columns
 from lefs.io.tables.orientation import oriented
@@ -36,22 +37,26 @@ def _repeat(grid: Grid, rows: list[int], names: list[str], kind: str, advice: st
     later = next(k for k, name in enumerate(names) if name in names[:k])
     earlier = grid.row_numbers[rows[names.index(names[later])]]
     axis = "column" if grid.turned else "row"
-    return grid.fault(
-        rows[later], 0, f"{kind} {names[later]} is repeated from {axis} {earlier}{advice}"
-    )
+    repeated = f"{kind} {names[later]} is repeated from {axis} {earlier}"
+    return grid.fault(rows[later], 0, repeated, advice)
 
 
-def _job_labels(grid: Grid, notes: list[str]) -> list[str] | None:
+def _job_labels(grid: Grid, notes: list[Note]) -> list[str] | None:
     """A product that is ordered twice is two jobs. If all are, a job may have several rows."""
     rows = list(range(1, len(grid.cells)))
     if not (names := _labels(grid, rows, "job")) or len(uses := Counter(names)) == len(names):
         return names
     if len(set(uses.values())) == 1 and not headings.only(grid.name(0), "product", "identifier"):
-        advice = f', as each job is. A job has one row; if each is a job, --ignore "{grid.name(0)}"'
+        ignore = Switch("ignore", grid.name(0), quoted=True)
+        advice = Message(", as each job is. A job has one row; if each is a job, ", ignore)
         raise _repeat(grid, rows, names, "job", advice)
     notes.append(
-        f"Repeated labels were read as separate jobs, and numbered: "
-        f"{listed([name for name in uses if uses[name] > 1])}. --column label=HEADING picks others."
+        decided(
+            "Repeated labels were read as separate jobs, and numbered: "
+            f"{listed([name for name in uses if uses[name] > 1])}. ",
+            column_switch("label"),
+            " picks others.",
+        )
     )
     seen, taken, unique = Counter[str](), set(names), []
     for name in names:
@@ -75,7 +80,7 @@ def _machine_labels(grid: Grid, machines: list[int], altered: bool) -> list[str]
 
 
 def _setup_columns(
-    grid: Grid, roles: Roles, machines: list[int], choices: Choices, notes: list[str]
+    grid: Grid, roles: Roles, machines: list[int], choices: Choices, notes: list[Note]
 ) -> dict[int, int]:
     """Return the setup column of each machine that has one: by its name, or else in order."""
     setups = [c for c in roles if roles[c] == "setup" and holds_times(grid.column(c))]
@@ -87,13 +92,20 @@ def _setup_columns(
         pairs = dict(zip(sorted(machines), setups, strict=True))
     if pairs:
         names = listed([grid.name(c) for c in dict.fromkeys(pairs.values())])
-        notes.append(f"Added to each operation's time: {names}. --ignore leaves one out.")
+        notes.append(
+            decided(
+                f"Added to each operation's time: {names}. ", Switch("ignore"), " leaves one out."
+            )
+        )
     for c in (c for c in roles if roles[c] == "setup" and c not in pairs.values()):
         roles[c] = "unused"
         if c in setups and not pairs:
             notes.append(
-                f"Warning: {grid.name(c)} belongs to no one machine, and is left out. "
-                f'--column setup="{grid.name(c)}" adds it to the time on each.'
+                warning(
+                    f"{grid.name(c)} belongs to no one machine, and is left out. ",
+                    column_switch("setup", grid.name(c)),
+                    " adds it to the time on each.",
+                )
             )
     return pairs
 
@@ -132,11 +144,13 @@ def _learning(
     return None if by_job is None and by_machine is None else Power(job=by_job, machine=by_machine)
 
 
-def read_wide(grid: Grid, choices: Choices, notes: list[str]) -> Reading:
+def read_wide(grid: Grid, choices: Choices, notes: list[Note]) -> Reading:
     whole = oriented(grid, choices, notes)
     roles, machines = wide_roles(whole, choices, notes)
     if not machines:
-        raise ReadError("the table holds no processing times; --machines names their columns")
+        raise ReadError(
+            "the table holds no processing times; ", Switch("machines"), " names their columns"
+        )
     numeric = [c for c in roles if roles[c] in ("time", "setup", "learning")]
     numbers = table_numbers(whole, numeric, choices, notes)
     rows, others = job_rows(whole, machines, numbers, choices, notes)
@@ -147,9 +161,9 @@ def read_wide(grid: Grid, choices: Choices, notes: list[str]) -> Reading:
     if not choices.machines and is_sum_column(grid, machines, numbers):
         roles[machines.pop()] = "unused"
     for name in (grid.name(c) for c in machines if _SEVERAL.search(grid.name(c))):
-        notes.append(f"Warning: {name} is planned as one machine: lefs has no parallel machines.")
+        notes.append(warning(f"{name} is planned as one machine: lefs has no parallel machines."))
     setups = _setup_columns(grid, roles, machines, choices, notes)
-    note_unused(grid, roles, others, "--machines", notes)
+    note_unused(grid, roles, others, Switch("machines"), notes)
 
     columns, unit = read_times(grid, roles, numbers, choices, notes)
     times = np.column_stack(
@@ -168,12 +182,24 @@ def read_wide(grid: Grid, choices: Choices, notes: list[str]) -> Reading:
     in_rows = [label(whole.cells[r][0]) for r in set(range(1, len(whole.cells))) - set(rows)]
     for name in [*in_rows, *(grid.name(c) for c in roles if roles[c] == "learning")]:
         if learning and headings.learning_kind(name) and not headings.has(name, "learning"):
-            notes.append(f"{name} was read as learning; --ignore, --keep or --machines changes it.")
+            notes.append(
+                decided(
+                    f"{name} was read as learning; ",
+                    Switch("ignore"),
+                    ", ",
+                    Switch("keep"),
+                    " or ",
+                    Switch("machines"),
+                    " changes it.",
+                )
+            )
     roles = {0: "label"} | roles
     fields, used = job_fields(grid, roles, rows_of, Work(times, unit), choices, notes)
     jobs, names = _job_labels(grid, notes), _machine_labels(grid, machines, altered)
     shop = Instance(times, learning, **fields, jobs=jobs, machines=names, unit=unit)
-    axes = ("row", "column")[:: -1 if grid.turned else 1]
-    layout = f"a table with a {axes[0]} for each job and a {axes[1]} for each machine"
+    of_job, of_machine = ("column", "row") if grid.turned else ("row", "column")
+    layout = f"a table with a {of_job} for each job and a {of_machine} for each machine"
     used.pop("setup", None)
-    return Reading(shop, layout, notes, used, texts=text_columns(grid, roles, rows_of))
+    return Reading(
+        shop, layout, notes, used, texts=text_columns(grid, roles, rows_of), is_table=True
+    )

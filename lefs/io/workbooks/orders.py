@@ -5,7 +5,7 @@ from dataclasses import replace
 from lefs import headings
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import Cell, heading, label, spelling
-from lefs.io.choices import ReadError
+from lefs.io.notes import Note, ReadError, decided, left_out
 from lefs.io.tables.roles import FIELDS, heading_role, holds_times
 
 
@@ -48,31 +48,34 @@ def key_columns(orders: Grid, times: Grid) -> tuple[int, int] | None:
 
 
 def joined(
-    orders: Grid, times: Grid, keys: tuple[int, int], names: tuple[str, str], notes: list[str]
+    orders: Grid, times: Grid, keys: tuple[int, int], names: tuple[str, str], notes: list[Note]
 ) -> Grid:
     """Return the rows of times, each beside its order. Rows keep their numbers among the times."""
     (a, b), rows_of = keys, dict[str, list[int]]()
     for row, cell in enumerate(times.column(b), 1):
         rows_of.setdefault(_key(cell), []).append(row)
-    listed = [
+    ordered = [
         r
         for r in range(1, len(orders.cells))
         if not any(map(headings.is_total, orders.cells[r][:2]))
     ]
-    for row in (r for r in listed if _key(orders.cells[r][a]) not in rows_of):
-        fault = orders.fault(
-            row, a, f"sheet {names[1]} has no times for {label(orders.cells[row][a])!r}"
-        )
-        raise ReadError(f"sheet {names[0]}, {fault}")
-    pairs = [(order, row) for order in listed for row in rows_of[_key(orders.cells[order][a])]]
+    for row in ordered:
+        if _key(product := orders.cells[row][a]) not in rows_of:
+            fault = orders.fault(row, a, f"sheet {names[1]} has no times for {label(product)!r}")
+            raise ReadError(f"sheet {names[0]}, {fault}")
+    pairs = [(order, row) for order in ordered for row in rows_of[_key(orders.cells[order][a])]]
     if len(pairs) == len({row for _, row in pairs}) == len(times.cells) - 1:
         pairs.sort(key=lambda pair: pair[1])  # the same jobs, so the order of the times stands
-    elif unordered := len(rows_of) - len({_key(orders.cells[r][a]) for r in listed}):
+    elif unordered := len(rows_of) - len({_key(orders.cells[r][a]) for r in ordered}):
         notes.append(
-            f"Left out, as not on sheet {names[0]}: {unordered} of those on sheet {names[1]}."
+            left_out(
+                f"Left out, as not on sheet {names[0]}: {unordered} of those on sheet {names[1]}."
+            )
         )
     notes.append(
-        f"The orders of sheet {names[0]} were joined to sheet {names[1]} by {orders.name(a)}."
+        decided(
+            f"The orders of sheet {names[0]} were joined to sheet {names[1]} by {orders.name(a)}."
+        )
     )
     theirs = {times.name(c).casefold() for c in range(len(times.cells[0])) if c != b}
     left = [c for c in range(len(orders.cells[0])) if orders.name(c).casefold() not in theirs]

@@ -10,19 +10,20 @@ from lefs import headings
 from lefs.io.cells.dates import is_date
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import Numbers, Rows, is_number, is_percentage, is_value, label
-from lefs.io.choices import Choices, ReadError, Reading
+from lefs.io.choices import Choices, Reading
+from lefs.io.notes import Message, Note, ReadError, Switch, left_out, message_of
 from lefs.io.tables.finding import find_table
 from lefs.io.tables.long import long_roles, read_long
 from lefs.io.tables.orientation import oriented
 from lefs.io.tables.wide import read_wide
 from lefs.io.workbooks.orders import joined, key_columns
-from lefs.io.workbooks.sheets import Sheet
-from lefs.model import Instance
+from lefs.io.workbooks.values import Sheet
+from lefs.model import InputError, Instance
 from lefs.model.position_laws import Power
 
 
-def _read_grid(grid: Grid, choices: Choices, notes: list[str]) -> Reading:
-    guesses: list[str] = []
+def _read_grid(grid: Grid, choices: Choices, notes: list[Note]) -> Reading:
+    guesses: list[Note] = []
     if roles := long_roles(grid, choices, guesses):
         return read_long(grid, roles, choices, notes + guesses)
     return read_wide(grid, choices, list(notes))
@@ -30,7 +31,7 @@ def _read_grid(grid: Grid, choices: Choices, notes: list[str]) -> Reading:
 
 def read_table(rows: Rows, choices: Choices, delimiter: str = "") -> Reading:
     """Read one table, long or wide."""
-    notes: list[str] = []
+    notes: list[Note] = []
     return _read_grid(find_table(rows, choices, notes, delimiter), choices, notes)
 
 
@@ -83,9 +84,9 @@ def _holds_changeovers(name: str, rows: Rows) -> bool:
 
 def _grids(
     sheets: dict[str, Sheet], choices: Choices
-) -> dict[str, tuple[Grid, list[str]] | ReadError]:
+) -> dict[str, tuple[Grid, list[Note]] | ReadError]:
     """Find each sheet's table. A sheet of orders joins the sheet that has their times."""
-    found: dict[str, tuple[Grid, list[str]] | ReadError] = {}
+    found: dict[str, tuple[Grid, list[Note]] | ReadError] = {}
     for name, sheet in sheets.items():
         try:
             notes = list(sheet.notes)
@@ -112,12 +113,11 @@ def _shops(sheets: dict[str, Sheet], sizes: dict[str, int], choices: Choices) ->
             if isinstance(table := grids[name], ReadError):
                 raise table
             readings[name] = _read_grid(table[0], choices, table[1])
-        except ValueError as error:
+        except InputError as error:
             if not readings:
-                raise ReadError(
-                    " ".join([f"sheet {name}, {error}", *_hidden(sheets[name])])
-                ) from None
-            notes.append(f"Left out: sheet {name} ({error}).")
+                hidden = _hidden(sheets[name])
+                raise ReadError(f"sheet {name}, ", message_of(error), *hidden) from None
+            notes.append(left_out(f"Left out: sheet {name} (", message_of(error), ")."))
     return {
         name: replace(readings[name], notes=readings[name].notes + notes)
         for name in sheets
@@ -126,7 +126,8 @@ def _shops(sheets: dict[str, Sheet], sizes: dict[str, int], choices: Choices) ->
 
 
 def _hidden(sheet: Sheet) -> list[str]:
-    return [f"({note})" for note in sheet.notes if "--hidden" in note]
+    """Return what is to be added to an error, if hidden cells may be its cause."""
+    return [Message(" (", note, ")") for note in sheet.notes if note.about == "hidden"]
 
 
 def read_sheets(sheets: dict[str, Sheet], choices: Choices) -> list[Reading]:
@@ -138,7 +139,7 @@ def read_sheets(sheets: dict[str, Sheet], choices: Choices) -> list[Reading]:
     }
     if not (filled := [name for name in sheets if sizes[name]]):
         hidden = [note for sheet in sheets.values() for note in _hidden(sheet)]
-        raise ReadError(" ".join(["the workbook holds no processing times", *hidden]))
+        raise ReadError("the workbook holds no processing times", *hidden)
     asked = str(choices.setups).casefold()
     setups = [n for n in filled if n.casefold() == asked or _holds_changeovers(n, sheets[n].rows)]
     if setups == filled and len(sheets) > 1:
@@ -155,25 +156,28 @@ def read_sheets(sheets: dict[str, Sheet], choices: Choices) -> list[Reading]:
             if readings[owner].shop.learning is not None:
                 raise ReadError(f"sheet {owner} already has its learning")
             shop = _with_learning(readings[owner].shop, name, sheets[name].rows, choices)
-        except ValueError as error:
-            raise ReadError(f"sheet {name}, {error}") from None
+        except InputError as error:
+            raise ReadError(f"sheet {name}, ", message_of(error)) from None
         layout = f"{readings[owner].layout}, with learning from sheet {name}"
         readings[owner] = replace(readings[owner], shop=shop, layout=layout)
     notes = [
-        f"Left out: sheet {name}."
+        left_out(f"Left out: sheet {name}.")
         for name in sheets
         if any(map(any, sheets[name].rows)) and not sizes[name]
     ]
     notes += [
-        f"Left out: the changeovers of sheet {name}, since they would alter the plan; "
-        f'--setups "{name}" applies them.'
+        left_out(
+            f"Left out: the changeovers of sheet {name}, since they would alter the plan; ",
+            Switch("setups", name, quoted=True),
+            " applies them.",
+        )
         for name in setups
         if name.casefold() != asked
     ]
     return [
         replace(
             each,
-            shop=each.shop.with_name(name * (len(readings) > 1)),
+            shop=each.shop.with_name(name if len(readings) > 1 else ""),
             notes=each.notes + notes,
             sheet=name,
         )

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from lefs.model import Floats, Instance, Ints
+from lefs.model import Floats, InputError, Instance, Ints
 from lefs.model.objectives import ON_TIME
 from lefs.search import Method, Search
 
@@ -40,7 +40,7 @@ class DispatchingRule(Method):
         if not self.suits(shop):
             machines = "1 machine" if len(shop.machines) == 1 else f"{len(shop.machines)} machines"
             dates = " and no due dates" if "due" in self.needs and shop.due is None else ""
-            raise ValueError(
+            raise InputError(
                 f"the rule {self.name} needs {self.needs}, "
                 f"but {shop.name or 'the shop'} has {machines}{dates}"
             )

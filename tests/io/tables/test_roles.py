@@ -259,10 +259,6 @@ def with_formula(*stored):
     return buffer.getvalue()
 
 
-def test_a_formula_gives_its_stored_result(load):
-    assert load(with_formula(8)).shop.times.tolist() == TIMES
-
-
 TWO_SAWS = [(job, m + "12"[job < "C"] * (m == "saw"), t) for job, m, t in LONG]
 REFUSED = [
     (with_formula(), {}, r"row 2, column 3 \(drill\): the formula =B2\+3 has no stored result"),

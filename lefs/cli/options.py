@@ -1,0 +1,74 @@
+"""Groups of flags: those that state the problem, and those for reading a file."""
+
+import argparse
+from typing import Any
+
+from lefs.model.rules import BETWEEN
+from lefs.objectives import NAMES
+
+
+def count_or_text(text: str) -> int | str:
+    return int(text) if text.isdecimal() else text
+
+
+def _role_and_heading(text: str) -> tuple[str, str]:
+    role, _, heading = text.partition("=")
+    if not heading:
+        raise argparse.ArgumentTypeError(f"write ROLE=HEADING, such as due=Deadline, not {text!r}")
+    return role.strip().lower(), heading
+
+
+def add_problem(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--objective",
+        default="makespan",
+        help=f"what to minimise: {', '.join(NAMES)}, tadc, "
+        "common-due-date:earliness=1,tardiness=2, or a mix such as "
+        "'0.3*total-completion + 0.7*max-tardiness'; by default, the makespan",
+    )
+    parser.add_argument(
+        "--between",
+        choices=BETWEEN,
+        help="jobs can wait between machines (free), hold a machine until the next is ready "
+        "(blocking), or may not wait at all (no-wait); by default, what the file says, or free",
+    )
+
+
+def add_reading(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("dates and changeovers").add_argument
+    add("--start", metavar="DATE", help="when work can begin, such as '2027-03-22 06:00'")
+    add("--hours", help="the working hours, such as 'Mon-Fri 06:00-14:00'; by default, all")
+    add("--setups", metavar="SHEET|FILE", help="a table of changeovers between groups")
+    add = parser.add_argument_group("where a file can be read two ways").add_argument
+    add(
+        "--machines",
+        type=count_or_text,
+        metavar="NAMES",
+        help="their headings with commas between, or how many there are",
+    )
+    add(
+        "--column",
+        dest="columns",
+        action="append",
+        default=[],
+        type=_role_and_heading,
+        metavar="ROLE=HEADING",
+        help="label, time, setup, quantity, due, release, weight, group, learning, machine, step "
+        "or unit; may be repeated",
+    )
+    names: dict[str, Any] = {"action": "append", "metavar": "NAMES"}
+    add("--ignore", **names, help="headings or row labels to leave out")
+    add("--keep", **names, help="labels of rows that are jobs, though they look like totals")
+    add("--hidden", action="store_true", help="read a workbook's hidden rows and columns")
+    add("--skip-blanks", action="store_true", help="a missing time is a machine that is skipped")
+    add(
+        "--per-piece",
+        action=argparse.BooleanOptionalAction,
+        help="multiply the times by the quantity; by default, if their headings say so",
+    )
+    add("--unit", help="s, min, h or d: the unit of bare numbers, and of the plan")
+    add("--dates", choices=("day-first", "month-first"), help="how to read 03/04/2027")
+    add("--durations", choices=("h:mm", "m:ss"), help="how to read 1:30")
+    add("--transpose", action="store_true", help="exchange jobs and machines")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,")
+    add("--encoding", help="such as cp1250")

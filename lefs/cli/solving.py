@@ -1,0 +1,131 @@
+"""`lefs solve`."""
+
+import argparse
+import json
+import math
+import sys
+import textwrap
+from pathlib import Path
+from typing import Any
+
+import lefs
+from lefs.cli.options import add_problem, add_reading, count_or_text
+from lefs.cli.terminal import INTERRUPTED, say
+from lefs.model import InputError
+from lefs.objectives import as_objective
+from lefs.solve import method_from_text
+
+
+def add_solve(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help="a table, a workbook, a benchmark file or JSON")
+    add(
+        "--method",
+        default="auto",
+        help="auto (default), exact, ig, neh, ga, sa, aco, pso or random; "
+        "the rule spt, wspt, edd, moore, johnson, palmer or cds; "
+        "with settings, such as ga:population=100",
+    )
+    add_problem(parser)
+    add("--seed", type=int, default=0)
+    add("--time-limit", type=float, metavar="SECONDS")
+    add(
+        "--instance",
+        type=count_or_text,
+        metavar="K",
+        help="in a file of several: its number from 1, or its name",
+    )
+    add(
+        "--out",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help=".csv, .xlsx, .html or .png; may be repeated",
+    )
+    add("--json", action="store_true", help="print one JSON object")
+    learning = parser.add_argument_group("learning, in place of the file's")
+    add = learning.add_mutually_exclusive_group().add_argument
+    add("--learning-index", metavar="X", help="such as -0.152")
+    add("--learning-rate", metavar="RATE", help="such as 90%%")
+    add("--law", help="such as experience:index=-0.1")
+    add_reading(parser)
+    parser.set_defaults(command=_solve)
+
+
+def _as_json(result: lefs.Result) -> str:
+    shop, gap = result.shop, result.gap
+    fields = {
+        "name": shop.name,
+        "jobs": len(shop.jobs),
+        "machines": len(shop.machines),
+        "sequence": result.labels,
+        "objective": result.objective,
+        "value": result.value,
+        "makespan": result.makespan,
+        "lower_bound": result.lower_bound,
+        "gap": None if gap == math.inf else gap,
+        "optimal": result.optimal,
+        "seconds": result.seconds,
+    }
+    if result.due_date is not None:
+        fields["due_date"] = result.due_date
+    if shop.unit is not None:
+        fields["unit"] = shop.unit
+    if shop.due is not None:
+        fields["late"] = result.jobs.query("lateness > 0")["job"].tolist()
+    if result.interrupted:
+        fields["interrupted"] = True
+    return json.dumps(fields)
+
+
+def _as_text(result: lefs.Result) -> str:
+    lines = [""]
+    if result.shop.calendar:
+        lines += [lefs.io.job_table(result).to_string(index=False), ""]
+    width = 100 if sys.stdout.isatty() else sys.maxsize
+    order = textwrap.fill("Order: " + ", ".join(result.labels), width, break_on_hyphens=False)
+    return "\n".join([*lines, order, *lefs.io.findings(result)])
+
+
+def _read(file: str, options: dict[str, Any]) -> tuple[lefs.Instance, list[str]]:
+    for flag in ("ignore", "keep"):
+        if options[flag]:
+            options[flag] = ",".join(options[flag])
+    try:
+        return lefs.intake(file, columns=dict(options.pop("columns")), **options)
+    except InputError:
+        raise
+    except ValueError as error:  # `main` would show it as bad input
+        raise RuntimeError(f"reading {file} met a fault in lefs, and not in the file") from error
+
+
+def _solve(
+    file: str, method: str, seed: int, time_limit: float | None, out: list[str], **options: Any
+) -> int:
+    from lefs.io.notes import Kind, Note  # `lefs study` does without io
+
+    as_json, settings = options.pop("json"), method_from_text(method)
+    objective = as_objective(options.pop("objective"))
+    for path in out:
+        lefs.check_output(path, Path(file).expanduser())
+    shop, lines = _read(file, options)
+    for line in lines:
+        is_warning = isinstance(line, Note) and line.kind is Kind.WARNING
+        say(line, sys.stderr if as_json or is_warning else sys.stdout)
+    lefs.io.check_due_dates(shop, objective, lines)
+    result = lefs.solve(
+        shop,
+        settings,
+        objective=objective,
+        seed=seed,
+        time_limit=time_limit,
+        progress=sys.stderr.isatty(),
+    )
+    if as_json:
+        print(_as_json(result), flush=True)
+    else:
+        say(_as_text(result))
+    for path in out:
+        lefs.export(result, path, lines)
+        say(f"Wrote {path}.", sys.stderr)
+    return INTERRUPTED if result.interrupted else 0

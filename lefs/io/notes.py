@@ -1,0 +1,143 @@
+"""What a reader has to say: notes and errors, as values that are also their own text."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Self
+
+from lefs.model import InputError
+
+_ON_OR_OFF = ("hidden", "per_piece", "skip_blanks", "transpose")
+
+
+@dataclass(frozen=True)
+class Switch:
+    """One of the user's choices, by its name in `lefs.read`, and perhaps a value to give it."""
+
+    name: str
+    value: str | bool | None = None
+    role: str | None = None  # of the heading that `columns` is given
+    quoted: bool = False  # the value is the user's own text
+
+    def as_flag(self) -> str:
+        """Spell it as the command takes it, such as `--column due="Ship by"`."""
+        name = "column" if self.name == "columns" else self.name.replace("_", "-")
+        if self.value is False:
+            return f"--no-{name}"
+        if self.value is None:
+            return f"--{name} {self.role}" if self.role else f"--{name}"
+        value = f'"{self.value}"' if self.quoted else self.value
+        return f"--{name} {self.role}={value}" if self.role else f"--{name} {value}"
+
+    def as_parameter(self) -> str:
+        """Spell it as a notebook takes it, such as `columns = {"due": "Ship by"}`."""
+        if self.name in _ON_OR_OFF:
+            return f"`{self.name} = {self.value is not False}`"
+        if self.role:
+            value = "HEADING" if self.value is None else self.value
+            return f'`{self.name} = {{"{self.role}": "{value}"}}`'
+        return f"`{self.name}`" if self.value is None else f'`{self.name} = "{self.value}"`'
+
+
+def column_switch(role: str, heading: str | None = None) -> Switch:
+    """Return the switch that gives a role to this heading, or to one that the user is to name."""
+    return Switch("columns", heading or "HEADING", role, quoted=heading is not None)
+
+
+class Message(str):
+    """Text with switches in it. As a string, it spells them as the command's flags."""
+
+    parts: tuple[str | Switch, ...]
+
+    def __new__(cls, *parts: str | Switch) -> Self:
+        flat = [each for part in parts for each in getattr(part, "parts", [part])]
+        message = super().__new__(cls, _spelt(flat, Switch.as_flag))
+        message.parts = tuple(flat)
+        return message
+
+    @property
+    def switches(self) -> list[Switch]:
+        return [part for part in self.parts if isinstance(part, Switch)]
+
+    def spelt(self, spell: Callable[[Switch], str]) -> str:
+        """Return the text with its switches spelt another way. Users' own text stays as it is."""
+        return _spelt(self.parts, spell)
+
+
+def _spelt(parts: Iterable[str | Switch], spell: Callable[[Switch], str]) -> str:
+    return "".join(spell(part) if isinstance(part, Switch) else part for part in parts)
+
+
+class Kind(Enum):
+    """What a note reports."""
+
+    DECIDED = auto()  # how something was read
+    LEFT_OUT = auto()
+    WARNING = auto()  # something that is likely to be wrong
+
+
+class Note(Message):
+    """Something that a reader decided, left out or warns of.
+
+    Attributes
+    ----------
+    kind
+    about
+        What other code may look for, such as "due" or "hidden".
+    rows, columns
+        The whole rows and columns that it accounts for, numbered as in the file.
+    """
+
+    kind = Kind.DECIDED
+    about = ""
+    rows: frozenset[int] = frozenset()
+    columns: frozenset[int] = frozenset()
+
+
+def decided(*parts: str | Switch) -> Note:
+    """Note how something was read."""
+    return Note(*parts)
+
+
+def left_out(
+    *parts: str | Switch, about: str = "", rows: Iterable[int] = (), columns: Iterable[int] = ()
+) -> Note:
+    """Note what is in the file, and not in the shop."""
+    note = Note(*parts)
+    note.kind, note.about = Kind.LEFT_OUT, about
+    note.rows, note.columns = frozenset(rows), frozenset(columns)
+    return note
+
+
+def warning(*parts: str | Switch) -> Note:
+    """Note something that is likely to be wrong."""
+    note = Note("Warning: ", *parts)
+    note.kind = Kind.WARNING
+    return note
+
+
+class ReadError(InputError):
+    """A file is no shop. The message names the cause, and the place where there is one."""
+
+    def __init__(self, *parts: str | Switch) -> None:
+        super().__init__(Message(*parts))
+
+
+class ReadWarning(UserWarning):
+    """Something in a file was left out, or could be read in two ways."""
+
+
+def message_of(error: Exception) -> str:
+    """Return an error's text, which keeps its switches if it has any."""
+    return error.args[0] if isinstance(error, ReadError) else str(error)
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    """Join names for a message, without letting a thousand of them fill the screen."""
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(name[:40] for name in names[:most]) + more
+
+
+def plural(word: str, count: int) -> str:
+    """Return "row" for one, and "rows" for more."""
+    return word if count == 1 else f"{word}s"

@@ -1,0 +1,48 @@
+"""From the values of a sheet or a DataFrame to rows of cells that keep their meaning."""
+
+import datetime
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lefs.io.cells.source import MAX_CELLS
+from lefs.io.cells.values import Cell, Rows, heading, label
+from lefs.io.notes import Note, ReadError
+
+
+@dataclass
+class Sheet:
+    """Rows from the first on, and what has to be said of them."""
+
+    rows: Rows
+    notes: list[Note] = field(default_factory=list)
+
+
+def as_cell(value: Any) -> Cell:
+    if value is None or type(value) is str:
+        return (value or "").strip()
+    if isinstance(value, datetime.time):
+        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
+    if isinstance(value, datetime.timedelta):
+        minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
+        return f"{int(minutes // 60)}:{int(minutes % 60):02}:{seconds:06.3f}".removesuffix(".000")
+    number = isinstance(value, int | float | np.number) and not isinstance(value, bool)
+    return float(value) if number else str(value).strip()
+
+
+def frame_rows(frame: pd.DataFrame) -> Rows:
+    """Return a DataFrame's rows under its headings. An index of unnamed numbers is no label."""
+    if frame.size > MAX_CELLS:
+        raise ReadError(f"the table is past the limit of {MAX_CELLS:,} cells")
+    headed = not isinstance(frame.columns, pd.RangeIndex)
+    levels = [list(frame.columns.get_level_values(k)) for k in range(frame.columns.nlevels)]
+    top: Rows = [[heading(label(as_cell(name))) for name in level] for level in levels]
+    body = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    if any(frame.index.names) or frame.index.dtype.kind not in "iu":
+        top = [[*(heading(str(name or "")) for name in frame.index.names), *row] for row in top]
+        index = frame.index.to_frame().astype(object).to_numpy().tolist()
+        body = [[*names, *row] for names, row in zip(index, body, strict=True)]
+    rows = [[as_cell(each) for each in row] for row in body]
+    return top + rows if headed else rows

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import statistics
 import subprocess
 import sys
 from pathlib import Path
@@ -28,13 +29,21 @@ CASES = [
     ("Auto(evaluations=500_000)", 50, 20, "'none'"),
     ("Auto(evaluations=300_000)", 20, 3, EXPERIENCE),
 ]
+# The last two entries: the objective, and what happens between machines.
+CASES = [(*case, "makespan", "free") for case in CASES] + [
+    ("Auto(evaluations=200_000)", 50, 3, "'none'", "total-tardiness", "free"),
+    ("Auto(evaluations=200_000)", 30, 5, "'cell'", "total-completion", "free"),
+    ("Auto(evaluations=200_000)", 50, 5, "'cell'", "makespan", "blocking"),
+    ("IG(iterations=30)", 30, 5, "'cell'", "weighted-tardiness", "no-wait"),
+]
 # It uses public names alone, so that any release can run it.
 SERVER = """
-import json, sys, lefs
+import json, sys
+from lefs import *
 for line in sys.stdin:
-    method, jobs, machines, law = json.loads(line)
-    shop = lefs.generate(jobs, machines, eval(law, vars(lefs)), seed=9000)
-    result = lefs.solve(shop, eval(method, vars(lefs)))
+    method, jobs, machines, law, objective, between = json.loads(line)
+    shop = with_due_dates(generate(jobs, machines, eval(law), seed=9000), seed=0)
+    result = solve(shop.replace(between=between), eval(method), objective=objective)
     print(json.dumps([result.seconds, result.labels, result.evaluations]), flush=True)
 """
 
@@ -60,8 +69,11 @@ def main():
         for case in CASES:  # in turns, so that a busy moment of the machine slows both
             turns = [(ask(other, case), ask(this, case)) for _ in range(arguments.repeats)]
             theirs, ours = (min(side) for side in zip(*turns, strict=True))
-            rows.append([*case, theirs[0], ours[0], ours[0] / theirs[0], theirs[1:] == ours[1:]])
-    columns = ["method", "jobs", "machines", "law", "other", "this", "ratio", "same"]
+            # A machine's speed can change for seconds on end, so only neighbours are compared.
+            ratio = statistics.median(mine[0] / its[0] for its, mine in turns)
+            rows.append([*case, theirs[0], ours[0], ratio, theirs[1:] == ours[1:]])
+    columns = ["method", "jobs", "machines", "law", "objective", "between"]
+    columns += ["other", "this", "ratio", "same"]
     print(pd.DataFrame(rows, columns=columns).round(4).to_string(index=False))
 
 

@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 
 from lefs.model import Floats, InputError, Instance
+from lefs.model.arrays import first_true
 from lefs.model.families import family_of
 from lefs.model.position_laws import PositionLaw
 
@@ -112,7 +113,8 @@ def _check(shop: Instance) -> None:
     }
     if found := [words for words, present in barred.items() if present]:
         raise InputError(f"parallel machines cannot be solved with {' or '.join(found)}")
-    for job, machine in np.argwhere(shop.times == 0)[:1]:
+    if place := first_true(shop.times == 0):
+        job, machine = place
         warnings.warn(
             f"job {shop.jobs[job]} takes no time on machine {shop.machines[machine]}, and so may "
             "be sent there. If it cannot run there, give it a very long time instead.",

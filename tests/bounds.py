@@ -35,3 +35,16 @@ def bounded_from_second_best(shop, objective, orders, truth, rounding):
     if isinstance(relaxation, CostRelaxation) and relaxation.regular and relaxation.jobs_differ:
         list(islice(raise_curves(relaxation), 100))
     return relaxation, certificates, offered
+
+
+def three_machines(seed, jobs):
+    """Zeros, times on the cells' edges and a hair off them, twins, ageing, and odd scales."""
+    rng = np.random.default_rng(seed)
+    times = rng.integers(0, rng.choice([2, 5, 50]), (jobs, 3)).astype(float)
+    times += [0, rng.random((jobs, 3)), 1e-7 * rng.integers(0, 3, (jobs, 3))][seed % 3]
+    times[0] = times.max() * np.eye(3)[rng.integers(3)] + 1  # repeated, it runs a lag off the grid
+    if seed % 5 == 0:
+        times[1] = times[2]
+    times *= [1, 1, 1e-6, 1e9, 1, 6, 0.1][seed % 7]
+    indices = rng.uniform(*[(0, 0), (-0.5, 0), (0, 0), (-0.3, 0.6)][seed % 4], (jobs, 3))
+    return lefs.Instance(times, indices), indices

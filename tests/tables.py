@@ -4,6 +4,7 @@ import io
 import re
 
 import openpyxl
+import xlsxwriter
 
 TIMES = [[5, 8, 3], [7, 2, 9], [4, 6, 1], [9, 5, 7]]
 PLAIN = "job,saw,drill,paint\nA,5,8,3\nB,7,2,9\nC,4,6,1\nD,9,5,7\n"
@@ -78,3 +79,12 @@ SAME = {
     "workbook": workbook(Cover=[["Our plan"]], Plan=[["Week 12"], [], *ROWS]),
     "workbook of text": workbook(Plan=[list(map(str, row)) for row in ROWS]),
 }
+
+
+def with_formula(*stored):
+    with xlsxwriter.Workbook(buffer := io.BytesIO()) as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate(ROWS):
+            sheet.write_row(number, 0, row)
+        sheet.write_formula("C2", "=B2+3", None, *stored)
+    return buffer.getvalue()

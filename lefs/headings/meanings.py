@@ -77,7 +77,8 @@ def learning_kind(cell: object) -> str | None:
     alone = only(cell, "learning rate index", "job product machine filler effect measure")
     if str(cell) == "ETA" or not (spelt_out or alone):
         return None
-    if not has(cell, "learning") and marks(str(cell))[::3] != (None, False):
+    marked = marks(str(cell))
+    if not has(cell, "learning") and (marked.unit or marked.other_measure):
         return "rate" if "%" in str(cell) else None  # not a rate of pay, or of output
     if has(cell, "rate") or "%" in str(cell):
         return "rate"

@@ -57,4 +57,5 @@ def marks(heading: str) -> Marks:
     pieces_of_name = [] if is_name else re.split(r"[\s_/]+|(?<=\w)(?=[%€$£¥]$)", outside)
     other = any(has(part, "measure") for part in inside)
     other |= any(only(piece, "measure") for piece in pieces_of_name)
-    return Marks(unit, (count or 1) * (per_piece and not speed), speed, other and not unit)
+    pieces_timed = (count or 1) if per_piece and not speed else 0
+    return Marks(unit, pieces_timed, speed, other and not unit)

@@ -42,9 +42,11 @@ def _parts(word: str) -> tuple[str, ...]:
     """Split a compound into known words, or return nothing. German may put an s between them."""
     known, shortest = _concepts(), 1 if max(word) >= "\u1100" else 3
     if word in known:
-        return (word,) * (len(word) >= shortest or word in ("nr", "no", "id"))
+        return (word,) if len(word) >= shortest or word in ("nr", "no", "id") else ()
     for cut in range(min(len(word) - 1, 20), shortest - 1, -1):
-        for rest in (word[cut:], word[cut:].removeprefix("s")) if word[:cut] in known else ():
+        if word[:cut] not in known:
+            continue
+        for rest in (word[cut:], word[cut:].removeprefix("s")):
             if rest and (others := _parts(rest)):
                 return word[:cut], *others
     return ()

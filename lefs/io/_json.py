@@ -228,10 +228,16 @@ def _shops(value: Any, choices: Choices, table: Table) -> list[Reading]:
     return [reading for part in parts for reading in _shops(part, choices, table)]
 
 
+def _integer(digits: str) -> int:
+    if len(digits) > 1000:  # Python would refuse it, with advice for programmers
+        raise OverflowError
+    return int(digits)
+
+
 def read_json(text: str, choices: Choices, table: Table) -> list[Reading]:
     """Read every shop in the text. `table` reads the rows made from a list of flat records."""
     try:
-        readings = _shops(json.loads(text), choices, table)
+        readings = _shops(json.loads(text, parse_int=_integer), choices, table)
     except json.JSONDecodeError as error:
         raise ReadError(
             f"row {error.lineno}, column {error.colno}: "

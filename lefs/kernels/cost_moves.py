@@ -14,6 +14,7 @@ from lefs.kernels.costs import (
     WORST_LATENESS,
     WithCosts,
     column_of,
+    is_regular,
     lateness,
     lateness_cost,
 )
@@ -131,7 +132,7 @@ def _best_place(
 def reinsert(timing: WithCosts, order: Ints, jobs: Ints, scratch: Scratch) -> tuple[float, int]:
     """Move each of `jobs` to its best place, if that gains. Return the value and the steps."""
     current, steps = _fill_heads(timing, order, 0, scratch.heads), len(order)
-    regular = timing.terms.regular
+    regular = is_regular(timing.terms)
     for job in jobs:
         origin = 0
         while order[origin] != job:
@@ -154,7 +155,7 @@ def swap(
 
     Return the value, the next first position, and the steps taken.
     """
-    jobs, state, regular = len(order), scratch.trial, timing.terms.regular
+    jobs, state, regular = len(order), scratch.trial, is_regular(timing.terms)
     current, steps, traced = _fill_heads(timing, order, 0, scratch.heads), jobs, False
     for first in range(start, jobs):
         for second in range(first + 1, min(jobs, first + 1 + _SWAP_REACH)):
@@ -199,7 +200,7 @@ def anneal(
 
     Going from left to right, the planes behind the last change stay true, and need no new trace.
     """
-    jobs, heads, regular = len(order), scratch.heads, timing.terms.regular
+    jobs, heads, regular = len(order), scratch.heads, is_regular(timing.terms)
     current, steps, changed = _fill_heads(timing, order, 0, heads), 3 * jobs, 0
     _trace(timing, order, scratch)
     for first in range(span[0], min(span[1], jobs - 1)):

@@ -32,12 +32,20 @@ class Terms(NamedTuple):
     max_tardiness: float
     due: Floats
     late_after: Floats  # the due dates, with what is allowed for rounding
-    regular: bool  # the value never falls when a job finishes later
 
     @property
     def maximum(self) -> float:
         """The weight on the greatest lateness, where that is positive."""
         return self.max_lateness + self.max_tardiness
+
+
+@step
+def is_regular(terms: Terms) -> bool:
+    """Whether the value never falls when a job finishes later."""
+    for weight in terms.by_position:  # noqa: SIM110 (a step cannot make a generator)
+        if weight < 0:
+            return False
+    return True
 
 
 def _position_weights(objective: CommonDueDate | TADC, jobs: int) -> Floats:
@@ -72,7 +80,6 @@ def terms_of(shop: Instance, objective: Objective) -> Terms:
         share["max-tardiness"],
         due,
         due + ON_TIME * np.abs(due),
-        regular=bool(by_position.min() >= 0),
     )
 
 

@@ -6,7 +6,7 @@ granted only here, to what is known to have it. So a new law or objective starts
 
 from enum import Flag, auto
 
-from lefs.kernels.costs import terms_of
+from lefs.kernels.costs import is_regular, terms_of
 from lefs.kernels.laws import ByPosition, ByStart, ByWork, LawTiming, law_timing
 from lefs.model import MAKESPAN, Instance, Objective
 from lefs.model.objectives import is_built_in
@@ -91,7 +91,7 @@ def _of_objective(objective: Objective, shop: Instance) -> Traits:
     if objective == MAKESPAN:
         return Traits.MAKESPAN | Traits.REGULAR | Traits.NO_COST_JUMPS
     terms, traits = terms_of(shop, objective), Traits.NONE
-    if terms.regular:
+    if is_regular(terms):
         traits |= Traits.REGULAR
     if not terms.tardy_job:
         traits |= Traits.NO_COST_JUMPS

@@ -5,10 +5,9 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from lefs.model.arrays import Floats, Labels, finite_table, frozen
+from lefs.model.arrays import Floats, Labels, finite_table, first_true, frozen
 from lefs.model.calendar import MINUTES, Calendar, minutes_in
 from lefs.model.checks import InputError, check_choice
 from lefs.model.law import Law
@@ -72,8 +71,8 @@ def as_times(
     job_labels = _as_labels(jobs, rows, "job", prefix="")
     machine_labels = _as_labels(machines, columns, "machine", prefix="M")
     table = finite_table(times, "time", job_labels, machine_labels)
-    if (table < 0).any():
-        job, machine = np.argwhere(table < 0)[0]
+    if place := first_true(table < 0):
+        job, machine = place
         raise InputError(
             f"the time of job {job_labels[job]} on machine {machine_labels[machine]} "
             f"is negative: {table[job, machine]:g}"

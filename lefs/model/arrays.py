@@ -22,6 +22,13 @@ def frozen(array: A) -> A:
     return array
 
 
+def first_true(flags: Any) -> tuple[int, ...] | None:
+    """Return the indices of the first true entry, or None if there is none."""
+    if not np.any(flags):
+        return None
+    return tuple(map(int, np.unravel_index(np.argmax(flags), np.shape(flags))))
+
+
 def finite_table(values: Any, name: str, jobs: Labels, machines: Labels) -> Floats:
     """Copy a jobs × machines table to floats, naming the first cell that is no finite number."""
     for job, row in zip(jobs, values, strict=True):
@@ -39,7 +46,8 @@ def finite_table(values: Any, name: str, jobs: Labels, machines: Labels) -> Floa
         table = np.empty(0)
     if table.dtype.kind not in "iuf" or table.ndim != 2:
         table = np.array([[as_number(cell) for cell in row] for row in values])
-    for job_row, column in np.argwhere(~np.isfinite(table))[:1]:
+    if place := first_true(~np.isfinite(table)):
+        job_row, column = place
         raise InputError(
             f"the {name} of job {jobs[job_row]} on machine {machines[column]} "
             f"is missing or not a finite number: {list(values[job_row])[column]}"
@@ -49,9 +57,9 @@ def finite_table(values: Any, name: str, jobs: Labels, machines: Labels) -> Floa
 
 def as_number(cell: Any) -> float:
     """Return a cell's number, or NaN if it holds none."""
+    if isinstance(cell, complex | np.timedelta64 | np.datetime64):
+        return math.nan
     try:
-        return (
-            math.nan if isinstance(cell, complex | np.timedelta64 | np.datetime64) else float(cell)
-        )
+        return float(cell)
     except (TypeError, ValueError, OverflowError):
         return math.nan

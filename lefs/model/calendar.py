@@ -103,7 +103,7 @@ class Calendar:
     def text(self, time: float, *, end: bool = False) -> str:
         """Return the same to the minute, as "Mon 22 Mar 06:00". Another year is named."""
         moment = self.moment(time, end=end) + timedelta(seconds=30)
-        year = f" {moment.year}" * (moment.year != self.start.year)
+        year = "" if moment.year == self.start.year else f" {moment.year}"
         return f"{_day(moment)}{year} {moment:%H:%M}"
 
     def ticks(self, low: float, high: float, most: int) -> list[tuple[float, str]]:

@@ -40,7 +40,7 @@ def _checked(shop: Instance, sequence: Any, many: bool) -> Ints:
         given = np.asarray(sequence)
     except ValueError:
         raise InputError(f"every sequence must hold all {count} jobs") from None
-    if given.size and all(isinstance(each, str) for each in given.flat[:1]):
+    if given.size and isinstance(given.flat[0], str):
         given = _numbers_of(shop, np.asarray(sequence, dtype=object))
     whole = given.dtype.kind in "iu" or (given.dtype.kind == "f" and (given == given.round()).all())
     if not whole or given.ndim not in ((1, 2) if many else (1,)):
@@ -53,16 +53,24 @@ def _checked(shop: Instance, sequence: Any, many: bool) -> Ints:
         ordered = rows.astype(np.int32 if small else rows.dtype)  # 32 bits sort twice as quickly
         ordered.sort()
         rows = rows[(ordered != np.arange(count, dtype=np.int32)).any(axis=1)]
-    for row in rows[:1]:
-        for number in row[(row < 0) | (row >= count)][:1]:
-            raise InputError(
-                f"the sequence holds {number}, but the jobs' row numbers run from 0 to {count - 1}"
-            )
-        uses = np.bincount(row.astype(int), minlength=count)
-        faults = [f"job {shop.jobs[job]} is repeated" for job in np.flatnonzero(uses > 1)[:1]]
-        faults += [f"job {shop.jobs[job]} is missing" for job in np.flatnonzero(uses == 0)[:1]]
-        raise InputError(f"the sequence is not a permutation: {' and '.join(faults)}")
+    if len(rows):
+        raise _no_permutation(shop, rows[0])
     return given.astype(np.int64, copy=False)
+
+
+def _no_permutation(shop: Instance, row: Any) -> InputError:
+    count = len(shop.jobs)
+    outside = row[(row < 0) | (row >= count)]
+    if len(outside):
+        return InputError(
+            f"the sequence holds {outside[0]}, but the jobs' row numbers run from 0 to {count - 1}"
+        )
+    uses, faults = np.bincount(row.astype(int), minlength=count), []
+    if uses.max() > 1:
+        faults.append(f"job {shop.jobs[(uses > 1).argmax()]} is repeated")
+    if uses.min() == 0:
+        faults.append(f"job {shop.jobs[uses.argmin()]} is missing")
+    return InputError(f"the sequence is not a permutation: {' and '.join(faults)}")
 
 
 def position_table(shop: Instance) -> Floats:

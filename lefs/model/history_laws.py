@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy import float_power as power
 
-from lefs.model.arrays import Flags, Floats, Ints, Labels
+from lefs.model.arrays import Flags, Floats, Ints, Labels, first_true
 from lefs.model.checks import InputError
 from lefs.model.law import Law, in_order, positions
 from lefs.model.parameters import Spread, per_position
@@ -133,7 +133,8 @@ class Experience(Law):
     def _check(self, times: Floats, jobs: Labels, machines: Labels) -> None:
         offsets = self.offsets(times)
         least = offsets + _work_before(np.sort(times, axis=0))[0][: len(offsets), None]
-        for position, job, machine in np.argwhere(least < -CANCELLED * np.abs(offsets))[:1]:
+        if place := first_true(least < -CANCELLED * np.abs(offsets)):
+            position, job, machine = place
             raise InputError(
                 f"job {jobs[job]} on machine {machines[machine]} in position {position + 1} "
                 "could get no real time: offset + W is negative"

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from lefs.model.arrays import Floats, Ints, Labels
+from lefs.model.arrays import Floats, Ints, Labels, first_true
 from lefs.model.checks import InputError
 from lefs.model.parameters import ByGroup, along, by_job, per_cell
 from lefs.model.rules import Rules
@@ -33,7 +33,8 @@ def check_times(
 ) -> None:
     """Refuse a table by position with a negative time, or one too large to add up."""
     largest = np.finfo(float).max / (4 * len(jobs) * len(machines))
-    for row, job, machine in np.argwhere(~((table >= 0) & (table <= largest)))[:1]:
+    if place := first_true(~((table >= 0) & (table <= largest))):
+        row, job, machine = place
         time = table[row, job, machine]
         fault = (
             f"a negative time ({time:g})" if time < 0 else "a time that overflows or is not finite"

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from lefs.model.arrays import Flags, Floats, Ints, Labels, as_number, frozen
+from lefs.model.arrays import Flags, Floats, Ints, Labels, as_number, first_true, frozen
 from lefs.model.checks import InputError
 from lefs.model.parameters import LARGEST, along, by_labels
 from lefs.model.timetable import Timer
@@ -67,7 +67,7 @@ def as_setups(given: Any, groups: Labels, machines: Labels) -> Floats | None:
         raise InputError(f"the setups begin as {shape}, but their rows differ in length") from None
     numbers = cells if cells.dtype.kind in "iuf" else np.vectorize(as_number, [float])(cells)
     table = np.add(numbers, 0.0, dtype=float, order="C")  # a copy, in which -0.0 is 0.0
-    for place in map(tuple, np.argwhere(~((table >= 0) & (table <= LARGEST)))[:1]):
+    if place := first_true(~((table >= 0) & (table <= LARGEST))):
         which = (
             f"for group {groups[place[0]]} on machine {machines[place[1]]}"
             if len(place) == 2

@@ -30,8 +30,9 @@ def from_json(record: dict[str, Any]) -> Instance:
         raise InputError(
             f"format version {record['format_version']!r} is not one this release of lefs knows"
         )
-    for key in record if record["format_version"] > 1 else ():  # a misspelt field must not vanish
-        check_choice("key of a shop", key, _KEYS)
+    if record["format_version"] > 1:
+        for key in record:  # a misspelt field must not vanish
+            check_choice("key of a shop", key, _KEYS)
     for labels in ("jobs", "machines"):
         if not isinstance(record.get(labels, []), list):
             raise InputError(f'"{labels}" must be a list of labels')

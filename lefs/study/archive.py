@@ -95,7 +95,7 @@ class Archive:
         merely diverged on another maths library, as `docs/reproducing.md` explains.
         """
         plan, stored = study._plan(), read_stored(Path(self.stored), name, study)
-        everything = self.profile == "full" or self.profile == name == "paper"
+        everything = self.profile == "full" or (self.profile == "paper" and name == "paper")
         again = {each.key for each in plan} if everything else _sample(study)
         wanted = [each for each in plan if each.key in again or each.key not in stored.records]
         folder = self._folder(name, study)

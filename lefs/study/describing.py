@@ -85,9 +85,7 @@ def describe(
         return method_from_text(method, base) if isinstance(method, str) else method
 
     if isinstance(methods, Mapping):
-        return Study(
-            shops, {label: build(each) for label, each in methods.items()}, runs, seed, objective
-        )
-    return Study(
-        shops, map(build, [methods] if isinstance(methods, str) else methods), runs, seed, objective
-    )
+        built: Any = {label: build(each) for label, each in methods.items()}
+    else:
+        built = map(build, [methods] if isinstance(methods, str) else methods)
+    return Study(shops, built, runs, seed, objective)

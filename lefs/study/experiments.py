@@ -101,9 +101,8 @@ def _still_valid(stored: Path, name: str, settings: dict[str, Any]) -> dict[str,
     """Return, as a report, the stored runs whose labels and shops `settings` do not redefine."""
     path, runs, histories = _files(stored, name)
     manifest = read_manifest(path) if path.exists() else {}
-    if manifest.get("arithmetic") != arithmetic() or _shared(manifest["settings"]) != _shared(
-        settings
-    ):
+    same_arithmetic = manifest.get("arithmetic") == arithmetic()
+    if not same_arithmetic or _shared(manifest["settings"]) != _shared(settings):
         return {"settings": settings, "runs": [], "witnesses": {}}
     old = manifest["settings"]
     for kind in ("methods", "instances"):

@@ -71,11 +71,11 @@ def read_manifest(path: Path) -> dict[str, Any]:
 def _runs_alike(stored: dict[str, Any], study: Study, name: str) -> bool:
     """Whether a shop only has more fields, of no use to any run. An older release left them out."""
     shop = next(each for each in study.instances if each.name == name)
-    by_group = shop.setups is not None or shop.law.restarts
-    unused = {"due", "weights", "groups"} - {*study.objective.uses, *["groups"] * by_group}
-    return (
-        "fields" not in stored and stored["digest"] == shop.replace(**dict.fromkeys(unused)).digest
-    )
+    unused = {"due", "weights"} - study.objective.uses
+    if shop.setups is None and not shop.law.restarts:
+        unused.add("groups")
+    without_them = shop.replace(**dict.fromkeys(unused))
+    return "fields" not in stored and stored["digest"] == without_them.digest
 
 
 def differences(manifest: dict[str, Any], study: Study) -> list[str]:

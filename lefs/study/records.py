@@ -37,7 +37,8 @@ class Record(NamedTuple):
     history: tuple[Point, ...] = ()
 
     def row(self, bounds: bool) -> list[Any]:
-        return [*self.key, *self[1 : 8 if bounds else 6]]
+        row = [*self.key, self.seed, self.value, self.evaluations, self.seconds, self.sequence]
+        return [*row, self.lower_bound, self.optimal] if bounds else row
 
     def history_rows(self) -> list[list[Any]]:
         return [[*self.key, *point] for point in self.history]
@@ -54,21 +55,19 @@ class Layout(NamedTuple):
         return self.objective != "makespan"
 
     def run_columns(self) -> list[str]:
-        first = [
-            *KEY_COLUMNS,
-            "seed",
-            value_column(self.objective),
-            "evaluations",
-            "seconds",
-            "sequence",
-        ]
-        return first + BOUND_COLUMNS * (self.bounds or self.named) + ["objective"] * self.named
+        value = value_column(self.objective)
+        columns = [*KEY_COLUMNS, "seed", value, "evaluations", "seconds", "sequence"]
+        if self.named:
+            return [*columns, *BOUND_COLUMNS, "objective"]
+        return columns + BOUND_COLUMNS if self.bounds else columns
 
     def history_columns(self) -> list[str]:
         return [*KEY_COLUMNS, *HISTORY_COLUMNS, value_column(self.objective)]
 
     def row(self, record: Record) -> list[Any]:
-        return record.row(self.bounds or self.named) + [self.objective] * self.named
+        if self.named:
+            return [*record.row(bounds=True), self.objective]
+        return record.row(self.bounds)
 
 
 def join_labels(labels: Iterable[str]) -> str:

@@ -63,7 +63,7 @@ def first_failure(
         for field, values in fields.items():
             table[field] = values[order].repeat(len(shop.machines))
         heading = f"{name}: {as_objective(objective).title()} {value:.5g}"
-        index = ["position", "job"] + ["machine"] * (len(shop.machines) > 1)
+        index = ["position", "job", "machine"] if len(shop.machines) > 1 else ["position", "job"]
         parts[heading] = table.set_index(index).select_dtypes("number").round(3)
     return pd.concat(parts).rename(columns={"weights": "weight"})
 

@@ -23,10 +23,8 @@ def _value_column(table: pd.DataFrame) -> str:
 
 def summary(runs: pd.DataFrame) -> pd.DataFrame:
     """Return each method's `mean` and `min` value and mean `seconds` on each instance."""
-    groups, value = (
-        runs.groupby(["jobs", "instance", "method"], sort=False, as_index=False),
-        _value_column(runs),
-    )
+    groups = runs.groupby(["jobs", "instance", "method"], sort=False, as_index=False)
+    value = _value_column(runs)
     return groups.agg(mean=(value, "mean"), min=(value, "min"), seconds=("seconds", "mean"))
 
 

@@ -14,7 +14,15 @@ SEEDS = [each.encode() if isinstance(each, str) else each for each in SAME.value
     b'{"allMachines": [{"id": 0, "times": [1, 2]}, {"id": 1, "times": [3, 4]}]}',
     b'{"format_version": 1, "times": [[1]], "learning": {"law": "linear", "beta": 1, "alpha": 0}}',
 ]
-PIECES = [b"", b" ", b"\n", b"9" * 30, b"\xff", *b', 0 - [ ] " null [] {} rate job : %'.split()]
+PIECES = [
+    b"",
+    b" ",
+    b"\n",
+    b"9" * 30,
+    b"9" * 5000,
+    b"\xff",
+    *b', 0 - [ ] " null [] {} rate job : %'.split(),
+]
 EDITS = st.lists(
     st.tuples(st.integers(0, 300), st.integers(0, 12), st.sampled_from(PIECES)), max_size=5
 )

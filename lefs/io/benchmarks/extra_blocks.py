@@ -85,12 +85,13 @@ def _block(shop: Instance, lines: list[Line]) -> tuple[list[ExtraBlock], int] | 
                 if field or not matrices.diagonal(axis1=1, axis2=2).any():
                     setups = np.broadcast_to(matrices, (machines, jobs, jobs))
                     return [ExtraBlock("setups", setups, row, guessed=not field)], taken
-    for turned in (False, True) if field == "setups" else ():
-        shape = (machines, jobs) if turned else (jobs, machines)
-        if taken := lines_taken(lines, *shape, False):
-            table = values_of(lines[:taken]).reshape(shape)
-            return [ExtraBlock("times", table.T if turned else table, row)], taken
-    if field != "setups" and (taken := lines_taken(lines, 1, jobs, True)):
+    if field == "setups":
+        for turned in (False, True):
+            shape = (machines, jobs) if turned else (jobs, machines)
+            if taken := lines_taken(lines, *shape, False):
+                table = values_of(lines[:taken]).reshape(shape)
+                return [ExtraBlock("times", table.T if turned else table, row)], taken
+    elif taken := lines_taken(lines, 1, jobs, True):
         values, width = values_of(lines[:taken]), len(lines[0].cells)
         alike = takewhile(lambda line: len(line.cells) == width and not line.prose, lines[taken:])
         alone = taken > 1 or sum(1 for _ in alike) % jobs == 0  # or before whole matrices

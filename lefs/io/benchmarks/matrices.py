@@ -3,8 +3,6 @@
 import re
 from itertools import takewhile
 
-import numpy as np
-
 from lefs.io.benchmarks.extra_blocks import (
     ExtraBlock,
     blocks_after,
@@ -18,13 +16,15 @@ from lefs.io.cells.values import counts_up, whole
 from lefs.io.choices import Choices, Reading
 from lefs.io.notes import Note, ReadError, Switch, decided, warning
 from lefs.model import Floats, Instance
+from lefs.model.arrays import first_true
 from lefs.model.limits import check_size
 
 _MOST_FACTORIES = 20
 
 
 def _check_routes(routes: Floats, lines: list[Line]) -> None:
-    for row, column in np.argwhere(routes != routes[0])[:1]:
+    if place := first_true(routes != routes[0]):
+        row, column = place
         raise ReadError(
             f"row {lines[row].number}: operation {column + 1} is on machine "
             f"{routes[row, column]:g}, but on {routes[0, column]:g} for the first job. "

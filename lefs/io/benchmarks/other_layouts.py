@@ -2,6 +2,7 @@
 
 import re
 
+from lefs.io.cells.values import whole
 from lefs.io.notes import ReadError
 
 _ADVICE = "Save the times as a table, with a row for each job"
@@ -17,19 +18,23 @@ _LANGUAGES = {
 
 def check_language(text: str) -> None:
     """Refuse the data of a modelling language."""
+    sample = text if len(text) <= 100_000 else text[:100_000] + "];"  # close what was cut off
     for name, pattern in _LANGUAGES.items():
-        if re.search(pattern, text[:100_000] + "];" * (len(text) > 100_000)):
+        if re.search(pattern, sample):
             raise ReadError(f"this is {name} data, a layout that lefs does not read. {_ADVICE}")
 
 
 def _is_flexible_job(cells: list[str]) -> bool:
     """A count of operations; then for each, a count of machines and that many pairs."""
-    if not all(map(str.isdecimal, cells)) or len(cells) < 4:
+    numbers = [number for number in map(whole, cells) if number is not None]
+    if len(numbers) < len(cells) or len(cells) < 4:
         return False
     at = 1
-    for _ in range(min(int(cells[0]), len(cells))):
-        at += 1 + 2 * int(cells[at]) if at < len(cells) and int(cells[at]) else len(cells)
-    return at == len(cells)
+    for _ in range(numbers[0]):
+        if at >= len(numbers) or numbers[at] == 0:
+            return False
+        at += 1 + 2 * numbers[at]
+    return at == len(numbers)
 
 
 def check_not_flexible(rows: list[list[str]]) -> None:

@@ -62,8 +62,8 @@ def _strips(result: Result) -> list[dict[str, Any]]:
             left, right = max(start / length - k, 0), min(finish / length - k, 1)
             bar = _Bar(kind, step["position"], 100 * left, 100 * (right - left), title)
             strips[k]["lanes"][step["machine"]].append(bar)
-    for job in result.jobs.to_dict("records") if shop.due is not None else ():
-        if job["due"] <= result.makespan:
+    for job in result.jobs.to_dict("records"):
+        if job.get("due", math.inf) <= result.makespan:
             at = max(job["due"], 0) / length
             k = min(max(math.ceil(at) - 1, 0), count - 1)
             strips[k]["due"].append((100 * (at - k), job))

@@ -123,7 +123,9 @@ def _as_setups(entries: dict[_Entry, float], shop: Instance, notes: list[Note]) 
         )
     for j, machine in enumerate(shop.machines):
         name = first.machine and machine
-        for place in np.ndindex(shape[1:]) if name in covered else ():
+        if name not in covered:
+            continue
+        for place in np.ndindex(shape[1:]):
             time = entries.get(_Entry(tuple(spelling(groups[k]) for k in place), name))
             if time is None and not (len(place) == 2 and place[0] == place[1]):
                 which = " to ".join(groups[k] for k in place)

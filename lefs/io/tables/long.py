@@ -69,7 +69,9 @@ def _keys(
     free = [c for c in list(said)[:5] if said[c] in (None, "label", "machine", "step", "time")]
     free = [c for c in free if said[c] != "time" or not holds_times(grid.column(c))]
     few_numbers = len(unknown) < 2 or len(header) <= 5
-    for a, b in itertools.combinations(free, 2) if len(header) > 2 and few_numbers else ():
+    if len(header) < 3 or not few_numbers:
+        return None
+    for a, b in itertools.combinations(free, 2):
         if _are_pairs(grid, a, b):
             swapped = machine == a or job == b or all(map(headings.is_a_machine, grid.column(a)))
             job, machine = (b, a) if swapped else (a, b)

@@ -43,7 +43,8 @@ def as_flow(shares: Floats, supply: Any = 1.0, released: bool = False) -> Floats
     `supply` is its last column. Its first is 0, unless paths may begin at a job's release.
     """
     flow = np.fmin(np.fmax(shares, 0), np.asarray(supply)[..., None])  # a NaN becomes 0
-    flow[-1], flow[:, -1] = 0, supply
+    flow[-1] = 0
+    flow[:, -1] = supply
     flow[0] = flow[0, -1]
     if not released:
         flow[:, 0] = 0

@@ -42,13 +42,11 @@ class Lp:
         jobs, machines = relaxation.jobs, relaxation.machines
         self.border = relaxation.as_flow(np.zeros((jobs + 1, machines + 1)))
         # HiGHS's tolerances are absolute, so it gets a flow of 1 and times near 1.
-        self.supply, self.time = (
-            self.border.max(),
-            relaxation.search.horizon / (jobs + machines) or 1,
-        )
+        self.supply = self.border.max()
+        self.time = relaxation.search.horizon / (jobs + machines) or 1
         self.border, self.scale = self.border / self.supply, self.time * self.supply
         self.row_of = np.full(self.border.shape, -1)
-        free = slice(int(relaxation.release is None), -1)
+        free = slice(1 if relaxation.release is None else 0, -1)  # the flow's unknown columns
         inner = self.row_of[1:-1, free]
         inner[:] = 2 * jobs + np.arange(inner.size).reshape(inner.shape)
         self.rows = 2 * jobs + inner.size
@@ -124,12 +122,11 @@ class Lp:
                 overhead=300_000 + 80 * entries + pivots * (30 * self.rows + 3 * entries),
             )
             yield
-            if (status := self.highs.getModelStatus()) != _STATUS.kIterationLimit:
-                return (
-                    info.objective_function_value * self.scale
-                    if status == _STATUS.kOptimal
-                    else np.inf
-                )
+            status = self.highs.getModelStatus()
+            if status == _STATUS.kOptimal:
+                return float(info.objective_function_value * self.scale)
+            if status != _STATUS.kIterationLimit:
+                return np.inf
 
     def shares(self) -> Floats:
         """Return `x` of the last solution."""

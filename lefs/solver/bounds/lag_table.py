@@ -3,8 +3,9 @@
 Under any flow, the makespan is exactly the flow's mean path, plus each idle time weighted by the
 flow along that machine, plus each job's wait weighted by the flow that changes machine there.
 All that these depend on is two *lags*: how far the second machine ends behind the first, and the
-third behind the second. So we let any job run in any position, even twice, at its reduced cost, and
-work backwards over (position, lag, lag). The result bounds what is still to come after any prefix.
+third behind the second. A Lagrangian relaxation lets any job run in any position, even twice, at
+its reduced cost. Dynamic programming over (position, lag, lag) then bounds what is still to come
+after any prefix.
 
 Lags are cut into cells. Each cell gets the least that any lags within it could cost, and the last
 on each axis has no upper end.
@@ -158,9 +159,8 @@ def _pool(table: Float32s, reachable: Float32s, beyond: Float32s) -> None:
         for kind in range(3):
             least = UNREACHED
             for column in range(columns - 1, -1, -1):
-                beyond[kind, row, column] = least = min(
-                    least, reachable[kind, row, columns + column]
-                )
+                least = min(least, reachable[kind, row, columns + column])
+                beyond[kind, row, column] = least
 
 
 def _coarser(table: Float32s, factor: int) -> Float32s:
@@ -185,7 +185,8 @@ def lag_table(search: Search, positions: list[Stage], grid: Grid, merged: int) -
         search.charge(overhead=50_000 + 8 * table.size)
         at_once = max(1, 20_000_000 // (grid.columns * (len(stage.jobs) + 1)))
         for row in range(0, grid.rows, at_once):
-            _fill_rows(stage, reachable, beyond, row, part := table[row : row + at_once])
+            part = table[row : row + at_once]
+            _fill_rows(stage, reachable, beyond, row, part)
             part *= _SHRUNK
             search.charge(overhead=20_000 + len(stage.jobs) * (part.size // 4 + 20 * len(part)))
             yield

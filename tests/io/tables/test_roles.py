@@ -7,8 +7,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-import xlsxwriter
-from tables import BARE, LONG, PLAIN, ROWS, TIMES, lines, with_column, workbook
+from tables import BARE, LONG, PLAIN, ROWS, TIMES, lines, with_column, with_formula, workbook
 
 import lefs
 from lefs.io import ReadError
@@ -248,15 +247,6 @@ def test_units_quantities_and_switches(load, content, choices, times, unit, said
     found = load(content, **choices)
     assert (found.shop.times, found.shop.unit) == (pytest.approx(np.array(times)), unit)
     assert said in " ".join(found.notes)
-
-
-def with_formula(*stored):
-    with xlsxwriter.Workbook(buffer := io.BytesIO()) as book:
-        sheet = book.add_worksheet()
-        for number, row in enumerate(ROWS):
-            sheet.write_row(number, 0, row)
-        sheet.write_formula("C2", "=B2+3", None, *stored)
-    return buffer.getvalue()
 
 
 TWO_SAWS = [(job, m + "12"[job < "C"] * (m == "saw"), t) for job, m, t in LONG]

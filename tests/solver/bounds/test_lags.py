@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
-from bounds import from_a_poor_start
+from bounds import from_a_poor_start, three_machines
 from oracle import finish
 
 import lefs
@@ -13,19 +13,6 @@ from lefs.solver.bounds.lag_prices import SmoothModel, climb
 from lefs.solver.bounds.lag_table import Grid, Stage, _pool, lag_table, stages
 from lefs.solver.labels.pruning import LagPruning
 from lefs.solver.proofs.lag_bound import LagBound
-
-
-def three_machines(seed, jobs):
-    """Zeros, times on the cells' edges and a hair off them, twins, ageing, and odd scales."""
-    rng = np.random.default_rng(seed)
-    times = rng.integers(0, rng.choice([2, 5, 50]), (jobs, 3)).astype(float)
-    times += [0, rng.random((jobs, 3)), 1e-7 * rng.integers(0, 3, (jobs, 3))][seed % 3]
-    times[0] = times.max() * np.eye(3)[rng.integers(3)] + 1  # repeated, it runs a lag off the grid
-    if seed % 5 == 0:
-        times[1] = times[2]
-    times *= [1, 1, 1e-6, 1e9, 1, 6, 0.1][seed % 7]
-    indices = rng.uniform(*[(0, 0), (-0.5, 0), (0, 0), (-0.3, 0.6)][seed % 4], (jobs, 3))
-    return lefs.Instance(times, indices), indices
 
 
 def randomly_priced(shop, seed):

@@ -81,7 +81,8 @@ class SA(Method):
         pace = 1 / max(1, min(self.iterations or math.inf, search.evaluations_left))
         settings = self._settings(search.scale)._replace(pace=pace)
         while steps := search.next_iterations(max(1, search.chunk // (4 * size + 100))):
-            settings = settings._replace(time_share=search.time_share)
+            if self.time_limit:
+                settings = settings._replace(time_share=search.time_share)
             span = steps.start, steps.stop
             taken, value = anneal(
                 search.timing, order, keys, state, settings, span, search.best_value, search.rng

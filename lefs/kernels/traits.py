@@ -98,9 +98,14 @@ def _of_objective(objective: Objective, shop: Instance) -> Traits:
     return traits
 
 
+def _of_shop_and_law(shop: Instance) -> Traits:
+    law = shop.derived(law_timing)
+    return Traits.NONE if law is None else Traits.STEPWISE | _of_law(law, shop) | _of_shop(shop)
+
+
 def traits_of(shop: Instance, objective: Objective = MAKESPAN) -> Traits:
     """Return all that is known to hold. Of an unknown law or objective, that is nothing."""
-    law = shop.derived(law_timing)
-    if law is None or not is_built_in(objective):
+    of_shop = shop.derived(_of_shop_and_law)
+    if not (of_shop and is_built_in(objective)):
         return Traits.NONE
-    return Traits.STEPWISE | _of_law(law, shop) | _of_shop(shop) | _of_objective(objective, shop)
+    return of_shop | _of_objective(objective, shop)

@@ -6,6 +6,9 @@ Importing this loads the paper's model and heuristics. An extension is loaded wh
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from lefs import startup as startup  # before the slow imports
+
+# isort: split
 from lefs import learning, objectives
 from lefs.heuristics import ACO, GA, PSO, SA, Heuristic, RandomSearch
 from lefs.heuristics.presets import fitted, tuned

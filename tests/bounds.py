@@ -11,7 +11,7 @@ from lefs.search import Search
 from lefs.solver.bounds.cost_bound import CostRelaxation, relax
 from lefs.solver.bounds.flow_bound import Relaxation
 from lefs.solver.bounds.flow_lp import Lp
-from lefs.solver.bounds.time_bound import raise_curves
+from lefs.solver.bounds.time_bound import NEEDS, raise_curves
 
 
 def from_a_poor_start(shop, evaluations=None):
@@ -32,7 +32,8 @@ def bounded_from_second_best(shop, objective, orders, truth, rounding):
         certificates.append(finish(relaxation.ascend(certificates[0], range(3))))
         allowed = np.ones((len(shop.jobs),) * 2, dtype=bool)
         certificates.append(finish(Lp(relaxation).certify(allowed, certificates[0])))
-    if isinstance(relaxation, CostRelaxation) and relaxation.regular and relaxation.jobs_differ:
+    jobs_differ = isinstance(relaxation, CostRelaxation) and relaxation.jobs_differ
+    if jobs_differ and relaxation.traits.allow(NEEDS):
         list(islice(raise_curves(relaxation), 100))
     return relaxation, certificates, offered
 

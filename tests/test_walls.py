@@ -11,6 +11,7 @@ from oracle import ROOT
 
 MAY_IMPORT = {
     "progress": "",
+    "startup": "",
     "headings": "",
     "model": "headings",
     "learning": "model",
@@ -26,9 +27,9 @@ MAY_IMPORT = {
     "solve": "model store search heuristics solver",
     "notebook": "progress model plots io",
     "study": "__init__ progress model learning store search heuristics io solve",
-    "cli": "__init__ model objectives io solve",
+    "cli": "__init__ model store objectives io solve",
     "__main__": "cli",
-    "__init__": "model learning objectives parallel search heuristics solver io solve",
+    "__init__": "startup model learning objectives parallel search heuristics solver io solve",
 }
 # Within an extension, each folder imports only from those before it.
 FOLDERS = {

@@ -7,24 +7,34 @@ import warnings
 from collections.abc import Sequence
 
 import lefs
+from lefs.cli.example import add_example
 from lefs.cli.solving import add_solve
 from lefs.cli.studying import add_study
 from lefs.cli.terminal import BAD_INPUT, FAILED, INTERRUPTED, cause, say
+
+
+def _comes_from_ctrl_c(error: BaseException | None) -> bool:
+    """A library that is interrupted as it loads may raise an error of its own."""
+    while error is not None and not isinstance(error, KeyboardInterrupt):
+        error = error.__cause__ or error.__context__
+    return error is not None
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     parser = argparse.ArgumentParser(prog="lefs", description="Flow shops with learning effects.")
     parser.add_argument("--version", action="version", version=f"lefs {lefs.__version__}")
-    commands = parser.add_subparsers(required=True, metavar="{solve,study}")
+    commands = parser.add_subparsers(required=True, metavar="{solve,study,example}")
     add_solve(
         commands.add_parser("solve", help="schedule a shop, and say how good the schedule is")
     )
     add_study(commands.add_parser("study", help="compare methods over many shops"))
+    add_example(commands.add_parser("example", help="write a workbook to paste your orders into"))
     options = vars(parser.parse_args(arguments))
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
+        lefs.startup.loaded()
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: say(f"Note: {message}", sys.stderr)
             return int(options.pop("command")(**options))
@@ -34,6 +44,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (ValueError, OSError, MemoryError) as error:
         say(f"lefs: {cause(error)}", sys.stderr)
         return BAD_INPUT if isinstance(error, ValueError) else FAILED
-    except KeyboardInterrupt:
+    except BaseException as error:
+        if not _comes_from_ctrl_c(error):
+            raise
         say("Interrupted.", sys.stderr)
         return INTERRUPTED

@@ -37,7 +37,20 @@ def add_problem(parser: argparse.ArgumentParser) -> None:
 def add_reading(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("dates and changeovers").add_argument
     add("--start", metavar="DATE", help="when work can begin, such as '2027-03-22 06:00'")
-    add("--hours", help="the working hours, such as 'Mon-Fri 06:00-14:00'; by default, all")
+    repeated: dict[str, Any] = {"action": "append"}
+    add("--hours", **repeated, help="such as 'Mon-Fri 06:00-14:00'; by default, all")
+    add(
+        "--closed",
+        **repeated,
+        metavar="WHEN",
+        help="such as 2027-03-26, or '2027-03-24 08:00 to 12:00'; may be repeated",
+    )
+    add(
+        "--overtime",
+        **repeated,
+        metavar="WHEN",
+        help="such as '2027-03-27 06:00 to 12:00'; may be repeated",
+    )
     add("--setups", metavar="SHEET|FILE", help="a table of changeovers between groups")
     add = parser.add_argument_group("where a file can be read two ways").add_argument
     add(
@@ -53,12 +66,12 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
         default=[],
         type=_role_and_heading,
         metavar="ROLE=HEADING",
-        help="label, time, setup, quantity, due, release, weight, group, learning, machine, step "
-        "or unit; may be repeated",
+        help="label, time, setup, quantity, due, release, weight, group, learning, machine, "
+        "step, unit or status; may be repeated",
     )
     names: dict[str, Any] = {"action": "append", "metavar": "NAMES"}
     add("--ignore", **names, help="headings or row labels to leave out")
-    add("--keep", **names, help="labels of rows that are jobs, though they look like totals")
+    add("--keep", **names, help="labels of rows to plan, though they look like totals or are done")
     add("--hidden", action="store_true", help="read a workbook's hidden rows and columns")
     add("--skip-blanks", action="store_true", help="a missing time is a machine that is skipped")
     add(
@@ -72,3 +85,4 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add("--transpose", action="store_true", help="exchange jobs and machines")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,")
     add("--encoding", help="such as cp1250")
+    add("--strict", action="store_true", help="stop at any guess that could change the plan")

@@ -5,6 +5,7 @@ import json
 import math
 import sys
 import textwrap
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -52,7 +53,7 @@ def add_solve(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(command=_solve)
 
 
-def _as_json(result: lefs.Result) -> str:
+def _as_json(result: lefs.Result, doubts: Sequence[str]) -> str:
     shop, gap = result.shop, result.gap
     fields = {
         "name": shop.name,
@@ -73,36 +74,49 @@ def _as_json(result: lefs.Result) -> str:
         fields["unit"] = shop.unit
     if shop.due is not None:
         fields["late"] = result.jobs.query("lateness > 0")["job"].tolist()
+    if doubts:
+        fields["doubts"] = doubts
     if result.interrupted:
         fields["interrupted"] = True
     return json.dumps(fields)
 
 
-def _as_text(result: lefs.Result) -> str:
+def _as_text(result: lefs.Result, doubts: Sequence[str]) -> str:
     lines = [""]
     if result.shop.calendar:
         lines += [lefs.io.job_table(result).to_string(index=False), ""]
     width = 100 if sys.stdout.isatty() else sys.maxsize
     order = textwrap.fill("Order: " + ", ".join(result.labels), width, break_on_hyphens=False)
-    return "\n".join([*lines, order, *lefs.io.findings(result)])
+    return "\n".join([*lines, order, *lefs.io.findings(result), *doubts])
 
 
 def _read(file: str, options: dict[str, Any]) -> tuple[lefs.Instance, list[str]]:
+    from lefs.io.notes import ReadError, Switch, warning
+
     for flag in ("ignore", "keep"):
         if options[flag]:
             options[flag] = ",".join(options[flag])
+    hours, notes = list(dict.fromkeys(options.pop("hours") or [None])), []
+    if len(hours) > 1:
+        taken = f' is given more than once, and only the last was taken: "{hours[-1]}". For all, '
+        together = Switch("hours", "; ".join(map(str, hours)), quoted=True)
+        notes.append(warning(Switch("hours"), taken, "write ", together, "."))
+        if options["strict"]:
+            raise ReadError(Switch("strict"), " allows no doubts:\n  ", notes[0])
+    columns = dict(options.pop("columns"))
     try:
-        return lefs.intake(file, columns=dict(options.pop("columns")), **options)
+        shop, lines = lefs.intake(file, columns=columns, hours=hours[-1], **options)
     except InputError:
         raise
     except ValueError as error:  # `main` would show it as bad input
         raise RuntimeError(f"reading {file} met a fault in lefs, and not in the file") from error
+    return shop, [*lines, *notes]
 
 
 def _solve(
     file: str, method: str, seed: int, time_limit: float | None, out: list[str], **options: Any
 ) -> int:
-    from lefs.io.notes import Kind, Note  # `lefs study` does without io
+    from lefs.io.notes import Kind, Note, doubts_among  # `lefs study` does without io
 
     as_json, settings = options.pop("json"), method_from_text(method)
     objective = as_objective(options.pop("objective"))
@@ -122,9 +136,9 @@ def _solve(
         progress=sys.stderr.isatty(),
     )
     if as_json:
-        print(_as_json(result), flush=True)
+        print(_as_json(result, doubts_among(lines)), flush=True)
     else:
-        say(_as_text(result))
+        say(_as_text(result, lefs.io.doubts(lines)))
     for path in out:
         lefs.export(result, path, lines)
         say(f"Wrote {path}.", sys.stderr)

@@ -114,6 +114,7 @@ def role(heading: str) -> str | None:
         ("due", has(heading, "due") and not marked.other_measure),
         ("label", plain and (names_jobs(heading) or names_rows(heading))),
         ("unused", has(heading, "never") or is_total(heading)),
+        ("unused", plain and only(heading, "status done cancelled", "job")),
         ("quantity", has(heading, "quantity")),
         ("unit", plain and only(heading, "unit", "time filler") and not marked.per_piece),
         ("quantity", not marked.unit and only(heading, "piece", "job identifier filler")),

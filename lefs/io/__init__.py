@@ -4,7 +4,7 @@ import sys
 
 from lefs.io.choices import Reading
 from lefs.io.intake import check_due_dates
-from lefs.io.notes import ReadError, ReadWarning
+from lefs.io.notes import ReadError, ReadWarning, doubts
 from lefs.io.plans import export, schedules, wording
 from lefs.io.plans.findings import findings, job_table, machine_use
 from lefs.io.readers import read, read_all, reading, readings
@@ -16,6 +16,7 @@ __all__ = [
     "ReadWarning",
     "Reading",
     "check_due_dates",
+    "doubts",
     "findings",
     "job_table",
     "machine_use",

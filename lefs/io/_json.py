@@ -3,13 +3,14 @@
 import json
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from lefs import headings
 from lefs.io.cells.values import Cell, Rows, is_number, rate_as_share
 from lefs.io.choices import Choices, Reading
-from lefs.io.notes import ReadError, Switch, decided, left_out, listed
+from lefs.io.notes import ReadError, Switch, guessed, left_out, listed, unknown_layout
 from lefs.model import Instance
 from lefs.model.arrays import as_number
 from lefs.model.position_laws import index_from_rate
@@ -17,6 +18,7 @@ from lefs.store.native import from_json
 
 Table = Callable[[Rows, Choices], Reading]
 _FIELDS = {"due": "due", "weights": "weight", "release": "release"}
+_BLANK = {"due": math.inf, "release": 0.0}
 _RULES = {"groups": "group", "setups": "setup"}
 
 
@@ -118,6 +120,14 @@ def _field_of(key: str, value: Any, jobs: int) -> str | None:
     return _job_field(key) if _is_numeric(value) else None
 
 
+def _with_blanks(values: Any, blank: float) -> Any:
+    if isinstance(values, dict):
+        return {job: blank if each is None else each for job, each in values.items()}
+    if isinstance(values, list):
+        return [blank if each is None else each for each in values]
+    return values
+
+
 def _fields(
     record: dict[str, Any], jobs: Any, count: int
 ) -> tuple[dict[str, Any], list[str], list[str]]:
@@ -131,6 +141,9 @@ def _fields(
     named = [name for name in found if _is_field(name) and found[name] is not None]
     keys = {name: field for name in named if (field := _field_of(name, found[name], count))}
     fields = {field: found[name] for name, field in keys.items()}
+    for name, field in keys.items():  # null is a blank, but a key that is missing may be misspelt
+        if field in _BLANK and (name in record or all(name in job for job in records)):
+            fields[field] = _with_blanks(fields[field], _BLANK[field])
     if len(fields) < len(keys):
         raise ReadError(f"two of the keys {listed(list(keys))} mean the same; keep one of them")
     if "groups" in fields and any(keys.get(name) == "setups" for name in names):
@@ -171,7 +184,7 @@ def _matrix(record: dict[str, Any], key: str, choices: Choices) -> Reading:
     )
     if len(fits) == 2 and not (said or choices.transpose):
         notes.append(
-            decided(
+            guessed(
                 "Nothing says what the rows are: they were read as jobs; ",
                 Switch("transpose"),
                 " changes it.",
@@ -199,7 +212,9 @@ def _matrix(record: dict[str, Any], key: str, choices: Choices) -> Reading:
     if isinstance(fields.get("setups"), list):
         fields["setups"] = turned(fields["setups"])  # a table lies as the times do
     if unread:
-        notes.append(left_out(f"Left out, as not in a form that lefs reads: {listed(unread)}."))
+        notes.append(
+            left_out(f"Left out, as not in a form that lefs reads: {listed(unread)}.", doubt=True)
+        )
     if left := [
         k
         for k, v in record.items()
@@ -214,18 +229,50 @@ def _matrix(record: dict[str, Any], key: str, choices: Choices) -> Reading:
     return Reading(shop, f"JSON with a row for each {'job' if by_job else 'machine'}", notes)
 
 
-def _shops(value: Any, choices: Choices, table: Table) -> list[Reading]:
+def _is_records(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and all(isinstance(e, dict) for e in value)
+
+
+def _is_flat_table(value: Any) -> bool:
+    return _is_records(value) and not any(isinstance(e, list | dict) for e in value[0].values())
+
+
+def _shops(value: Any, choices: Choices, table: Table, *, in_list: bool = False) -> list[Reading]:
     if isinstance(value, dict) and "format_version" in value:
         return [Reading(from_json(value), "lefs JSON")]
     if isinstance(value, dict) and (key := _times_key(value, _rows)):
         return [_matrix(value, key, choices)]
     if _rows(value):
         return [_matrix({"times": value}, "times", choices)]
-    records = isinstance(value, list) and value and all(isinstance(each, dict) for each in value)
-    if records and not any(isinstance(field, list | dict) for field in value[0].values()):
+    if _is_flat_table(value):
         return [_flat_records(value, table, choices)]
-    parts = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
-    return [reading for part in parts for reading in _shops(part, choices, table)]
+    if isinstance(value, dict):
+        return _shops_within(value, choices, table, in_list)
+    parts = value if isinstance(value, list) else []
+    return [reading for part in parts for reading in _shops(part, choices, table, in_list=True)]
+
+
+def _shops_within(
+    record: dict[str, Any], choices: Choices, table: Table, in_list: bool
+) -> list[Reading]:
+    """Read the shops under a record's keys. Tables that refer to each other are not one each."""
+    tables = {key: value for key, value in record.items() if _is_flat_table(value)}
+    of_jobs = [key for key in tables if _says(key) == "jobs" or _is_timed(key)]
+    if in_list and tables and not of_jobs:
+        raise unknown_layout(f"each record of the JSON has its own list of {next(iter(tables))}")
+    alike = len({frozenset(each[0]) for each in tables.values()}) == 1
+    lists = [key for key, value in record.items() if _is_records(value)]
+    if len(lists) < 2 or not tables or (alike and len(tables) == len(lists)):
+        return [found for part in record.values() for found in _shops(part, choices, table)]
+    readings = []
+    for key in of_jobs or [key for key in tables if _says(key) != "machines"]:
+        with suppress(ReadError):
+            readings.append((key, _flat_records(tables[key], table, choices)))
+    if len(readings) != 1 or not (of_jobs or len(readings[0][1].shop.machines) > 1):
+        raise unknown_layout(f"the JSON spreads the shop over the lists {listed(lists)}")
+    key, found = readings[0]
+    what = f"Only {key} was read. Left out: {listed([each for each in lists if each != key])}."
+    return [replace(found, notes=[*found.notes, left_out(what, doubt=True)])]
 
 
 def _integer(digits: str) -> int:
@@ -246,5 +293,5 @@ def read_json(text: str, choices: Choices, table: Table) -> list[Reading]:
     except (RecursionError, OverflowError):
         raise ReadError("the JSON is nested too deeply, or holds a number too large") from None
     if not readings:
-        raise ReadError("the JSON holds no table of processing times")
+        raise unknown_layout("the JSON holds no table of processing times")
     return readings

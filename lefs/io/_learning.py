@@ -19,16 +19,20 @@ def _number(text: Any, name: str) -> float:
         raise InputError(f"the {name} must be a number, not {text!r}") from None
 
 
+def _warn_of(*parts: str | Switch) -> Note:
+    return warning(*parts, doubt=False)  # it is the user's own choice, and no guess
+
+
 def chosen_law(index: Any, rate: Any, law: str | None, notes: list[Note]) -> Law | None:
     if sum(given is not None for given in (index, rate, law)) > 1:
         raise InputError("give only one of a learning index, a learning rate and a law")
     if rate is not None:
         share = rate_as_share(_number(rate, "learning rate"), "%" in str(rate))
         if share > 1:
-            notes.append(warning(f"a rate of {share:.0%} means that jobs get slower."))
+            notes.append(_warn_of(f"a rate of {share:.0%} means that jobs get slower."))
         elif 0 < share < 0.5:
             notes.append(
-                warning(
+                _warn_of(
                     f"a rate of {share:.0%} is very steep; a gain of {share:.0%} is a rate of "
                     f"{1 - share:.0%}."
                 )
@@ -39,7 +43,7 @@ def chosen_law(index: Any, rate: Any, law: str | None, notes: list[Note]) -> Law
             raise ReadError(f"{index} is a rate, not an index: use ", Switch("learning_rate"))
         if (value := _number(index, "learning index")) > 0:
             notes.append(
-                warning(
+                _warn_of(
                     f"a positive index means that jobs get slower. If {value:g} is a learning "
                     "rate, use ",
                     Switch("learning_rate", f"{value:g}"),

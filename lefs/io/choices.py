@@ -7,14 +7,15 @@ from typing import Any, TypeVar
 from lefs import headings
 from lefs.io.notes import Note, ReadError, Switch, decided
 from lefs.model import InputError, Instance, check_choice
-from lefs.model.calendar import MINUTES, Calendar, as_start, minutes_in
+from lefs.model.calendar import MINUTES, Calendar, as_moment, minutes_in
+from lefs.model.working_hours import as_periods
 from lefs.store.files import PathLike
 
 T = TypeVar("T")
 
 ROLES = (
     "label", "time", "setup", "quantity", "due", "release", "weight", "group", "learning",
-    "machine", "step", "unit",
+    "machine", "step", "unit", "status",
 )  # fmt: skip
 _SAME_ROLE = {"job": "label", "weights": "weight", "groups": "group", "qty": "quantity"}
 
@@ -38,6 +39,8 @@ class Choices:
     dates: str | None = None
     start: Any = None
     hours: str | None = None
+    closed: Any = None
+    overtime: Any = None
     setups: PathLike | None = None
 
     def __post_init__(self) -> None:
@@ -61,8 +64,11 @@ class Choices:
         if isinstance(self.machines, str):
             vars(self)["machines"] = _names(self.machines)
         vars(self).update(columns=columns, ignore=_names(self.ignore), keep=_names(self.keep))
-        vars(self).update(unit=unit, start=None if self.start is None else as_start(self.start))
+        vars(self).update(unit=unit, start=None if self.start is None else as_moment(self.start))
+        vars(self).update(closed=as_periods(self.closed), overtime=as_periods(self.overtime))
         self.minutes_in("d")  # checks the hours
+        if (self.closed or self.overtime) and self.start:
+            self.calendar("min")  # checks them
 
     @property
     def named(self) -> list[str]:
@@ -74,7 +80,9 @@ class Choices:
         return minutes_in(unit, self.hours)
 
     def calendar(self, unit: str | None) -> Calendar | None:
-        return Calendar(self.start, self.hours, unit) if self.start and unit else None
+        if self.start is None or unit is None:
+            return None
+        return Calendar(self.start, self.hours, unit, self.closed, self.overtime)
 
     def usual_unit(self, notes: list[Note]) -> str | None:
         """Return the unit of a file that names none."""

@@ -5,7 +5,8 @@ from typing import Any
 from lefs.io._learning import law_in_words
 from lefs.io.choices import Reading
 from lefs.io.notes import Message, Note, ReadError, Switch, column_switch, listed, warning
-from lefs.io.plans.wording import amount, when
+from lefs.io.plans.dates import due_date
+from lefs.io.plans.wording import amount, moment_in, when
 from lefs.io.readers import Source, reading
 from lefs.model import Instance, as_objective
 
@@ -21,7 +22,9 @@ def _first_job(shop: Instance) -> str:
     if shop.release is not None:
         parts.append(f"released {when(shop, shop.release[0])}")
     if shop.due is not None:
-        parts.append(f"due {when(shop, shop.due[0], end=True)}")
+        due = shop.due[0]
+        row = {"due": due, "due_date": shop.calendar and due_date(shop, shop.jobs[0], due)}
+        parts.append(f"due {moment_in(shop, row, 'due') or 'at no set time'}")
     if shop.weights is not None:
         parts.append(f"weight {amount(shop.weights[0])}")
     if shop.groups is not None:
@@ -40,6 +43,9 @@ def _roles_in_words(found: Reading) -> list[str]:
             "without a pause; ", Switch("hours"), " gives the working hours"
         )
         lines.append(Message(f"Work starts on {when(shop, 0)}, and runs ", hours, "."))
+    for words, periods in (("Closed", shop.closed), ("Overtime", shop.overtime)):
+        if periods:
+            lines.append(f"{words}: {listed(periods, _MOST_SHOWN)}.")
     return lines
 
 
@@ -59,7 +65,9 @@ def _rules_in_words(shop: Instance) -> list[str]:
             Message(f"Between machines: {shop.between}; ", Switch("between"), " changes it.")
         )
     if shop.law.restarts and len(groups) == len(shop.jobs):
-        lines.append(warning("no two jobs share a group, so nothing is learnt within one."))
+        lines.append(
+            warning("no two jobs share a group, so nothing is learnt within one.", doubt=False)
+        )
     return lines
 
 

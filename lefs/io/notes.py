@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import Self
+from typing import Any, Self
 
 from lefs.model import InputError
 
-_ON_OR_OFF = ("hidden", "per_piece", "skip_blanks", "transpose")
+_ON_OR_OFF = ("hidden", "per_piece", "skip_blanks", "strict", "transpose")
 
 
 @dataclass(frozen=True)
@@ -82,38 +82,63 @@ class Note(Message):
     Attributes
     ----------
     kind
+    is_doubt
+        Whether it reports a guess that could change the plan.
     about
         What other code may look for, such as "due" or "hidden".
-    rows, columns
-        The whole rows and columns that it accounts for, numbered as in the file.
+    rows, columns, cells
+        The whole rows, whole columns and single cells that it accounts for, by their numbers.
     """
 
     kind = Kind.DECIDED
+    is_doubt = False
     about = ""
     rows: frozenset[int] = frozenset()
     columns: frozenset[int] = frozenset()
+    cells: frozenset[tuple[int, int]] = frozenset()
 
 
-def decided(*parts: str | Switch) -> Note:
-    """Note how something was read."""
-    return Note(*parts)
-
-
-def left_out(
-    *parts: str | Switch, about: str = "", rows: Iterable[int] = (), columns: Iterable[int] = ()
+def decided(
+    *parts: str | Switch,
+    doubt: bool = False,
+    rows: Iterable[int] = (),
+    columns: Iterable[int] = (),
+    cells: Iterable[tuple[int, int]] = (),
 ) -> Note:
-    """Note what is in the file, and not in the shop."""
+    """Note how something was read."""
     note = Note(*parts)
-    note.kind, note.about = Kind.LEFT_OUT, about
-    note.rows, note.columns = frozenset(rows), frozenset(columns)
+    note.is_doubt = doubt
+    note.rows, note.columns, note.cells = frozenset(rows), frozenset(columns), frozenset(cells)
     return note
 
 
-def warning(*parts: str | Switch) -> Note:
+def guessed(*parts: str | Switch) -> Note:
+    """Note a guess that could change the plan."""
+    return decided(*parts, doubt=True)
+
+
+def left_out(*parts: str | Switch, about: str = "", **more: Any) -> Note:
+    """Note what is in the file, and not in the shop. The other arguments are as for `decided`."""
+    note = decided(*parts, **more)
+    note.kind, note.about = Kind.LEFT_OUT, about
+    return note
+
+
+def warning(*parts: str | Switch, doubt: bool = True, **more: Any) -> Note:
     """Note something that is likely to be wrong."""
-    note = Note("Warning: ", *parts)
+    note = decided("Warning: ", *parts, doubt=doubt, **more)
     note.kind = Kind.WARNING
     return note
+
+
+def doubts_among(lines: Iterable[str]) -> list[Note]:
+    """Return those of the lines that report a guess which could change the plan."""
+    return [line for line in lines if isinstance(line, Note) and line.is_doubt]
+
+
+def doubts(lines: Iterable[str]) -> list[str]:
+    """Return the doubts among the lines of `intake`, worded to stand beside a result."""
+    return [Message("Check the reading. ", note) for note in doubts_among(lines)]
 
 
 class ReadError(InputError):
@@ -127,15 +152,23 @@ class ReadWarning(UserWarning):
     """Something in a file was left out, or could be read in two ways."""
 
 
+def unknown_layout(what: str) -> ReadError:
+    """Refuse a file that no switch would turn into a sensible shop."""
+    return ReadError(
+        f"{what}. This is not a layout that lefs reads; "
+        "`lefs example` writes a workbook to paste the times into"
+    )
+
+
 def message_of(error: Exception) -> str:
     """Return an error's text, which keeps its switches if it has any."""
     return error.args[0] if isinstance(error, ReadError) else str(error)
 
 
-def listed(names: Sequence[str], most: int = 8) -> str:
+def listed(names: Sequence[str], most: int = 8, width: int = 40) -> str:
     """Join names for a message, without letting a thousand of them fill the screen."""
     more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(name[:40] for name in names[:most]) + more
+    return ", ".join(name[:width] for name in names[:most]) + more
 
 
 def plural(word: str, count: int) -> str:

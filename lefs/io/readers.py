@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from lefs.io._clock import with_clock
 from lefs.io._json import read_json
 from lefs.io._learning import chosen_law, law_in_words
 from lefs.io.benchmarks.matrices import read_benchmarks
@@ -17,15 +18,16 @@ from lefs.io.cells.source import MAX_CELLS, decoded, file_bytes
 from lefs.io.cells.values import Rows
 from lefs.io.choices import Choices, Reading
 from lefs.io.notes import (
+    Message,
     Note,
     ReadError,
     ReadWarning,
     Switch,
     decided,
+    doubts_among,
     listed,
     message_of,
     plural,
-    warning,
 )
 from lefs.io.tables.changeovers import with_changeovers
 from lefs.io.tables.extent import check_top
@@ -33,6 +35,7 @@ from lefs.io.workbooks.sheets import is_workbook, sheets
 from lefs.io.workbooks.shops import read_sheets, read_table
 from lefs.io.workbooks.values import Sheet, frame_rows
 from lefs.model import InputError, Instance, Law, check_choice, check_whole
+from lefs.model.working_hours import OverlappingHours
 from lefs.store.files import PathLike
 
 Source = PathLike | pd.DataFrame
@@ -81,31 +84,6 @@ def _changeover_rows(
     return split_text(text, delimiter), delimiter
 
 
-def _with_clock(found: Reading, choices: Choices) -> Reading:
-    """Give the shop its unit and calendar. A switch for tables must not be passed over."""
-    shop, notes = found.shop, list(found.notes)
-    if not found.is_table and (choices.columns or choices.per_piece):
-        raise ReadError(
-            Switch("columns"),
-            " and ",
-            Switch("per_piece"),
-            f" are for tables, and this is {found.layout}",
-        )
-    if choices.unit and shop.unit not in (None, choices.unit):
-        raise ReadError(
-            f"the file gives its unit as {shop.unit}, and ", Switch("unit"), f" as {choices.unit}"
-        )
-    clock = {
-        "unit": shop.unit or choices.usual_unit(notes),
-        "start": choices.start,
-        "hours": choices.hours,
-    }
-    changes = {key: each for key, each in clock.items() if each not in (None, getattr(shop, key))}
-    if choices.hours and not (choices.start or shop.start):
-        notes.append(warning(Switch("hours"), " gives no dates without ", Switch("start"), "."))
-    return replace(found, shop=shop.replace(**changes) if changes else shop, notes=notes)
-
-
 def _read(source: Source, choices: Choices) -> list[Reading]:
     notes, book = list[Note](), dict[str, Sheet]()
     if isinstance(source, pd.DataFrame):
@@ -114,7 +92,11 @@ def _read(source: Source, choices: Choices) -> list[Reading]:
         found = read_sheets(book := sheets(content, choices), choices)
     else:
         found = _read_text(_text(content, choices, notes), choices)
-    found = [_with_clock(each, choices) for each in found]
+    for each in found:
+        if not each.is_table and (choices.columns or choices.per_piece):
+            switches = Message(Switch("columns"), " and ", Switch("per_piece"))
+            raise ReadError(switches, f" are for tables, and this is {each.layout}")
+    found = [with_clock(each, choices) for each in found]
     if choices.setups is not None:
         try:
             table = _changeover_rows(book, choices, notes)
@@ -146,10 +128,9 @@ def _title(source: Source) -> PathLike:
     return "DataFrame" if isinstance(source, pd.DataFrame) else source
 
 
-def readings(path: Source, **choices: Any) -> list[Reading]:
-    """Return each shop of a file, with its `layout` and `notes`; nothing is printed or warned."""
+def _readings(path: Source, choices: dict[str, Any]) -> list[Reading]:
     for name in choices:
-        known = [*(each.name for each in fields(Choices)), *_LEARNING, "between"]
+        known = [*(each.name for each in fields(Choices)), *_LEARNING, "between", "strict"]
         check_choice("argument", name, known)
     notes: list[Note] = []
     index, rate, text = (choices.pop(name, None) for name in _LEARNING)
@@ -168,9 +149,29 @@ def readings(path: Source, **choices: Any) -> list[Reading]:
     return named
 
 
-def reading(path: Source, instance: int | str | None = None, **choices: Any) -> Reading:
+def _without_doubts(path: Source, found: Reading) -> Reading:
+    if unsettled := doubts_among(found.notes):
+        lines = [Message("\n  ", note) for note in unsettled]
+        raise ReadError(f"{_title(path)}: ", Switch("strict"), " allows no doubts:", *lines)
+    return found
+
+
+def readings(path: Source, *, strict: bool = False, **choices: Any) -> list[Reading]:
+    """Return each shop of a file, with its `layout` and `notes`; nothing is printed or warned."""
+    with warnings.catch_warnings(action="ignore", category=OverlappingHours):  # it is a note
+        found = _readings(path, choices)
+    return [_without_doubts(path, each) for each in found] if strict else found
+
+
+def reading(
+    path: Source, instance: int | str | None = None, *, strict: bool = False, **choices: Any
+) -> Reading:
     """Return one shop of a file with its notes: the only one, or that of a number or name."""
-    found = readings(path, **choices)
+    found = _picked(path, readings(path, **choices), instance)
+    return _without_doubts(path, found) if strict else found
+
+
+def _picked(path: Source, found: list[Reading], instance: int | str | None) -> Reading:
     for each in found:
         if instance in (each.shop.name, each.sheet):
             return each
@@ -223,11 +224,15 @@ def read(path: Source, instance: int | str | None = None, **choices: Any) -> Ins
         The unit of numbers that have none, and of the shop.
     start, hours : str
         The date of time 0 and the working hours, as for `Instance`. Dates need a start.
+    closed, overtime : str or list of str
+        Departures from the working hours, as for `Instance`.
     dates : "day-first" or "month-first"
     setups : str or path
         The sheet or file with a table of changeovers.
     learning_index, learning_rate, law, between
         In place of what the file says, as for `lefs.intake`.
+    strict : bool
+        Make each guess that could change the plan an error.
     """
     found = reading(path, instance, **choices)
     _warn(path, found.notes)

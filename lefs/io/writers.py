@@ -16,7 +16,7 @@ _BY_JOB = {"due": "due", "weights": "weight", "groups": "group"}
 
 
 def _long_rows(shop: Instance) -> list[list[Any]]:
-    if shop.extras.keys() - _BY_JOB.keys() or shop.start or shop.hours:
+    if shop.extras.keys() - _BY_JOB.keys() or shop.clock.keys() - {"unit"}:
         lost = ", ".join(
             name for name in (*shop.extras, *shop.clock) if name not in (*_BY_JOB, "unit")
         )
@@ -34,6 +34,8 @@ def _long_rows(shop: Instance) -> list[list[Any]]:
         f"time ({shop.unit})" if each == "time" and shop.unit else each for each in LONG_COLUMNS
     ]
     fields = {_BY_JOB[name]: np.asarray(values).tolist() for name, values in shop.extras.items()}
+    if "due" in fields:
+        fields["due"] = ["" if each == np.inf else each for each in fields["due"]]
     return [[*header, *fields]] + [
         [job, machine, _plain(time), index, *(each[i] for each in fields.values())]
         for i, job in enumerate(shop.jobs)

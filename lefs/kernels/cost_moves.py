@@ -110,16 +110,26 @@ def _finished(
 
 @step
 def _best_place(
-    timing: WithCosts, order: Ints, limit: float, regular: bool, scratch: Scratch
+    timing: WithCosts,
+    order: Ints,
+    span: tuple[int, int],
+    limit: float,
+    regular: bool,
+    scratch: Scratch,
 ) -> tuple[int, float, int]:
-    """Return the first job's best place below `limit` (or −1), its value, and the steps taken."""
+    """Find the first job's best place within `span`, or −1 if none is below `limit`.
+
+    Return that place, its value, and the steps taken.
+    """
     place, best, steps, passed = -1, np.inf, 3 * len(order), scratch.rolling
     _fill_heads(timing, order, 0, scratch.heads)
     _trace(timing, order, scratch)
     copy(scratch.heads[0], passed)
-    for target in range(len(order)):
+    for target in range(span[1]):
         if target:
             advance(timing, passed, target - 1, order[target], passed)
+        if target < span[0]:
+            continue
         advance(timing, passed, target, order[0], scratch.trial)
         found, taken = _finished(timing, order, target + 1, limit, regular, scratch)
         steps += taken
@@ -139,12 +149,21 @@ def reinsert(timing: WithCosts, order: Ints, jobs: Ints, scratch: Scratch) -> tu
             origin += 1
         shift(order, origin, 0)  # whatever place it takes, the jobs behind it then stand as here
         limit = current - _ROUNDING * abs(current)
-        place, found, taken = _best_place(timing, order, limit, regular, scratch)
+        place, found, taken = _best_place(timing, order, (0, len(order)), limit, regular, scratch)
         shift(order, 0, origin if place < 0 else place)
         steps += taken
         if place >= 0:
             current = found
     return current, steps
+
+
+@kernel
+def try_places(
+    timing: WithCosts, order: Ints, span: tuple[int, int], current: float, scratch: Scratch
+) -> tuple[int, float, int]:
+    """Do one part of `reinsert` for the first job, where the whole would take too long."""
+    limit = current - _ROUNDING * abs(current)
+    return _best_place(timing, order, span, limit, is_regular(timing.terms), scratch)
 
 
 @kernel

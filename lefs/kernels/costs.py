@@ -19,6 +19,8 @@ from lefs.model.objectives import ON_TIME, TADC, CommonDueDate
 COST_SUM = -2  # of its jobs' costs
 WORST_LATENESS = -1
 
+NO_DEADLINE = 1e150  # in place of an infinite due date, since 0·∞ is NaN
+
 
 class Terms(NamedTuple):
     """The weight of each term. An objective's value is their weighted sum."""
@@ -65,7 +67,7 @@ def terms_of(shop: Instance, objective: Objective) -> Terms:
     jobs, parts = len(shop.jobs), objective.parts()
     share = defaultdict(float, {str(part): weight for part, weight in parts})
     weights = np.ones(jobs) if shop.weights is None else shop.weights
-    due = np.zeros(jobs) if shop.due is None else shop.due.copy()
+    due = np.zeros(jobs) if shop.due is None else np.minimum(shop.due, NO_DEADLINE)
     by_position = np.full(jobs, share["total-completion"])
     for part, weight in parts:
         if isinstance(part, CommonDueDate | TADC):

@@ -135,13 +135,37 @@ class kernel(Generic[P, R]):
         if self._compiled is None:
             source = self.source
             source.__qualname__ = f"{source.__name__}_{_source_digest(source)}"  # names the cache
-            self._compiled = numba.njit(error_model="numpy", nogil=True)(source)
-            if not numba.config.DISABLE_JIT:
-                with suppress(RuntimeError):  # a read-only install with nowhere to cache
-                    self._compiled.enable_caching()
-        if not numba.config.DISABLE_JIT:
-            with _announcing(), working(lambda: "compiling for this machine"):
-                self._compiled.compile(tuple(numba.typeof(value) for value in args))
+            self._start_anew(cached=True)
+        if numba.config.DISABLE_JIT:
+            return
+        signature = tuple(numba.typeof(value) for value in args)
+        with _announcing(), working(lambda: "compiling for this machine"):
+            # A cache that is damaged, or cannot be written, must only cost time.
+            for cached_next in (True, False):
+                try:
+                    self._compiled.compile(signature)
+                    return
+                except Exception:  # a fault in the kernel itself comes again below
+                    if signature in self._compiled.signatures:
+                        return  # only the saving failed
+                self._delete_cache()
+                self._start_anew(cached=cached_next)
+            self._compiled.compile(signature)
+
+    def _start_anew(self, *, cached: bool) -> None:
+        import numba
+
+        self._ready.clear()
+        self._compiled = numba.njit(error_model="numpy", nogil=True)(self.source)
+        if cached and not numba.config.DISABLE_JIT:
+            with suppress(RuntimeError, OSError):  # a read-only install with nowhere to cache
+                self._compiled.enable_caching()
+
+    def _delete_cache(self) -> None:
+        if folder := self._compiled.stats.cache_path:
+            with suppress(OSError):
+                for file in Path(folder).glob(f"*.{self.source.__qualname__}-*.nb[ic]"):
+                    file.unlink()
 
 
 @cache

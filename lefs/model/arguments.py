@@ -2,17 +2,20 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from lefs.model.arrays import Floats, Labels, finite_table, first_true, frozen
-from lefs.model.calendar import MINUTES, Calendar, minutes_in
+from lefs.model.calendar import MINUTES, Calendar, as_moment
 from lefs.model.checks import InputError, check_choice
 from lefs.model.law import Law
 from lefs.model.limits import check_size
+from lefs.model.parameters import per_job
 from lefs.model.position_laws import Power, index_from_rate
+from lefs.model.working_hours import OverlappingHours, as_periods, overlap_in
 
 _CALLER_OF_INSTANCE = 3  # the stack level of the user's line, seen from a function here
 
@@ -99,17 +102,41 @@ def as_law(learning: Any) -> Law:
     return Power(0.0 if learning is None else learning)
 
 
-def as_clock(unit: str | None, start: Any, hours: str | None) -> dict[str, str | None]:
+def as_due_dates(due: Any, jobs: Labels) -> Floats | None:
+    """Return the due dates. An infinite one is no deadline."""
+    dates = per_job(due, "due date", jobs, signed=True, endless=True)
+    if dates is not None and np.isinf(dates).all():
+        raise InputError("no job has a finite due date; for a shop without any, leave `due` out")
+    return dates
+
+
+def as_clock(
+    unit: str | None, start: Any, hours: str | None, closed: Any, overtime: Any
+) -> dict[str, Any]:
     """Return the unit, the start and the working hours, as a shop keeps them."""
     if unit is not None:
         from lefs import headings
 
         unit = headings.unit_named(str(unit)) or unit
         check_choice("unit", unit, list(MINUTES))
-    if hours is not None:
-        minutes_in("d", hours)  # refuses hours that cannot be read
+    if hours is not None and (overlap := overlap_in(str(hours))):
+        warnings.warn(overlap, OverlappingHours, stacklevel=_CALLER_OF_INSTANCE)
+    closed, overtime = as_periods(closed), as_periods(overtime)
     if start is not None:
         if unit is None:
             raise InputError('a start needs the unit of the times, such as unit="min"')
-        start = str(Calendar(start, hours, unit).start)
-    return {"unit": unit, "start": start, "hours": hours}
+        start = str(Calendar(start, hours, unit, closed, overtime).start)
+    elif closed or overtime:
+        raise InputError('closures and overtime need a start, such as "2027-03-22 06:00"')
+    return {"unit": unit, "start": start, "hours": hours, "closed": closed, "overtime": overtime}
+
+
+def as_overdue(given: Any, jobs: Labels) -> dict[str, str] | None:
+    """Return the dates of those of these jobs that were due before the start."""
+    if not isinstance(given or {}, Mapping):
+        raise InputError('overdue maps jobs to dates, as in {"A": "2027-03-19 14:00"}')
+    known, dates = set(jobs), {}
+    for job, moment in (given or {}).items():
+        if str(job) in known:
+            dates[str(job)] = str(as_moment(moment, "a due date").replace(tzinfo=None))
+    return dates or None

@@ -2,88 +2,141 @@
 
 import itertools
 import re
+from bisect import bisect_right
+from collections.abc import Sequence
 from datetime import date, datetime, timedelta
-from typing import Any
+from enum import Enum, auto
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from lefs.model.checks import InputError
+from lefs.model.working_hours import DAY, DAYS, WEEK, period_of, week_of
 
 MINUTES = {"s": 1 / 60, "min": 1.0, "h": 60.0, "d": 1440.0}
-_DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-_DAY, _WEEK = 1440, 7 * 1440
-_WEEKDAY = r"(mon|tue|wed|thu|fri|sat|sun)[a-z]*"
-_CLOCK = r"([01]?\d|2[0-4])(?:[:.]([0-5]\d))?"
-_PART = re.compile(rf"{_WEEKDAY}(?:-{_WEEKDAY})?|{_CLOCK}-{_CLOCK}")
+_MINUTE = timedelta(minutes=1)
+
+
+def as_moment(given: Any, what: str = "the start") -> datetime:
+    """Read a date with its time of day, and with its time zone if it has one."""
+    if isinstance(given, datetime) and given.tzinfo:  # its text would lose the zone's rules
+        return as_moment(given.replace(tzinfo=None), what).replace(tzinfo=given.tzinfo)
+    try:
+        text = given.isoformat() if isinstance(given, date) else str(given).strip()
+        return datetime.fromisoformat(re.sub(r" (\d:)", r" 0\1", text))
+    except ValueError:
+        raise InputError(f'{what} is written as "2027-03-22 06:00", not {given!r}') from None
 
 
 def as_start(given: Any) -> datetime:
-    """Read the moment at which work can begin. A time zone is dropped."""
-    try:
-        text = given.isoformat() if isinstance(given, date) else str(given).strip()
-        return datetime.fromisoformat(re.sub(r" (\d:)", r" 0\1", text)).replace(tzinfo=None)
-    except ValueError:
-        raise InputError(f'the start is written as "2027-03-22 06:00", not {given!r}') from None
-
-
-def _working_minutes(hours: str) -> tuple[np.ndarray[Any, Any], int]:
-    """Return for each minute from Monday 00:00 whether it is worked, and how many days are."""
-    fault = InputError(
-        'working hours are written as "Mon-Fri 06:00-14:00", or as '
-        f'"Mon-Fri 06:00-10:00, 10:30-14:00; Sat 06:00-12:00", not {hours!r}'
-    )
-    worked, names = np.zeros(_WEEK, dtype=bool), [name.lower() for name in _DAYS]
-    days, used, after_hours = list(range(7)), set[int](), True
-    text = re.sub(r"\s*(?:[-–—]|\bto\b)\s*", "-", str(hours).lower())
-    for piece in re.findall(r"[^\s,;]+", text):
-        if not (part := _PART.fullmatch(piece)):
-            raise fault
-        if part[1]:
-            first, last = names.index(part[1]), names.index(part[2] or part[1])
-            more = [(first + day) % 7 for day in range((last - first) % 7 + 1)]
-            days, after_hours = more if after_hours else days + more, False
-            continue
-        begin, end = (60 * int(part[k]) + int(part[k + 1] or 0) for k in (3, 5))
-        if max(begin, end) > _DAY:
-            raise fault
-        shift = np.arange(begin, end if end > begin else end + _DAY)  # a night shift ends next day
-        worked[(_DAY * np.array(days)[:, None] + shift) % _WEEK] = True
-        used, after_hours = used | set(days), True
-    if not (after_hours and worked.any()):
-        raise fault
-    return worked, len(used)
+    """Read the moment at which work can begin, on the shop's own clock."""
+    return as_moment(given).replace(tzinfo=None)
 
 
 def minutes_in(unit: str, hours: str | None = None) -> float:
     """Return the working minutes in a unit. A day is the mean working day, or else 24 hours."""
     if unit != "d" or hours is None:
         return MINUTES[unit]
-    worked, days = _working_minutes(hours)
-    return float(worked.sum() / days)
+    week = week_of(str(hours))
+    return float(week.worked.sum() / week.days)
+
+
+class _State(Enum):
+    USUAL = auto()
+    CLOSED = auto()
+    OPEN = auto()
+
+
+class _Stretch(NamedTuple):
+    """From the minute `begin` until the next stretch, the shop is in one state."""
+
+    begin: int
+    state: _State
+    worked_before: int
 
 
 class Calendar:
-    """One week of working hours for the whole shop, repeated. Work pauses outside them."""
+    """One week of working hours for the whole shop, repeated, with closures and overtime.
 
-    def __init__(self, start: Any, hours: str | None, unit: str) -> None:
+    Work pauses outside them. Inside the class, a moment counts in minutes from a Monday.
+    """
+
+    def __init__(
+        self,
+        start: Any,
+        hours: str | None,
+        unit: str,
+        closed: Sequence[str] | None = None,
+        overtime: Sequence[str] | None = None,
+    ) -> None:
         self.start, self.minutes = as_start(start), minutes_in(unit, hours)
         day = datetime.combine(self.start.date(), datetime.min.time())
         self._monday = day - timedelta(days=day.weekday())
-        worked = np.ones(_WEEK, dtype=bool) if hours is None else _working_minutes(hours)[0]
+        worked = week_of(hours and str(hours)).worked
         self._worked = np.flatnonzero(worked)
         self._before = np.concatenate([[0], np.cumsum(worked)])
-        self._zero = self._minutes_to(self.start)
+        self._stretches = [_Stretch(0, _State.USUAL, 0)]  # the first also reaches back
+        for begin, state in self._changes(closed or (), overtime or ()):
+            worked_before = round(self._worked_within(self._stretches[-1], begin))
+            self._stretches.append(_Stretch(begin, state, worked_before))
+        self._zero = self._worked_until(self.start)
 
-    def _minutes_to(self, moment: datetime) -> float:
-        weeks, minute = divmod((moment - self._monday) / timedelta(minutes=1), _WEEK)
+    def _changes(self, closed: Sequence[str], overtime: Sequence[str]) -> list[tuple[int, _State]]:
+        """Overtime holds on a holiday, but not during a closure that has times of day."""
+        closures = [period_of(text, "a closure") for text in closed]
+        extras = [period_of(text, "overtime") for text in overtime]
+        for text, period in zip(overtime, extras, strict=True):
+            if period.whole_days:
+                day = period.begin.date()
+                raise InputError(
+                    f'overtime needs its hours, as "{day} 06:00 to 12:00"; not {text!r}'
+                )
+        strongest_first = [
+            *((each, _State.CLOSED) for each in closures if not each.whole_days),
+            *((each, _State.OPEN) for each in extras),
+            *((each, _State.CLOSED) for each in closures if each.whole_days),
+        ]
+        changes = []
+        for edge in sorted({edge for each in closures + extras for edge in (each.begin, each.end)}):
+            states = (state for each, state in strongest_first if each.begin <= edge < each.end)
+            changes.append(((edge - self._monday) // _MINUTE, next(states, _State.USUAL)))
+        return changes
+
+    def _usually_worked(self, minute: float) -> float:
+        """Return the working minutes up to a minute, if every week were the usual one."""
+        weeks, minute = divmod(minute, WEEK)
         at = int(minute)
         within = self._before[at] + (minute - at) * (self._before[at + 1] - self._before[at])
         return float(weeks * len(self._worked) + within)
 
+    def _worked_within(self, stretch: _Stretch, minute: float) -> float:
+        if stretch.state is _State.CLOSED:
+            return stretch.worked_before
+        if stretch.state is _State.OPEN:
+            return stretch.worked_before + minute - stretch.begin
+        shift = stretch.worked_before - self._usually_worked(stretch.begin)
+        return self._usually_worked(minute) + shift
+
+    def _worked_until(self, moment: datetime) -> float:
+        minute = (moment - self._monday) / _MINUTE
+        after = bisect_right(self._stretches, minute, lo=1, key=lambda each: each.begin)
+        return self._worked_within(self._stretches[after - 1], minute)
+
+    def _working_minute(self, count: int) -> int:
+        """Return the minute that is worked after `count` others."""
+        after = bisect_right(self._stretches, count, lo=1, key=lambda each: each.worked_before)
+        stretch = self._stretches[after - 1]  # a closed one has no minutes, and is never the last
+        count -= stretch.worked_before
+        if stretch.state is _State.OPEN:
+            return stretch.begin + count
+        count += round(self._usually_worked(stretch.begin))
+        weeks, within = divmod(count, len(self._worked))
+        return weeks * WEEK + int(self._worked[within])
+
     def time(self, moment: datetime) -> float:
         """Return the working time from the start to a moment. It is negative before the start."""
-        return (self._minutes_to(moment) - self._zero) / self.minutes
+        return (self._worked_until(moment) - self._zero) / self.minutes
 
     def moment(self, time: float, *, end: bool = False) -> datetime:
         """Return the date of a working time, to the second.
@@ -91,20 +144,28 @@ class Calendar:
         At a pause, work that starts is dated after the pause, and work that has an `end` before it.
         """
         seconds = round(60 * (self._zero + time * self.minutes))
-        before_pause = end and seconds != round(60 * self._zero)
-        minute, second = divmod(seconds - before_pause, 60)
-        weeks, minute = divmod(minute, len(self._worked))
+        back = 1 if end and seconds != round(60 * self._zero) else 0  # into the last working second
+        minutes, second = divmod(seconds - back, 60)
         try:
-            within = timedelta(minutes=int(self._worked[minute]), seconds=second + before_pause)
-            return self._monday + timedelta(weeks=weeks) + within
+            since = timedelta(minutes=self._working_minute(minutes), seconds=second + back)
+            return self._monday + since
         except OverflowError:
             raise InputError(f"the time {time:g} is past any date; is the unit right?") from None
 
-    def text(self, time: float, *, end: bool = False) -> str:
-        """Return the same to the minute, as "Mon 22 Mar 06:00". Another year is named."""
-        moment = self.moment(time, end=end) + timedelta(seconds=30)
+    def last_working_moment(self, moment: datetime) -> datetime:
+        """Return the end of the last whole minute of work up to a moment."""
+        minute = self._working_minute(int(np.floor(self._worked_until(moment))) - 1)
+        return self._monday + timedelta(minutes=minute + 1)
+
+    def words(self, moment: datetime) -> str:
+        """Write a moment to the minute, as "Mon 22 Mar 06:00". Another year is named."""
+        moment += timedelta(seconds=30)
         year = "" if moment.year == self.start.year else f" {moment.year}"
         return f"{_day(moment)}{year} {moment:%H:%M}"
+
+    def text(self, time: float, *, end: bool = False) -> str:
+        """Write the date of a working time."""
+        return self.words(self.moment(time, end=end))
 
     def ticks(self, low: float, high: float, most: int) -> list[tuple[float, str]]:
         """Return at most `most` round moments between two working times, each with a label."""
@@ -122,16 +183,16 @@ class Calendar:
         moments = [self.moment(time) for time in inside]
         new_day = [a.date() != b.date() for a, b in itertools.pairwise([datetime.min, *moments])]
         return [
-            (time, f"{moment:%H:%M}" + f"\n{_day(moment)}" * new)
+            (time, f"{moment:%H:%M}\n{_day(moment)}" if new else f"{moment:%H:%M}")
             for time, moment, new in zip(inside, moments, new_day, strict=True)
         ]
 
 
 def _days(doublings: int) -> int:
     """One day, and then whole weeks."""
-    return int(_WEEK * 2 ** (doublings - 1)) if doublings else _DAY
+    return int(WEEK * 2 ** (doublings - 1)) if doublings else DAY
 
 
 def _day(moment: datetime) -> str:
     """`strftime` would follow the locale, and mix languages."""
-    return f"{_DAYS[moment.weekday()]} {moment.day} {_MONTHS[moment.month - 1]}"
+    return f"{DAYS[moment.weekday()]} {moment.day} {_MONTHS[moment.month - 1]}"

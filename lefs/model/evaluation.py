@@ -75,7 +75,11 @@ def _no_permutation(shop: Instance, row: Any) -> InputError:
 
 def position_table(shop: Instance) -> Floats:
     """Return all the times of a law by position. `shop.derived` keeps them."""
-    return shop.law.extreme_times(shop.times)  # the least is the time itself
+    law = shop.law
+    assert isinstance(law, PositionLaw)
+    if law.restarts:  # it counts no further than the largest group; one row would mean no learning
+        return law.by_position(shop.times, max(2, np.bincount(shop.rules.group).max()))
+    return law.by_position(shop.times)
 
 
 def _timer(shop: Instance, sequences: Ints) -> Timer:

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from lefs.model.arguments import as_clock, as_law, as_times
+from lefs.model.arguments import as_clock, as_due_dates, as_law, as_overdue, as_times
 from lefs.model.arrays import Floats, Labels, frozen
 from lefs.model.calendar import Calendar
 from lefs.model.checks import check_choice
@@ -25,7 +25,7 @@ T = TypeVar("T")
 
 JOB_FIELDS = {"due": "due date", "weights": "weight", "release": "release date"}
 FIELDS = (*JOB_FIELDS, "groups", "setups", "between")
-CLOCK = ("unit", "start", "hours")
+CLOCK = ("unit", "start", "hours", "closed", "overtime", "overdue")
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -42,6 +42,7 @@ class Instance:
     due, weights, release
         For each job: when it should be done, how much it matters, and when it can start at the
         earliest. Each is a list in job order, a mapping from labels, or one number for all jobs.
+        A due date of `math.inf` is no deadline.
     groups
         A label for each job, such as its product. By default, each job is its own group.
     setups
@@ -58,7 +59,13 @@ class Instance:
     unit, start, hours
         How plans show time: its unit ("s", "min", "h" or "d"), the date of time 0, such as
         "2027-03-22 06:00", and the working hours, such as "Mon-Fri 06:00-14:00". They play no part
-        in a schedule, or in equality.
+        in a schedule, or in equality, and neither do the next three.
+    closed, overtime
+        Departures from those hours, each a text or a list of them: "2027-03-26",
+        "2027-03-26 to 2027-03-29" or "2027-03-27 06:00 to 12:00".
+    overdue
+        The dates, by job, that plans show for jobs that were due before the start. Working time
+        cannot tell Friday's end from Monday's beginning, so the readers keep them here.
     """
 
     times: Floats
@@ -75,6 +82,9 @@ class Instance:
     unit: str | None
     start: str | None
     hours: str | None
+    closed: tuple[str, ...] | None
+    overtime: tuple[str, ...] | None
+    overdue: dict[str, str] | None
 
     def __init__(
         self,
@@ -93,11 +103,14 @@ class Instance:
         unit: str | None = None,
         start: Any = None,
         hours: str | None = None,
+        closed: Any = None,
+        overtime: Any = None,
+        overdue: Any = None,
     ) -> None:
         keep = vars(self).update  # the class is frozen against ordinary assignment
         times, jobs, machines = as_times(times, jobs, machines, learning=learning is not None)
         keep(times=times, jobs=jobs, machines=machines, name=str(name))
-        keep(due=per_job(due, "due date", jobs, signed=True))
+        keep(due=as_due_dates(due, jobs))
         keep(weights=per_job(weights, "weight", jobs))
         keep(release=per_job(release, "release date", jobs))
         check_choice("rule between machines", between, BETWEEN)
@@ -105,7 +118,7 @@ class Instance:
         keep(setups=as_setups(setups, self.group_labels, machines))
         law = as_law(learning)._bound_to(times, jobs, machines, self.rules)
         keep(learning=None if learning is None else law)
-        keep(as_clock(unit, start, hours))
+        keep(as_clock(unit, start, hours, closed, overtime), overdue=as_overdue(overdue, jobs))
 
     def replace(self, **changes: Any) -> Instance:
         """Return the same shop with other values for some arguments: `shop.replace(due=dates)`."""
@@ -140,14 +153,16 @@ class Instance:
         return given
 
     @property
-    def clock(self) -> dict[str, str]:
-        """Those of `unit`, `start` and `hours` that this shop has."""
+    def clock(self) -> dict[str, Any]:
+        """Those of the fields from `unit` on that this shop has."""
         return {name: getattr(self, name) for name in CLOCK if getattr(self, name) is not None}
 
     @cached_property
     def calendar(self) -> Calendar | None:
         """The map between working time and dates, if the shop has a start."""
-        return Calendar(self.start, self.hours, self.unit) if self.start and self.unit else None
+        if self.start is None or self.unit is None:
+            return None
+        return Calendar(self.start, self.hours, self.unit, self.closed, self.overtime)
 
     @property
     def job_fields(self) -> dict[str, Any]:

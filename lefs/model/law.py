@@ -33,6 +33,8 @@ def check_times(
 ) -> None:
     """Refuse a table by position with a negative time, or one too large to add up."""
     largest = np.finfo(float).max / (4 * len(jobs) * len(machines))
+    if table.min() >= 0 and table.max() <= largest:
+        return  # without copies of a table that may be huge
     if place := first_true(~((table >= 0) & (table <= largest))):
         row, job, machine = place
         time = table[row, job, machine]
@@ -120,8 +122,7 @@ class Law:
         if type(self).extreme_times is Law.extreme_times:
             return  # it does not say which times it can give
         for most in (False, True):
-            table = self.extreme_times(times, most=most)
-            check_times(table, jobs, machines, verb="could")
+            check_times(self.extreme_times(times, most=most), jobs, machines, verb="could")
 
     def __repr__(self) -> str:
         shown = (f"{name}={_brief(value)}" for name, value in self.arguments().items())

@@ -83,13 +83,20 @@ def by_labels(frame: pd.DataFrame, name: str, rows: Labels, machines: Labels, ax
     return frame.to_numpy()[order][:, _order_of(frame.columns, machines, name, "machine")]
 
 
-def per_job(values: Any, name: str, jobs: Labels, *, signed: bool = False) -> Floats | None:
-    """Check one number a job: a list in job order, a mapping from labels, or one number for all."""
+def per_job(
+    values: Any, name: str, jobs: Labels, *, signed: bool = False, endless: bool = False
+) -> Floats | None:
+    """Check one number a job: a list in job order, a mapping from labels, or one number for all.
+
+    A `signed` number may be negative, and an `endless` one infinite.
+    """
     if values is None:
         return None
     given = [values] * len(jobs) if isinstance(values, Real) else along(values, jobs, name, "job")
     numbers = [math.nan if each is np.ma.masked else as_number(each) + 0.0 for each in given]
     for job, each, number in zip(jobs, given, numbers, strict=True):
+        if endless and number == math.inf:
+            continue
         if not math.isfinite(number):
             raise InputError(f"the {name} of job {job} is missing or not a finite number: {each}")
         if abs(number) > LARGEST or (number < 0 and not signed):

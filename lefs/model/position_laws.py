@@ -20,14 +20,18 @@ _ENTRIES_AT_ONCE = 1_000_000
 class PositionLaw(Law):
     """A law whose times depend on the job, the machine and the position, and on nothing else."""
 
-    def by_position(self, times: Floats) -> Floats:
-        """Return every time, as `[position, job, machine]`. One row stands for n equal ones."""
+    def by_position(self, times: Floats, positions: int | None = None) -> Floats:
+        """Return the times in all positions, or in the first few, as `[position, job, machine]`.
+
+        One row stands for any number of equal ones.
+        """
         first, last = self._at(times, [1, len(times)])
         if np.array_equal(first, last) and self._is_monotone():
             return np.array([first])
-        table, r = np.empty((len(times), *times.shape)), np.arange(1, len(times) + 1)
+        r = np.arange(1, (positions or len(times)) + 1)
+        table = np.empty((len(r), *times.shape))
         rows = max(1, _ENTRIES_AT_ONCE // times.size)
-        for row in range(0, len(times), rows):
+        for row in range(0, len(r), rows):
             table[row : row + rows] = self._at(times, r[row : row + rows])
         if not self._is_monotone() and all(np.array_equal(row, first) for row in table):
             return np.array([first])
@@ -153,8 +157,8 @@ class Table(PositionLaw):
     def _check(self, times: Floats, jobs: Labels, machines: Labels) -> None:
         check_times(self.table, jobs, machines)
 
-    def by_position(self, times: Floats) -> Floats:
-        return np.array(self.table)
+    def by_position(self, times: Floats, positions: int | None = None) -> Floats:
+        return np.array(self.table[:positions])
 
     def timer(self, times: Floats, order: Ints) -> Timer:
         return table_timer(self.table, order)

@@ -1,5 +1,6 @@
 """What a real shop adds to the paper's: groups, setups, and how jobs pass between machines."""
 
+import itertools
 import math
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
@@ -105,10 +106,12 @@ class Rules:
         if len(table) == 1:
             return table
         extreme = np.maximum if most else np.minimum
-        extreme.accumulate(table, axis=0, out=table)
+        for earlier, later in itertools.pairwise(table):
+            extreme(earlier, later, out=later)
         others_in_group = np.bincount(self.group)[self.group] - 1
-        positions = jobs = np.arange(len(table))
-        return np.asarray(table[np.minimum.outer(positions, others_in_group), jobs])
+        for job, others in enumerate(others_in_group):  # in place, since the table may be huge
+            table[others + 1 :, job] = table[others, job]
+        return table
 
     def setups_in_order(self, order: Ints, machines: int) -> Floats:
         """Return the setup before each `[position, machine]`; many orders add a last axis."""

@@ -147,7 +147,8 @@ def _draw_clock(ax: Axes, result: Result, points: float) -> None:
     if shop.calendar:
         ticks = dict(time_ticks(shop, 0, result.makespan or 1, max(2, int(points / 65))))
         ax.set_xticks(list(ticks), ticks.values())
-        ax.set_xlabel("time; only the working hours are drawn" if shop.hours else "time")
+        pauses = shop.hours or shop.closed
+        ax.set_xlabel("time; only the working hours are drawn" if pauses else "time")
     elif shop.unit:
         ax.set_xlabel(f"time ({shop.unit})")
 

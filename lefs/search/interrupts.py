@@ -1,10 +1,11 @@
 """Ctrl-C during a run.
 
-An exception on its way into a kernel can crash numba, so our own loops poll a flag. Compiling and
-users' code do not poll, and get the usual KeyboardInterrupt. So does a second Ctrl-C.
+An exception on its way into a kernel can crash numba, so our own loops poll a flag. Compiling, the
+model and users' code do not poll, and get the usual KeyboardInterrupt. So does a second Ctrl-C.
 """
 
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -28,7 +29,8 @@ def _polls(frame: FrameType | None) -> bool:
         return False
     while frame is not None and not module().startswith("lefs."):
         frame = frame.f_back
-    return frame is None or frame.f_code is not call_users_code.__code__
+    in_users_code = frame is not None and frame.f_code is call_users_code.__code__
+    return not (in_users_code or module().startswith("lefs.model."))
 
 
 @contextmanager
@@ -43,12 +45,20 @@ def on_interrupt(set_flag: Callable[[], None]) -> Iterator[None]:
         if again or not _polls(frame):
             raise KeyboardInterrupt
 
+    def report(unraisable: Any) -> None:
+        # In a destructor the exception gets no further. The flag then ends the run.
+        if unraisable.exc_type is not KeyboardInterrupt:
+            usual_report(unraisable)
+
+    usual_report = sys.unraisablehook
     usual = signal.getsignal(signal.SIGINT) is signal.default_int_handler
     ours = usual and threading.current_thread() is threading.main_thread()
     try:
         if ours:
             signal.signal(signal.SIGINT, handle)
+            sys.unraisablehook = report
         yield
     finally:
         if ours:
             signal.signal(signal.SIGINT, signal.default_int_handler)
+            sys.unraisablehook = usual_report

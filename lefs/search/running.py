@@ -5,8 +5,9 @@ from contextlib import ExitStack, suppress
 from dataclasses import replace
 
 from lefs.kernels import WithCosts
-from lefs.model import MAKESPAN, Instance, Ints, Objective, as_sequences, evaluate
+from lefs.model import MAKESPAN, Instance, Ints, Objective, as_sequences
 from lefs.model.arrays import frozen
+from lefs.model.evaluation import job_completions
 from lefs.progress import working
 from lefs.search.interrupts import on_interrupt
 from lefs.search.method import Method
@@ -67,8 +68,9 @@ def _checked(search: Search, title: str, stopped: str) -> Result:
     claimed, bound = search.best_value, search._bound
     sequence = frozen(as_sequences(shop, search.best, many=False))
     proved = search._proved()  # near 0, the model may round to the other side of the bound
-    search.best_value = true = evaluate(shop, sequence, objective)
-    horizon = search.horizon
+    completions = job_completions(shop, sequence)
+    search.best_value = true = float(objective.formula(completions, shop))
+    horizon = float(completions[sequence[-1]])
     rounding = _rounding(search, horizon)
     agrees = math.isclose(true, claimed, rel_tol=TOLERANCE / 10, abs_tol=rounding)
     if search._points and not agrees and stopped != "interrupted":

@@ -14,6 +14,7 @@ from lefs.search.result import Point
 
 TOLERANCE = 1e-9  # relative; what "optimal" means
 _CHUNK = 10_000_000  # table lookups between two looks at the clock
+_LARGE_SHOP = 100_000  # operations; past this, the model is too slow to ask during a run
 
 
 class Search:
@@ -152,7 +153,11 @@ class Search:
     @property
     def horizon(self) -> float:
         """The makespan of the best sequence, whatever the objective."""
-        return self.best_value if self.objective == MAKESPAN else makespan(self.shop, self.best)
+        if self.objective == MAKESPAN:
+            return self.best_value
+        if self.shop.times.size > _LARGE_SHOP:
+            return float(evaluate(timing_of(self.shop), self.best[None].copy())[0])
+        return float(makespan(self.shop, self.best))
 
     @cached_property
     def scale(self) -> float:

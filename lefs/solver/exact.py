@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 import lefs.solver.portfolio as portfolio
-from lefs.kernels import WithCosts, uncharged
+from lefs.kernels import Traits, WithCosts, uncharged
 from lefs.model import MAKESPAN, Floats, Instance, Objective, check_positive, check_whole
 from lefs.search import Method, Search
 from lefs.solver.bounds.cost_bound import CostRelaxation, relax
@@ -25,6 +25,7 @@ from lefs.solver.portfolio import Shares
 from lefs.solver.turns import Steps, complete, for_a_while, interleave, iterate
 
 _BEFORE_WALKERS = 200_000_000  # work; most small shops are proved sooner
+_LEAST_TIMES_A_SECOND = 20_000_000
 
 
 def _try_every_sequence(search: Search) -> Steps[None]:
@@ -82,20 +83,32 @@ class Exact(Method):
     def run(self, search: Search) -> None:
         kind = portfolio.kind_of(search)
         shares = portfolio.row_for(self._portfolio, kind, *search.shop.times.shape).shares
-        if shares.proof:
-            iterate(search, self._started(search, shares))
+        if shares.proof and self._has_time_for_bounds(search):
+            with uncharged():  # HiGHS and scipy's graphs are slow to load
+                from lefs.solver.bounds.flow_lp import released_threads
+
+                importlib.import_module("lefs.solver.proofs.proof_plan")
+                if shares.tours:
+                    importlib.import_module("lefs.solver.proofs.tour_search")
+            with released_threads():
+                iterate(search, self._started(search, shares))
         else:
             complete(search, construct(search))
             enumeration = _try_every_sequence(search), shares.enumeration
             greedy = IG().improve(search), shares.greedy
             iterate(search, interleave(search, [enumeration, greedy]))
 
+    def _has_time_for_bounds(self, search: Search) -> bool:
+        """Under a law that looks back, bounds need a table of least times. It cannot be paused."""
+        has = search.traits.allow
+        needs_table = has(Traits.LEAST_TIMES) and not has(Traits.TIMES_BY_POSITION)
+        if self.time_limit is None or not needs_table:
+            return True
+        seconds = len(search.best) * search.shop.times.size / _LEAST_TIMES_A_SECOND
+        return seconds < max(1.5, self.time_limit / 2)
+
     def _started(self, search: Search, shares: Shares) -> Steps[None]:
         """Find a first bound and a first schedule. Return the steps of all that follows."""
-        with uncharged():  # these load HiGHS, and scipy's graphs
-            importlib.import_module("lefs.solver.proofs.proof_plan")
-            if shares.tours:
-                importlib.import_module("lefs.solver.proofs.tour_search")
         starting_order(search)
         relaxation = relax(search)
         flows = relaxation.machine_flows()

@@ -1,6 +1,7 @@
 """Our own JSON, which holds a shop under any built-in law."""
 
 import json
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -11,7 +12,8 @@ from lefs.model import InputError, Instance, Law, check_choice
 from lefs.model.families import family_of
 from lefs.model.instance import CLOCK, FIELDS
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
+_SINCE_VERSION_3 = {"closed", "overtime", "overdue"}  # and a due date of null, for no deadline
 _KEYS = ["format_version", "name", "jobs", "machines", "times", "learning", *FIELDS, *CLOCK]
 
 
@@ -36,6 +38,8 @@ def from_json(record: dict[str, Any]) -> Instance:
     for labels in ("jobs", "machines"):
         if not isinstance(record.get(labels, []), list):
             raise InputError(f'"{labels}" must be a list of labels')
+    if record["format_version"] > 2 and isinstance(record.get("due"), list):
+        record = record | {"due": [math.inf if each is None else each for each in record["due"]]}
     return Instance(
         record.get("times"),
         law_from_json(record.get("learning")),
@@ -52,13 +56,22 @@ def is_storable(shop: Instance) -> bool:
     return family_of(shop.law) not in (None, learning.Custom)
 
 
+def _oldest_version(shop: Instance) -> int:
+    """Return the oldest version that holds the shop, so that older releases can read it."""
+    if _SINCE_VERSION_3 & shop.clock.keys() or (shop.due is not None and math.inf in shop.due):
+        return 3
+    return 2 if shop.extras or shop.clock or shop.law.restarts else 1
+
+
 def to_json(shop: Instance) -> str:
     """Return the shop as one line of JSON."""
     if not is_storable(shop):
         raise InputError("a law that is a Python function cannot be written to a file")
     law, newer = shop.learning, shop.extras | shop.clock
+    if shop.due is not None:
+        newer["due"] = [None if each == math.inf else each for each in shop.due.tolist()]
     record = {
-        "format_version": 2 if newer or shop.law.restarts else 1,  # the oldest that holds it
+        "format_version": _oldest_version(shop),
         "name": shop.name,
         "jobs": shop.jobs,
         "machines": shop.machines,

@@ -74,8 +74,8 @@ def _runs_alike(stored: dict[str, Any], study: Study, name: str) -> bool:
     unused = {"due", "weights"} - study.objective.uses
     if shop.setups is None and not shop.law.restarts:
         unused.add("groups")
-    without_them = shop.replace(**dict.fromkeys(unused))
-    return "fields" not in stored and stored["digest"] == without_them.digest
+    added = unused - set(stored.get("fields", ()))
+    return bool(stored["digest"] == shop.replace(**dict.fromkeys(added)).digest)
 
 
 def differences(manifest: dict[str, Any], study: Study) -> list[str]:

@@ -19,29 +19,6 @@ from lefs.io import ReadError, reading, readings
 
 FOLDER = Path(__file__).parent / "cases"
 CASES = json.loads((FOLDER / "expected.json").read_text(encoding="utf-8"))
-NOT_YET = {
-    "changeover_list_as_shop.csv",
-    "first_setup.xlsx",
-    "machines_sorted_as_text.csv",
-    "status_done_cancelled.csv",
-    "variant_id_long.csv",
-    "stage_counts_other_sheet.xlsx",
-    "times_by_id.json",
-    "sizes_factors_due_first.txt",
-    "operations_in_each_job.json",
-    "one_machine_pj_attributes.csv",
-    "padded_sheets.ods",
-    "strict_ooxml.xlsx",
-    "per_piece_in_number_format.xlsx",
-    "east_asian_time_format.xlsx",
-    "duration_over_a_day.ods",
-    "erp_numbered_centres.csv",
-    "jobs_across_numbered.csv",
-    "pasted_lists.txt",
-    "shift_table_beside.csv",
-    "not_available.csv",
-    "material_date.csv",
-}
 
 
 def outcome(path, case):
@@ -68,12 +45,7 @@ def is_right(shop, case):
     )
 
 
-def marked(name):
-    fault = pytest.mark.xfail(name in NOT_YET, reason="a known fault of the readers", strict=True)
-    return pytest.param(name, marks=fault)
-
-
-@pytest.mark.parametrize("name", map(marked, CASES))
+@pytest.mark.parametrize("name", CASES)
 def test_an_awkward_file_is_read_rightly_or_its_trouble_is_named(name):
     case = CASES[name]
     shop, said = outcome(FOLDER / name, case)

@@ -12,7 +12,7 @@ from lefs import headings
 from lefs.io.benchmarks.numeric_lines import Line, lines_taken, values_of
 from lefs.io.cells.values import counts_up
 from lefs.io.choices import Choices, Reading
-from lefs.io.notes import Note, ReadError, Switch, decided, left_out
+from lefs.io.notes import Note, ReadError, Switch, guessed, left_out
 from lefs.model import Floats, Instance
 from lefs.model.instance import JOB_FIELDS
 from lefs.model.limits import check_size
@@ -28,7 +28,7 @@ class ExtraBlock(NamedTuple):
     field: str
     values: Floats
     row: int
-    guessed: bool = False
+    is_guess: bool = False
 
 
 def _said(line: Line) -> str | None:
@@ -63,7 +63,7 @@ def line_before(
         notes.append(left_out(f"Left out: row {line.number}, which gives each stage one machine."))
         return []
     if len(values) == jobs and _could_be_due(values, shop):
-        return [ExtraBlock("due", values, line.number, guessed=True)]
+        return [ExtraBlock("due", values, line.number, is_guess=True)]
     return [] if line.cells == ["1"] else None
 
 
@@ -84,7 +84,7 @@ def _block(shop: Instance, lines: list[Line]) -> tuple[list[ExtraBlock], int] | 
                 matrices = values_of(lines[:taken]).reshape(count, jobs, jobs)
                 if field or not matrices.diagonal(axis1=1, axis2=2).any():
                     setups = np.broadcast_to(matrices, (machines, jobs, jobs))
-                    return [ExtraBlock("setups", setups, row, guessed=not field)], taken
+                    return [ExtraBlock("setups", setups, row, is_guess=not field)], taken
     if field == "setups":
         for turned in (False, True):
             shape = (machines, jobs) if turned else (jobs, machines)
@@ -96,7 +96,7 @@ def _block(shop: Instance, lines: list[Line]) -> tuple[list[ExtraBlock], int] | 
         alike = takewhile(lambda line: len(line.cells) == width and not line.prose, lines[taken:])
         alone = taken > 1 or sum(1 for _ in alike) % jobs == 0  # or before whole matrices
         if field or (alone and not lines[0].prose and jobs > 2 and _could_be_due(values, shop)):
-            return [ExtraBlock(field or "due", values, row, guessed=not field)], taken
+            return [ExtraBlock(field or "due", values, row, is_guess=not field)], taken
     return None
 
 
@@ -153,16 +153,16 @@ def blocks_after(
 def with_blocks(found: Reading, blocks: list[ExtraBlock], choices: Choices) -> Reading:
     """Return the reading with its fields. `--ignore due` or `--ignore setups` leaves one out."""
     fields, notes = {}, list(found.notes)
-    for field, values, row, guessed in blocks:
+    for field, values, row, is_guess in blocks:
         name = "setups" if field == "times" else field
         if name in choices.ignore or field in fields:
             notes.append(left_out(f"Left out: the numbers from row {row} on."))
             continue
         fields[field] = values + found.shop.times if field == "times" else values
-        if guessed or field == "times":
+        if is_guess or field == "times":
             how = ", and added to the times" if field == "times" else ""
             notes.append(
-                decided(
+                guessed(
                     f"The extra numbers from row {row} on were read as {_WORDS[field]}s{how}; ",
                     Switch("ignore", name),
                     " leaves them out.",

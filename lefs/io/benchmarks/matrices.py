@@ -14,7 +14,7 @@ from lefs.io.benchmarks.numeric_lines import Line, lines_taken, numeric_lines, v
 from lefs.io.benchmarks.other_layouts import check_not_flexible
 from lefs.io.cells.values import counts_up, whole
 from lefs.io.choices import Choices, Reading
-from lefs.io.notes import Note, ReadError, Switch, decided, warning
+from lefs.io.notes import Note, ReadError, Switch, guessed, warning
 from lefs.model import Floats, Instance
 from lefs.model.arrays import first_true
 from lefs.model.limits import check_size
@@ -49,7 +49,7 @@ def _jobs_first(matrix: Floats, head: Line, choices: Choices, notes: list[Note])
     if not choices.transpose:
         rule = "the matrix is square, so rows were" if rows == columns else "the larger size was"
         notes.append(
-            decided(
+            guessed(
                 f"Nothing says which are the jobs: {rule} read as jobs; ",
                 Switch("transpose"),
                 " changes it.",
@@ -106,7 +106,7 @@ def _job_records(
     if not counts_up(records[:, 0].tolist()):
         return None
     found = Reading(Instance(records[:, 2:]), "a benchmark with three lines for each job")
-    return found, [ExtraBlock("due", records[:, 1], body[1].number, guessed=True)], 3 * jobs
+    return found, [ExtraBlock("due", records[:, 1], body[1].number, is_guess=True)], 3 * jobs
 
 
 def _dated_rows(
@@ -125,7 +125,7 @@ def _dated_rows(
             if paired:
                 _check_routes(routes, body)
             found = Reading(Instance(times), "a benchmark with a row for each job")
-            return found, [ExtraBlock("due", due, body[0].number, guessed=True)], jobs
+            return found, [ExtraBlock("due", due, body[0].number, is_guess=True)], jobs
     return None
 
 

@@ -3,9 +3,8 @@
 import re
 
 from lefs.io.cells.values import whole
-from lefs.io.notes import ReadError
+from lefs.io.notes import unknown_layout
 
-_ADVICE = "Save the times as a table, with a row for each job"
 _LANGUAGES = {
     "AMPL": r"(?m)^\s*(param|set)\b[^;]*:=",
     "MiniZinc": r"(?m)^\s*\w+\s*=\s*(array\dd\s*\(|\[\|)",
@@ -21,7 +20,7 @@ def check_language(text: str) -> None:
     sample = text if len(text) <= 100_000 else text[:100_000] + "];"  # close what was cut off
     for name, pattern in _LANGUAGES.items():
         if re.search(pattern, sample):
-            raise ReadError(f"this is {name} data, a layout that lefs does not read. {_ADVICE}")
+            raise unknown_layout(f"this is {name} data")
 
 
 def _is_flexible_job(cells: list[str]) -> bool:
@@ -40,6 +39,4 @@ def _is_flexible_job(cells: list[str]) -> bool:
 def check_not_flexible(rows: list[list[str]]) -> None:
     """Refuse the notation of flexible job shops."""
     if rows and all(map(_is_flexible_job, rows)):
-        raise ReadError(
-            f"this is the layout of a flexible job shop, which lefs does not take. {_ADVICE}"
-        )
+        raise unknown_layout("this is the layout of a flexible job shop")

@@ -7,17 +7,17 @@ from datetime import datetime, timedelta
 import pandas as pd
 
 from lefs.io.cells.values import Cell, whole
-from lefs.io.notes import Note, ReadError, Switch, decided
+from lefs.io.notes import Note, ReadError, Switch, guessed
 
-_TIME = (
-    r"(?:[T ,]+(?P<time>\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[AaPp][Mm])?)(?:Z|[+-]\d\d:?\d\d)?)?"
-)
+_CLOCK = r"\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[AaPp][Mm])?"
+_TIME = rf"(?:[T ,]+(?P<time>{_CLOCK})(?P<zone>Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?)?"
 _WEEKDAY = r"(?:[^\W\d]{2,9}\.?,? )?"
 _YEAR_FIRST = re.compile(rf"{_WEEKDAY}(\d{{4}})[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)[日.]?{_TIME}")
 _YEAR_LAST = re.compile(rf"{_WEEKDAY}(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{{4}}|\d\d){_TIME}")
 _DAY_AND_MONTH = r"\d\d?\w*\.?[- ][A-Za-z]{3,9}\.?|[A-Za-z]{3,9}\.? \d\d?\w*"
 _IN_WORDS = re.compile(rf"{_WEEKDAY}({_DAY_AND_MONTH}),?[- ](\d{{4}}|\d\d){_TIME}")
-_SERIAL_ZERO = datetime(1899, 12, 30)  # day 0 of a spreadsheet
+# Day 0 of a spreadsheet. Workbooks that began on a Mac may count from 1904.
+EPOCH_1900, EPOCH_1904 = datetime(1899, 12, 30), datetime(1904, 1, 1)
 
 
 def is_date(cell: Cell) -> bool:
@@ -25,10 +25,10 @@ def is_date(cell: Cell) -> bool:
     return isinstance(cell, str) and len(cell) < 60 and any(f.fullmatch(cell) for f in forms)
 
 
-def counted_date(value: float) -> datetime | None:
+def counted_date(value: float, epoch: datetime = EPOCH_1900) -> datetime | None:
     """Return the date of a spreadsheet's day number, or of digits such as 20270322."""
-    if 40_000 <= value <= 60_000:
-        return _SERIAL_ZERO + timedelta(seconds=round(86_400 * value))
+    if 40_000 <= value + (epoch - EPOCH_1900).days <= 60_000:
+        return epoch + timedelta(seconds=round(86_400 * value))
     with suppress(ValueError):
         if 2009_01_01 <= (digits := whole(value) or 0) <= 2064_12_31:
             return datetime.strptime(str(digits), "%Y%m%d")
@@ -50,7 +50,7 @@ def is_day_first(cells: list[Cell], chosen: str | None, notes: list[Note]) -> bo
             Switch("dates", "month-first"),
         )
     notes.append(
-        decided(
+        guessed(
             f"{unsure[0][0]} was read as day-first; ",
             Switch("dates", "month-first"),
             " changes it.",
@@ -59,8 +59,11 @@ def is_day_first(cells: list[Cell], chosen: str | None, notes: list[Note]) -> bo
     return True
 
 
-def as_moment(cell: Cell, day_first: bool) -> datetime | None:
-    """Return a cell's date, at midnight if it has no time; or None if it holds no date."""
+def date_in(cell: Cell, day_first: bool) -> datetime | None:
+    """Return a cell's date, at midnight if it has no time; or None if it holds no date.
+
+    It keeps the time zone that the cell gives.
+    """
     with suppress(ValueError, OverflowError):
         if part := _YEAR_FIRST.fullmatch(str(cell)):
             day = datetime(int(part[1]), int(part[2]), int(part[3]))
@@ -71,5 +74,6 @@ def as_moment(cell: Cell, day_first: bool) -> datetime | None:
             day = pd.Timestamp(f"{part[1]} {'20' * (len(part[2]) == 2)}{part[2]}").to_pydatetime()
         else:
             return None
-        return pd.Timestamp(f"{day.date()} {part['time'] or ''}").to_pydatetime()
+        written = f"{day.date()} {part['time'] or ''} {part['zone'] or ''}"
+        return pd.Timestamp(written).floor("us").to_pydatetime()
     return None

@@ -1,11 +1,13 @@
 """A rectangle of cells under one row of headings, in which each cell remembers its place."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
 from typing import Any
 
 from lefs import headings
+from lefs.io.cells.dates import EPOCH_1900
 from lefs.io.cells.values import (
     Cell,
     Numbers,
@@ -20,7 +22,11 @@ from lefs.io.notes import Message, ReadError, Switch, listed
 
 @dataclass(frozen=True)
 class Grid:
-    """Rows of equal length. A row or column that was added for missing labels has number 0."""
+    """Rows of equal length. A row or column that was added for missing labels has number 0.
+
+    `source` holds all the rows among which the table was found, and `header` the numbers of those
+    that head it or rule it. `epoch` is the day from which its workbook counts days.
+    """
 
     cells: Rows
     row_numbers: list[int]
@@ -28,6 +34,9 @@ class Grid:
     turned: bool = False
     title: str = ""
     delimiter: str = ""
+    source: Rows = field(default_factory=list, repr=False)
+    header: frozenset[int] = frozenset()
+    epoch: datetime = EPOCH_1900
 
     def column(self, column: int) -> list[Cell]:
         """Return a column's cells below the header."""
@@ -35,8 +44,13 @@ class Grid:
 
     def transposed(self) -> "Grid":
         cells = [list(column) for column in zip(*self.cells, strict=True)]
-        numbers = self.column_numbers, self.row_numbers
-        return Grid(cells, *numbers, not self.turned, self.title, self.delimiter)
+        return replace(
+            self,
+            cells=cells,
+            row_numbers=self.column_numbers,
+            column_numbers=self.row_numbers,
+            turned=not self.turned,
+        )
 
     def name(self, column: int) -> str:
         """Return a column's heading, or else its number."""
@@ -55,9 +69,15 @@ class Grid:
             or [c for c in columns if str(self.column_numbers[c]) == wanted]
         )
 
+    def texts(self) -> Iterator[str]:
+        """Yield each row's label, and every other cell that holds text."""
+        for first, *others in self.cells:
+            yield label(first)
+            yield from (cell for cell in others if isinstance(cell, str))
+
     def check_known(self, switch: Switch, names: Sequence[str], labels: Iterable[str]) -> None:
         """Refuse a name that is neither a column's nor among the rows' labels."""
-        known = {each.casefold() for each in labels}
+        known = {each.casefold() for each in labels} if names else set()
         for name in names:
             if name.casefold() not in known and not self.find(name):
                 raise ReadError(switch, f" names {name!r}, which is no heading and no row's label")
@@ -76,6 +96,10 @@ class Grid:
         """Return where these columns are in the file, as a note takes it."""
         return {"rows" if self.turned else "columns": [self.column_numbers[c] for c in columns]}
 
+    def place_of_rows(self, rows: Iterable[int]) -> dict[str, Any]:
+        """Return the same for these rows."""
+        return {"columns" if self.turned else "rows": [self.row_numbers[row] for row in rows]}
+
     def with_header(self) -> "Grid":
         """Add an empty header."""
         cells: Rows = [[""] * len(self.column_numbers), *self.cells]
@@ -86,13 +110,17 @@ class Grid:
         if sheet := getattr(self.cells[0][column], "sheet", ""):
             job = label(self.cells[row][0])[:40]
             return ReadError(f"with sheet {sheet}, whose {self.name(column)} for {job}: ", *what)
+        return ReadError(f"{self.place_in_words(row, column)}: ", *what)
+
+    def place_in_words(self, row: int, column: int) -> str:
+        """Such as "row 3, column 2 (Saw)"."""
         file_row, file_column = self.row_numbers[row], self.column_numbers[column]
         heading = label(self.cells[0][column])
         if self.turned:
             file_row, file_column = file_column, file_row
             heading = label(self.cells[row][0])
         named = f" ({heading[:40]})" if heading and row else ""
-        return ReadError(f"row {file_row}, column {file_column}{named}: ", *what)
+        return f"row {file_row}, column {file_column}{named}"
 
     def misfit(self, row: int, column: int, what: str) -> ReadError:
         """Say why a cell is not the `what` that it should be."""

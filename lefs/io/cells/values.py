@@ -9,7 +9,7 @@ from functools import lru_cache
 
 from lefs import headings
 from lefs.io.choices import Choices
-from lefs.io.notes import Note, Switch, decided
+from lefs.io.notes import Note, Switch, decided, guessed
 from lefs.store.files import unguarded
 
 # A workbook's cell becomes the text that it shows, if that says more than its number: 90%, 5 min.
@@ -18,6 +18,7 @@ Rows = list[list[Cell]]
 
 _CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?: ?h)?")
 _AMOUNT = re.compile(r"(\d[\d.,]*|[.,]\d+)\s*([^\W\d_]*)\.?\s*")
+_RATE = re.compile(r"(\d[\d.,]*)\s*([^\W\d_]+\.?\s*(?:/| per ).+)")
 _ERROR = re.compile(r"#(REF!|N/A|DIV/0!|VALUE!|NAME\?|NUM!|NULL!|SPILL!|CALC!|NV|WERT!|BEZUG!|#+)")
 _NEXT_UNIT = {"d": "h", "h": "min", "min": "s"}
 
@@ -105,13 +106,29 @@ def _amounts(text: str) -> tuple[tuple[str, str], ...]:
     return tuple(amounts)
 
 
+@lru_cache(maxsize=100_000)
+def _rate(text: str) -> tuple[str, headings.Marks] | None:
+    if (parts := _RATE.fullmatch(text[:60])) and _values(parts[1]):
+        marks = headings.marks(f"({parts[2]})")
+        return (parts[1], marks) if marks.unit and (marks.speed or marks.per_piece) else None
+    return None
+
+
+def rate_marks(cell: Cell) -> headings.Marks | None:
+    """Return what a cell such as "30 s/pc" or "120 pcs/h" says of its number."""
+    rate = _rate(cell) if isinstance(cell, str) else None
+    return rate[1] if rate else None
+
+
 def is_clock(cell: Cell) -> bool:
     """Such as 1:30."""
     return isinstance(cell, str) and ":" in cell and bool(_CLOCK.fullmatch(cell))
 
 
 def is_number(cell: Cell) -> bool:
-    return isinstance(cell, float) or bool(_values(cell) or is_clock(cell) or _amounts(cell))
+    if isinstance(cell, float):
+        return True
+    return bool(_values(cell) or is_clock(cell) or _amounts(cell) or _rate(cell))
 
 
 def is_broken(cell: Cell) -> bool:
@@ -167,6 +184,7 @@ class Numbers:
     ) -> None:
         written = {cell for cell in cells if isinstance(cell, str)}
         inside = {number for text in written if not _values(text) for number, _ in _amounts(text)}
+        inside |= {rate[0] for text in written if "/" in text and (rate := _rate(text))}
         texts, self.minutes_in = sorted(written | inside), choices.minutes_in
         votes = Counter(next(iter(_values(text))) for text in texts if len(_values(text)) == 1)
         usual = "," if delimiter == ";" else "."
@@ -176,7 +194,7 @@ class Numbers:
         doubtful = [text for text in open_forms if "," in text or self.mark == ","]
         if doubtful and not choices.decimal:
             notes.append(
-                decided(
+                guessed(
                     f"{doubtful[0]} was read as {self(doubtful[0]):.10g}, with the decimal mark "
                     f"'{self.mark}'; ",
                     Switch("decimal"),
@@ -208,6 +226,8 @@ class Numbers:
             days, hours, minutes, seconds = (float(part or 0) for part in parts.groups())
             value = 1440 * days + 60 * hours + minutes + seconds / 60
             return value / 60 if self.seconds_last and not parts[4] else value, "min"
+        if rate := _rate(cell):
+            return self(rate[0]), rate[1].unit
         amounts = [(self(number), unit) for number, unit in _amounts(cell)]
         if len(amounts) > 1:
             return sum(value * self.minutes_in(unit) for value, unit in amounts), "min"

@@ -3,7 +3,8 @@
 import pandas as pd
 
 from lefs.io.notes import Message, Switch, listed
-from lefs.io.plans.wording import amount, when, with_unit
+from lefs.io.plans.dates import dated_jobs
+from lefs.io.plans.wording import amount, moment_in, when, with_unit
 from lefs.model import MAKESPAN, evaluate
 from lefs.model.objectives import Named
 from lefs.search import Result
@@ -53,7 +54,7 @@ def _late_jobs(result: Result) -> list[str]:
     ]
     summary = f"Late: {len(late)} of {len(shop.jobs)} jobs: {listed(names)}."
     lines = [summary if names else "No job is late."]
-    if names and shop.hours:
+    if names and (shop.hours or shop.closed):
         lines.append("Lateness counts working time only.")
     if result.criterion == MAKESPAN:
         switch = Switch("objective", "total-tardiness")
@@ -82,27 +83,13 @@ def findings(result: Result) -> list[str]:
     return lines
 
 
-def dated(table: pd.DataFrame, result: Result) -> pd.DataFrame:
-    """Add a date for each column of moments, such as `start_date`, if the shop has a calendar."""
-    if (calendar := result.shop.calendar) is None:
-        return table
-    ends = {"release": False, "start": False, "finish": True, "leaves": True, "due": True}
-    dates = {
-        f"{name}_date": [calendar.moment(time, end=end) for time in table[name]]
-        for name, end in ends.items()
-        if name in table
-    }
-    if "start" in table:  # work of no length ends when it starts, even at a pause
-        dates["finish_date"] = list(map(max, dates["start_date"], dates["finish_date"]))
-    return table.assign(**{name: pd.Series(each, dtype=object) for name, each in dates.items()})
-
-
 def job_table(result: Result) -> pd.DataFrame:
     """Return each job's start, finish, due date and lateness as a planner reads them, in words."""
-    shop, table = result.shop, result.jobs
+    shop, table = result.shop, dated_jobs(result)
+    rows = table.to_dict("records")
     words = table[[name for name in ("position", "job", "group", "weight") if name in table]].copy()
     for name in (each for each in ("release", "start", "finish", "due") if each in table):
-        words[name] = [when(shop, time, end=name in ("finish", "due")) for time in table[name]]
+        words[name] = [moment_in(shop, row, name) for row in rows]
     if "weight" in table:
         words["weight"] = [amount(weight) for weight in table["weight"]]
     if "lateness" in table:

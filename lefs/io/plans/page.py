@@ -8,8 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lefs.io.notes import doubts, doubts_among
+from lefs.io.plans.dates import dated_jobs, dated_operations
 from lefs.io.plans.findings import findings, job_table, machine_use
-from lefs.io.plans.wording import when, with_unit
+from lefs.io.plans.wording import moment_in, when, with_unit
 from lefs.search import Result
 
 _JOBS_A_STRIP, _MOST_STRIPS = 15, 40
@@ -24,13 +26,20 @@ class _Bar(NamedTuple):
     title: str
 
 
-def _spans(result: Result) -> Iterator[tuple[str, Any, float, float]]:
-    for step in result.schedule.to_dict("records"):
+def _spans(result: Result) -> Iterator[tuple[str, Any, float, float, str]]:
+    """Yield each bar's kind, its operation, its two ends, and those in words."""
+    shop = result.shop
+
+    def pause(start: float, finish: float) -> tuple[float, float, str]:
+        return start, finish, f"{when(shop, start)} to {when(shop, finish, end=True)}"
+
+    for step in dated_operations(result).to_dict("records"):
         if step.get("setup"):
-            yield "bar setup", step, step["start"] - step["setup"], step["start"]
-        yield "bar", step, step["start"], step["finish"]
+            yield "bar setup", step, *pause(step["start"] - step["setup"], step["start"])
+        words = f"{moment_in(shop, step, 'start')} to {moment_in(shop, step, 'finish')}"
+        yield "bar", step, step["start"], step["finish"], words
         if step.get("leaves", 0) > step["finish"]:
-            yield "bar blocked", step, step["finish"], step["leaves"]
+            yield "bar blocked", step, *pause(step["finish"], step["leaves"])
 
 
 def _strips(result: Result) -> list[dict[str, Any]]:
@@ -50,19 +59,18 @@ def _strips(result: Result) -> list[dict[str, Any]]:
         }
         for k in range(count)
     ]
-    for kind, step, start, finish in _spans(result):
+    for kind, step, start, finish, words in _spans(result):
         what = {"bar setup": "Setup for job", "bar blocked": "Blocked by job"}.get(kind, "Job")
         title = (
             f"{what} {step['job']}, position {step['position']}, on {step['machine']}: "
-            f"{when(shop, start)} to {when(shop, finish, end=finish > start)}, "
-            f"taking {with_unit(finish - start, shop.unit)}"
+            f"{words}, taking {with_unit(finish - start, shop.unit)}"
         )
         first = min(max(int(start / length), 0), count - 1)
         for k in range(first, max(first + 1, min(math.ceil(finish / length), count))):
             left, right = max(start / length - k, 0), min(finish / length - k, 1)
             bar = _Bar(kind, step["position"], 100 * left, 100 * (right - left), title)
             strips[k]["lanes"][step["machine"]].append(bar)
-    for job in result.jobs.to_dict("records"):
+    for job in dated_jobs(result).to_dict("records"):
         if job.get("due", math.inf) <= result.makespan:
             at = max(job["due"], 0) / length
             k = min(max(math.ceil(at) - 1, 0), count - 1)
@@ -89,15 +97,16 @@ def as_html(result: Result, notes: Sequence[str]) -> str:
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.filters |= {
         "time": partial(with_unit, unit=shop.unit),
-        "since": partial(when, shop),
-        "until": partial(when, shop, end=True),
+        "moment": partial(moment_in, shop),
     }
     template = resources.files(__package__).joinpath("report.html").read_text(encoding="utf-8")
-    operations, colours = result.schedule.to_dict("records"), np.array(colour_places(result)) % 7
+    operations = dated_operations(result).to_dict("records")
+    colours = np.array(colour_places(result)) % 7
     return environment.from_string(template).render(
         shop=shop,
         findings=findings(result),
-        notes=notes,
+        doubts=doubts(notes),
+        notes=[note for note in notes if note not in doubts_among(notes)],
         strips=_strips(result),
         short=max(map(len, shop.jobs)) <= _SHORT_LABEL,
         colours=colours.tolist(),

@@ -1,13 +1,16 @@
 """A result's schedule as CSV, or as a workbook."""
 
 import io
+import math
 from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
 import pandas as pd
 
-from lefs.io.plans.findings import dated, findings, machine_use
+from lefs.io.notes import doubts, doubts_among
+from lefs.io.plans.dates import dated_jobs, dated_operations
+from lefs.io.plans.findings import findings, machine_use
 from lefs.model import InputError
 from lefs.search import Result
 from lefs.store.files import csv_text
@@ -19,7 +22,7 @@ _FORMATS = {"weight": "General", "busy_share": "0%", "position": "0"}  # other n
 
 
 def as_csv(result: Result) -> bytes:
-    table = dated(result.schedule, result)
+    table = dated_operations(result)
     table = table.assign(unit=result.shop.unit) if result.shop.unit else table
     text = csv_text([list(table.columns), *table.itertuples(index=False)])
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")  # Excel needs the mark
@@ -34,12 +37,13 @@ def as_xlsx(result: Result, notes: Sequence[str]) -> bytes:
             f"the label {longest[:20]}… is longer than the {_CELL_LETTERS:,} letters that a "
             "workbook's cell holds; write a .csv file"
         )
-    operations = dated(result.schedule, result)
+    operations = dated_operations(result)
     sheets = {
         f"schedule {number}" if number > 1 else "schedule": operations[first : first + _SHEET_ROWS]
         for number, first in enumerate(range(0, len(operations), _SHEET_ROWS), 1)
     }
-    lines = [*findings(result), *notes]
+    routine = [note for note in notes if note not in doubts_among(notes)]
+    lines = [*findings(result), *doubts(notes), *routine]
     if len(sheets) > 1:
         lines.append(f"The schedule is too long for one sheet, and fills {len(sheets)} of them.")
     pieces = [
@@ -47,7 +51,7 @@ def as_xlsx(result: Result, notes: Sequence[str]) -> bytes:
         for line in lines
         for first in range(0, len(line) or 1, _CELL_LETTERS)
     ]
-    sheets["jobs"] = dated(result.jobs, result)
+    sheets["jobs"] = dated_jobs(result)
     sheets["machines"] = machine_use(result).reset_index()
     sheets["summary"] = pd.DataFrame({"summary": pieces})
     buffer = io.BytesIO()
@@ -64,6 +68,8 @@ def _write_sheet(book: Any, name: str, table: pd.DataFrame, unit: str | None) ->
     sheet.write_row(0, 0, table.columns, book.add_format({"bold": True}))
     for row, cells in enumerate(table.itertuples(index=False), 1):
         for column, cell in enumerate(cells):
+            if cell is None or cell in (math.inf, -math.inf):  # the job has no deadline
+                continue
             if isinstance(cell, datetime) and cell >= _FIRST_DATE:
                 sheet.write_datetime(row, column, cell, date)
             elif isinstance(cell, str | datetime):  # never a formula or a link

@@ -10,6 +10,7 @@ from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import Numbers, is_value, label
 from lefs.io.choices import Choices
 from lefs.io.notes import Note, Switch, listed, warning
+from lefs.io.tables.accounting import counts_machines
 from lefs.model import Floats
 
 
@@ -50,13 +51,6 @@ def _sum_rows(values: Floats, names: list[str]) -> tuple[list[int], list[int]]:
     return sure, likely if values.shape[1] > 2 else []  # two numbers can add up by chance
 
 
-def _counts_machines(name: str) -> bool:
-    counted = headings.only(name, "machine", "identifier quantity piece filler parallel capacity")
-    return (
-        not re.search(r"\d", name) and len(name) > 2 and (counted or headings.has(name, "parallel"))
-    )
-
-
 def _says_total(grid: Grid, row: int) -> bool:
     """Whether a row's label says so, or any of its words if it has no label."""
     name, *cells = grid.cells[row]
@@ -85,13 +79,17 @@ def job_rows(
     """Return the rows of the jobs. Name the others by their numbers, but for rows of learning."""
     names = [label(row[0]) for row in grid.cells]
     keep, ignore = ({name.casefold() for name in each} for each in (choices.keep, choices.ignore))
-    grid.check_known(Switch("keep"), choices.keep, names)
+    grid.check_known(Switch("keep"), choices.keep, grid.texts())
     grid.check_known(Switch("ignore"), choices.ignore, names)
     kept = [r for r in range(1, len(names)) if names[r].casefold() in keep]
-    rows = [r for r in range(1, len(names)) if r in kept or not headings.learning_kind(names[r])]
-    out = {r for r in rows if names[r].casefold() in ignore}
+    out = {r for r in range(1, len(names)) if names[r].casefold() in ignore}
+    rows = [
+        r
+        for r in range(1, len(names))
+        if r in kept or r in out or not headings.learning_kind(names[r])
+    ]
     for row in rows:
-        if row in out or row in kept or not _counts_machines(names[row]):
+        if row in out or row in kept or not counts_machines(names[row]):
             continue
         if several := [c for c in machines if numbers(grid.cells[row][c]) > 1]:
             raise grid.fault(
@@ -118,16 +116,17 @@ def job_rows(
         rest = [r for r in rows if r not in out or _says_total(grid, r)]
         sure, doubtful = _sum_rows(values(rest), [names[row] for row in rest])
         out |= {rest[k] for k in sure}
-        unsure = [rest[k] for k in doubtful] + [r for r in rest if headings.has(names[r], "total")]
-        unsure += [r for r in rows if sure and r > rest[sure[-1]]]  # below the last total
-        if unsure := [row for row in unsure if row not in out and row not in kept]:
+        likely = [rest[k] for k in doubtful]
+        likely += [r for r in rows if sure and r > rest[sure[-1]]]  # below the last total
+        worded = [r for r in rest if headings.has(names[r], "total")]
+        unsure = [r for r in dict.fromkeys(likely + worded) if r not in out and r not in kept]
+        if unsure:
+            others = values([row for row in rows if row not in out and row not in unsure])
+            doubt = any(r in likely or _is_extreme(values([r])[0], others) for r in unsure)
+            what = "read as a job, though it looks like a total or follows one: "
+            advice = Switch("ignore"), " changes it."
             notes.append(
-                warning(
-                    "read as a job, though it looks like a total or follows one: "
-                    f"{listed([names[row] for row in unsure])}; ",
-                    Switch("ignore"),
-                    " changes it.",
-                )
+                warning(what, listed([names[r] for r in unsure]), "; ", *advice, doubt=doubt)
             )
     out -= set(kept)
     axis = "column" if grid.turned else "row"

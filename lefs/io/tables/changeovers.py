@@ -5,6 +5,7 @@ stand in its row's first cells or in its column's heading, and are known by thei
 """
 
 import itertools
+from collections import defaultdict
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,7 +15,8 @@ from lefs import headings
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import Rows, carried_on, spelling
 from lefs.io.choices import Choices, Reading
-from lefs.io.notes import Note, ReadError, Switch, column_switch, decided, left_out, listed
+from lefs.io.notes import Note, ReadError, Switch, column_switch, decided, guessed, left_out, listed
+from lefs.io.tables.accounting import account_for, area
 from lefs.io.tables.finding import find_table
 from lefs.io.tables.roles import holds_times
 from lefs.io.tables.times import measured, table_numbers, title_marks
@@ -27,6 +29,12 @@ class _Entry(NamedTuple):
     machine: str | None
 
 
+class _Given(NamedTuple):
+    time: float
+    groups: list[str]  # as they are spelt
+    cells: list[tuple[int, int]]
+
+
 def _machine_keys(shop: Instance) -> dict[str, str]:
     short = {spelling(headings.own_name(name, "run")): name for name in shop.machines}
     return short | {spelling(name): name for name in shop.machines}
@@ -34,13 +42,12 @@ def _machine_keys(shop: Instance) -> dict[str, str]:
 
 def _entries(
     grid: Grid, shop: Instance, choices: Choices, notes: list[Note]
-) -> dict[_Entry, float]:
+) -> dict[_Entry, _Given]:
     machine_of, columns = _machine_keys(shop), range(len(grid.cells[0]))
 
     def machine(name: str) -> str | None:
-        return machine_of.get(spelling(name)) or machine_of.get(
-            spelling(headings.own_name(name, "setup"))
-        )
+        short = headings.own_name(name, "setup")
+        return machine_of.get(spelling(name)) or machine_of.get(spelling(short))
 
     def is_key(c: int) -> bool:
         named = headings.only(grid.name(c), "from to machine group", "job product identifier")
@@ -60,33 +67,37 @@ def _entries(
     across_groups = not across_machines and (len(values) > 1 or not by_group)
     if not values or len(by_group) + across_groups > 2:
         raise ReadError("this is no table by group and machine, or from group to group")
-    numbers, found = table_numbers(grid, values, choices, notes), dict[_Entry, float]()
+    numbers, found = table_numbers(grid, values, choices, notes), dict[_Entry, _Given]()
+    unknown = defaultdict(list)  # the cells for each machine that the shop lacks
     for c in values:
         column = measured(grid, c, numbers, blank_is_zero=True, what="setup")
         if shop.unit is None and (units := set(column.units) - {""}):
-            notes.append(
-                decided(
-                    f"The times were taken to be in {min(units)}, as the setups are; see ",
-                    Switch("unit"),
-                    ".",
-                )
-            )
+            taken = f"The times were taken to be in {min(units)}, as the setups are; see "
+            notes.append(guessed(taken, Switch("unit"), "."))
         times = column.converted(title_marks(grid).unit, shop.unit, choices)
         for row, time in enumerate(times):
-            groups = tuple(spelling(cells[k][row]) for k in by_group)
+            groups = [cells[k][row] for k in by_group]
             if across_groups:
-                groups += (spelling(grid.name(c)),)
+                groups.append(grid.name(c))
             name = grid.name(c) if across_machines else None
             if by_machine:
                 name = cells[by_machine[0]][row]
+            place = grid.row_numbers[row + 1], grid.column_numbers[c]
             if name is not None and machine(name) is None:
-                notes.append(
-                    left_out(f"Left out of the setups, as no machine of the shop: {name[:40]}.")
-                )
+                unknown[name].append(place)
             elif grid.cells[row + 1][c] != "":
-                entry = _Entry(groups, name and machine(name))
-                if found.setdefault(entry, time) != time:
+                entry = _Entry(tuple(map(spelling, groups)), name and machine(name))
+                given = found.setdefault(entry, _Given(time, groups, []))
+                if given.time != time:
                     raise grid.fault(row + 1, c, "this setup is given twice, with two values")
+                given.cells.append(place)
+    for name, places in unknown.items():
+        what = f"Left out of the setups, as no machine of the shop: {name[:40]}."
+        notes.append(left_out(what, cells=places, doubt=True))
+    if others := [c for c in columns if c not in keys + values]:
+        what = f"Left out of the setups, as no times: {listed([grid.name(c) for c in others])}."
+        notes.append(left_out(what, **grid.place_of(others)))
+    account_for(grid, [area(grid, range(len(grid.cells)), keys + values)], notes)
     if across_groups and by_group:
         notes.append(
             decided("In the setups, a row is the group before and a column the group after.")
@@ -110,7 +121,7 @@ def _grouped(found: Reading, known: set[str], notes: list[Note]) -> Reading:
     return found
 
 
-def _as_setups(entries: dict[_Entry, float], shop: Instance, notes: list[Note]) -> Floats:
+def _as_setups(entries: dict[_Entry, _Given], shop: Instance, notes: list[Note]) -> Floats:
     groups, first = shop.group_labels, next(iter(entries))
     shape = (len(shop.machines), *[len(groups)] * len(first.groups))
     check_setups_size(shape)
@@ -126,8 +137,8 @@ def _as_setups(entries: dict[_Entry, float], shop: Instance, notes: list[Note]) 
         if name not in covered:
             continue
         for place in np.ndindex(shape[1:]):
-            time = entries.get(_Entry(tuple(spelling(groups[k]) for k in place), name))
-            if time is None and not (len(place) == 2 and place[0] == place[1]):
+            given = entries.get(_Entry(tuple(spelling(groups[k]) for k in place), name))
+            if given is None and not (len(place) == 2 and place[0] == place[1]):
                 which = " to ".join(groups[k] for k in place)
                 which = f"from {which}" if len(place) == 2 else f"for {which}"
                 where = f" on {name}" if name else ""
@@ -136,8 +147,29 @@ def _as_setups(entries: dict[_Entry, float], shop: Instance, notes: list[Note]) 
                     "jobs' groups with ",
                     column_switch("group"),
                 )
-            setups[j][place] = time or 0
+            setups[j][place] = given.time if given else 0
     return setups if len(shape) == 3 else setups.T
+
+
+def _note_other_groups(entries: dict[_Entry, _Given], shop: Instance, notes: list[Note]) -> None:
+    """Name the groups that no job has. One that only ever comes before is likely the start."""
+    ours = set(map(spelling, shop.group_labels))
+    places: dict[str, list[tuple[int, int]]] = defaultdict(list)
+    for given in entries.values():
+        for group in (each for each in given.groups if spelling(each) not in ours):
+            places[group] += given.cells
+    ends = [{entry.groups[end] for entry in entries} for end in (0, -1)]
+    one_sided = [name for name in places if not all(spelling(name) in end for end in ends)]
+    if usual := [name for name in places if name not in one_sided]:
+        what = f"Left out of the setups, as no job's group: {listed(usual)}."
+        notes.append(left_out(what, cells=itertools.chain(*(places[name] for name in usual))))
+    if one_sided:
+        what = (
+            f"Left out of the setups: {listed(one_sided)}, which is no job's group. From group to "
+            "group, the plan has no setup before the first job or after the last."
+        )
+        cells = itertools.chain(*(places[name] for name in one_sided))
+        notes.append(left_out(what, cells=cells, doubt=True))
 
 
 def with_changeovers(found: Reading, rows: Rows, delimiter: str, choices: Choices) -> Reading:
@@ -151,4 +183,5 @@ def with_changeovers(found: Reading, rows: Rows, delimiter: str, choices: Choice
         raise ReadError(f"it names none of the machines {listed(found.shop.machines)}")
     found = _grouped(found, {group for entry in entries for group in entry.groups}, notes)
     shop = found.shop.replace(setups=_as_setups(entries, found.shop, notes))
+    _note_other_groups(entries, shop, notes)
     return replace(found, shop=shop, notes=found.notes + list(dict.fromkeys(notes)))

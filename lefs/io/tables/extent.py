@@ -7,7 +7,7 @@ from lefs.io.choices import Choices
 from lefs.io.notes import ReadError
 from lefs.io.tables.finding import find_table
 from lefs.io.tables.lines import check_extent
-from lefs.io.tables.long import long_roles
+from lefs.io.tables.long_roles import long_roles
 from lefs.model.limits import MAX_JOBS, MAX_MACHINES
 
 _SPARE = 100  # rows or columns that are not work

@@ -9,7 +9,7 @@ from lefs.io.cells.values import (
     whole,
 )
 from lefs.io.choices import Choices
-from lefs.io.notes import Message, Note, ReadError, Switch, left_out, listed, plural
+from lefs.io.notes import Note, ReadError, left_out, listed, plural, unknown_layout
 from lefs.io.tables.header import first_data, header_rows, headings_of
 from lefs.io.tables.lines import Line, lines_of
 from lefs.io.tables.surroundings import main_section, side_columns
@@ -27,17 +27,14 @@ def _refuse_without_numbers(lines: list[Line]) -> ReadError:
         for column in line.filled:
             if (text := str(line.cells[column])[:40])[0].isdigit():
                 return ReadError(f"row {line.number}, column {column + 1}: {text!r} is not a time")
-    return ReadError("the file holds no processing times")
+    return unknown_layout("the file holds no processing times")
 
 
 def find_table(rows: Rows, choices: Choices, notes: list[Note], delimiter: str = "") -> Grid:
     """Return the table, under an empty header if it has none. Say what is left out."""
     lines = lines_of(rows)
-    if side := side_columns(lines, choices):
-        names = [str(column + 1) for column in sorted(side)]
-        what = f"Left out, as beside the table: {plural('column', len(side))} {listed(names)}. "
-        advice = Message(Switch("machines"), " can name their headings.")
-        notes.append(left_out(what, advice, columns=[column + 1 for column in side]))
+    ruled = {number for number, row in enumerate(rows, 1) if row} - {line.number for line in lines}
+    if side := side_columns(lines, choices, notes):
         lines = lines_of([["" if c in side else cell for c, cell in enumerate(r)] for r in rows])
     if not any(line.values for line in lines):
         raise _refuse_without_numbers(lines)
@@ -52,6 +49,7 @@ def find_table(rows: Rows, choices: Choices, notes: list[Note], delimiter: str =
     body, learning, left = list[Line](), list[Line](), list[Line]()
     for k, line in enumerate(lines):
         if line.number in header or (k < 2 and _gives_sizes(line, lines[k + 1 :], usual)):
+            header.append(line.number)
             continue
         lone = len(line.filled) == 1 < usual and not line.values
         apart = line.after_gap or (k > 0 and lines[k - 1] in left[-1:] and line.number > top)
@@ -69,7 +67,9 @@ def find_table(rows: Rows, choices: Choices, notes: list[Note], delimiter: str =
     if left:
         where = [f"{line.number} ({line.text[:24].strip()})" for line in left]
         what = f"Left out as titles or remarks: {plural('row', len(left))} {listed(where)}."
-        notes.append(left_out(what, rows=[line.number for line in left]))
+        # Several numbers may be a job that stands above the header.
+        numeric = any(len(line.values) >= max(usual - 1, 2) for line in left if line.number < top)
+        notes.append(left_out(what, rows=[line.number for line in left], doubt=numeric))
     body += learning
     columns = sorted({column for line in stack + body for column in line.filled})
     if len(columns) * len(body) > MAX_CELLS:
@@ -81,4 +81,6 @@ def find_table(rows: Rows, choices: Choices, notes: list[Note], delimiter: str =
         [column + 1 for column in columns],
         title="\n".join(line.text for line in left[:20]),
         delimiter=delimiter,
+        source=rows,
+        header=frozenset([*header, *ruled]),
     )

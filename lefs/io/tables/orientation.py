@@ -8,7 +8,7 @@ from lefs.io.cells.dates import is_date
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import Cell, counts_up, is_number, is_skip, is_value, label, whole
 from lefs.io.choices import Choices
-from lefs.io.notes import Note, Switch, decided
+from lefs.io.notes import Note, Switch, guessed, listed
 
 
 def _are_job_numbers(grid: Grid, values: list[int]) -> bool:
@@ -46,7 +46,7 @@ def _looks_numbered(grid: Grid, notes: list[Note]) -> bool:
         _are_job_numbers(grid, values) if headed else len(cells) > 2 and counts_up(cells)
     ):
         notes.append(
-            decided(
+            guessed(
                 "The first column was read as labels, not times; ",
                 Switch("machines"),
                 " changes it.",
@@ -55,7 +55,7 @@ def _looks_numbered(grid: Grid, notes: list[Note]) -> bool:
         return True
     if headed and len(values) > 2 and all(a < b for a, b in pairwise(values)):
         notes.append(
-            decided(
+            guessed(
                 f"The first column, {label(heading)}, was read as times; see ",
                 Switch("machines"),
                 ".",
@@ -158,30 +158,51 @@ def _rows_are(grid: Grid) -> str | None:
     return None
 
 
+def _could_head_jobs(grid: Grid) -> bool:
+    """Whether the header runs 1, 2, 3 or A, B, C, as textbooks print the jobs."""
+    top = [label(cell) for cell in grid.cells[0][1:] if not headings.role(str(cell))]
+    if len(top) < 2 or not grid.row_numbers[0] or all(map(headings.is_a_job, grid.column(0))):
+        return False
+    in_letters = all(len(name) == 1 and name.isalpha() for name in top)
+    if in_letters:
+        return all(ord(after) == ord(before) + 1 for before, after in pairwise(top))
+    return all(map(str.isdecimal, top))
+
+
 def oriented(grid: Grid, choices: Choices, notes: list[Note]) -> Grid:
     """Return the table with a header, a column of labels, and a row a job."""
     grid = _labels_first(grid, choices, notes)
     said = _rows_are(grid)
     unnamed = not grid.row_numbers[0] or all(map(is_number, grid.cells[0][1:]))
-    if said is None and unnamed and not choices.transpose:
+    if said is None and unnamed and not (choices.transpose or choices.machines):
         notes.append(
-            decided(
+            guessed(
                 "Nothing says what the rows are: they were read as jobs; ",
                 Switch("transpose"),
                 " changes it.",
             )
         )
+    elif (
+        said != "machines"
+        and _could_head_jobs(grid)
+        and not (choices.transpose or choices.machines)
+    ):
+        across = listed(list(map(label, grid.cells[0][1:])), 4)
+        read = f"{across} were read as machines. If they are the jobs, give "
+        notes.append(
+            guessed(read, Switch("transpose"), "; if not, ", Switch("machines"), " confirms it.")
+        )
     if not grid.row_numbers[0]:
         sizes = [whole(cell) or 0 for cell in grid.cells[1][1:]]
         if len(sizes) == min(sizes) == 2 and max(sizes) > len(grid.cells) - 2:
             notes.append(
-                decided(
+                guessed(
                     "The first row was read as times; if it gives the sizes, the file is truncated."
                 )
             )
         if len(grid.cells[0]) > 3 and counts_up(grid.cells[1][1:]):
             notes.append(
-                decided(
+                guessed(
                     "The first row counts up, but was read as times; head it 'job' if it is a "
                     "header."
                 )

@@ -8,13 +8,10 @@ from lefs import headings
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import label
 from lefs.io.choices import Choices, first_machines
-from lefs.io.notes import Note, ReadError, Switch, decided, listed
+from lefs.io.notes import Note, ReadError, Switch, decided, guessed, left_out, listed
+from lefs.io.tables.machines import by_number, in_route_order, natural, note_parallel
 
 Operations = dict[tuple[str, str], int]  # the row of each job and machine
-
-
-def _natural(name: str) -> list[tuple[int, str]]:
-    return [(len(part) * part.isdigit(), part) for part in re.split(r"(\d+)", name)]
 
 
 def _chosen(names: list[str], choices: Choices) -> list[str]:
@@ -46,7 +43,7 @@ def _by_rows(grid: Grid, row_of: Operations, step: int | None, notes: list[Note]
     """Follow the steps, or else the rows."""
     pairs, routes = list(row_of), dict[str, list[str]]()
     if step is not None:
-        order = {cell: _natural(label(cell)) for cell in set(grid.column(step))}
+        order = {cell: natural(label(cell)) for cell in set(grid.column(step))}
         pairs.sort(key=lambda pair: order[grid.cells[row_of[pair]][step]])
     for job, machine in pairs:
         routes.setdefault(job, []).append(machine)
@@ -65,14 +62,11 @@ def _by_rows(grid: Grid, row_of: Operations, step: int | None, notes: list[Note]
             Switch("machines"),
         )
     found = route or list(dict.fromkeys([*longest, *(machine for _, machine in pairs)]))
-    numbered = len({re.sub(r"\d+", "", name) for name in found}) == 1
-    by_number = sorted(found, key=_natural) if numbered else found
-    if route is None or (step is None and found == sorted(found) != by_number):
-        found = found if route else by_number
-        notes.append(
-            decided(f"The route was read as {listed(found)}; ", Switch("machines"), " changes it.")
-        )
-    return found
+    if route is None:
+        found = by_number(found)
+        read = f"The route was read as {listed(found)}; "
+        notes.append(guessed(read, Switch("machines"), " changes it."))
+    return found if step is not None else in_route_order(found, notes)
 
 
 def _check_skips(
@@ -108,7 +102,14 @@ def route_of(
 ) -> list[str]:
     """Return the machines in the order in which every job visits them."""
     jobs, machines = (list(dict.fromkeys(pair[k] for pair in row_of)) for k in (0, 1))
-    route = _chosen(machines, choices) or _by_rows(grid, row_of, step, notes)
+    route = _chosen(machines, choices)
+    if not route:
+        route = _by_rows(grid, row_of, step, notes)
+        note_parallel(route, notes)
+    if others := [name for name in machines if name not in route]:
+        rows = [row for (_, machine), row in row_of.items() if machine in others]
+        what = f"Left out: the operations on {listed(others)}, which are not among "
+        notes.append(left_out(what, Switch("machines"), ".", **grid.place_of_rows(rows)))
     _check_skips(row_of, jobs, route, choices, notes)
     return route
 

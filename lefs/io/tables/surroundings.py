@@ -5,11 +5,13 @@ import itertools
 from lefs import headings
 from lefs.io.cells.values import (
     Cell,
+    label,
 )
 from lefs.io.choices import Choices
-from lefs.io.notes import Note, left_out
+from lefs.io.notes import Message, Note, Switch, left_out, listed, plural
 from lefs.io.tables.lines import Line, headed_values
 
+_MOST_NAMED = 8  # other tables
 _OTHER_TABLES = "setup due release weight never"  # what a caption says of a table of no times
 
 
@@ -17,7 +19,13 @@ def _keys(line: Line, columns: set[int]) -> list[Cell]:
     return [line.cells[c] for c in line.filled if c in columns and c not in line.values]
 
 
-def side_columns(lines: list[Line], choices: Choices) -> set[int]:
+def _belongs(heading: str, beside: set[str]) -> bool:
+    """Whether a heading beyond an empty column says that it is part of the table before it."""
+    in_series = headings.is_a_machine(heading) and any(map(headings.is_a_machine, beside))
+    return in_series or headings.role(heading) not in (None, "label", "machine", "time", "step")
+
+
+def side_columns(lines: list[Line], choices: Choices, notes: list[Note]) -> set[int]:
     """Return the columns, beyond an empty one, that hold notes or another table."""
     wide = [line for line in lines if len(line.filled) > 2]
     used = sorted({column for line in wide for column in line.filled})
@@ -29,17 +37,32 @@ def side_columns(lines: list[Line], choices: Choices) -> set[int]:
     main = next(b for b, count in zip(blocks, counts, strict=True) if 2 * count >= max(counts))
     body = [line for line in lines if main.intersection(line.values)]
     above = [line for line in wide if body and line.number < body[0].number][-1:]
+    theirs = {str(key) for line in above for key in _keys(line, main)}
     side, named = set[int](), {name.casefold() for name in choices.named}
-    for block in (each for each in blocks if each is not main):
-        own, theirs = (
-            {str(key) for line in above for key in _keys(line, b)} for b in (block, main)
-        )
+    could_be_times = can_be_named = False
+    for block, count in zip(blocks, counts, strict=True):
+        own = {str(key) for line in above for key in _keys(line, block)}
+        if block is main or named & {name.casefold() for name in own - theirs}:
+            continue
         full = max(sum(line.at(c) != "" for line in body) for c in block) >= 0.8 * len(body)
         longer = sum(bool(block.intersection(line.values)) for line in lines) > len(body) + 1
         again = 2 * len(own & theirs) > len(own)
-        asked = named & {name.casefold() for name in own - theirs}
-        if (again or longer or not full) and not asked:
+        # The labels may stand apart on the left. On the right, an empty column ends the table.
+        follows = count > 0 and min(block) > max(main)
+        foreign = follows and not (own and all(_belongs(name, theirs) for name in own))
+        if again or longer or not full or foreign:
             side |= block
+            can_be_named |= count > 0 and bool(own - theirs) and not again
+            could_be_times |= count > 0 and full and not choices.machines
+    if side:
+        tops = {c: label(line.at(c)) for line in above for c in side}
+        names = [f"{c + 1} ({tops[c]})" if tops.get(c) else str(c + 1) for c in sorted(side)]
+        what = f"Left out, as beside the table: {plural('column', len(side))} {listed(names)}."
+        advice = Message(" ", Switch("machines"), " can name their headings.")
+        columns = [column + 1 for column in side]
+        notes.append(
+            left_out(what, advice if can_be_named else "", columns=columns, doubt=could_be_times)
+        )
     return side
 
 
@@ -61,9 +84,8 @@ def _sections(lines: list[Line]) -> list[list[Line]]:
                 below.at(below.filled[0]) == data[0].at(data[0].filled[0])
             )
         else:
-            begins = (line.after_gap or caption) and 2 * headed_values(line, below) > len(
-                below.values
-            )
+            heads_next = 2 * headed_values(line, below) > len(below.values)
+            begins = heads_next and (line.after_gap or caption)
         if begins:
             starts.append(k - 1 if caption and len(line.filled) > 1 else k)
             data, header = [], line
@@ -83,10 +105,12 @@ def main_section(lines: list[Line], notes: list[Note]) -> list[Line]:
     sizes = list(map(_size, sections))
     main = next(each for each, size in zip(sections, sizes, strict=True) if 2 * size >= max(sizes))
     others = [each for each in sections if each is not main]
-    for each in others[:8]:
+    if len(others) > _MOST_NAMED:  # the last note stands for all the rest
+        others[_MOST_NAMED - 1 :] = [list(itertools.chain(*others[_MOST_NAMED - 1 :]))]
+    for each in others:
         what = (
             f"Left out, as another table: rows {each[0].number} to {each[-1].number} "
             f"({each[0].text[:40]}). This layout is read one table to a file or sheet."
         )
-        notes.append(left_out(what, rows=[line.number for line in each]))
+        notes.append(left_out(what, rows=[line.number for line in each], doubt=True))
     return main + [line for each in others for line in each if line.gives_learning and line.values]

@@ -1,6 +1,7 @@
 """From columns of a table to each row's time on a machine, in one unit."""
 
 import re
+from collections import defaultdict
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,9 +9,19 @@ import numpy as np
 
 from lefs import headings
 from lefs.io.cells.grid import Grid
-from lefs.io.cells.values import Numbers, is_percentage, is_skip, label
+from lefs.io.cells.values import Cell, Numbers, is_percentage, is_skip, label, rate_marks
 from lefs.io.choices import Choices
-from lefs.io.notes import Message, Note, ReadError, Switch, column_switch, decided, listed, warning
+from lefs.io.notes import (
+    Message,
+    Note,
+    ReadError,
+    Switch,
+    column_switch,
+    decided,
+    guessed,
+    listed,
+    warning,
+)
 from lefs.model import Floats
 
 UNIT_NAMES = {"s": "seconds", "min": "minutes", "h": "hours", "d": "days"}
@@ -33,11 +44,52 @@ class Measured(NamedTuple):
 
 
 def marks_of(grid: Grid, column: int) -> headings.Marks:
-    """Return what a column's heading says of its numbers, or else the headings around it."""
-    own, around = headings.marks(grid.name(column)), headings.marks(grid.context(column))
+    """Return what a column's heading says of its numbers, or else the headings around it.
+
+    Its first cells may say it too, as "30 s/pc" does.
+    """
+    in_cells = filter(None, (rate_marks(row[column]) for row in grid.cells[1:50]))
+    sources = [
+        next(in_cells, headings.Marks()),
+        headings.marks(grid.name(column)),
+        headings.marks(grid.context(column)),
+    ]
     return headings.Marks(
-        own.unit or around.unit, own.per_piece or around.per_piece, own.speed or around.speed
+        next((each.unit for each in sources if each.unit), None),
+        next((each.per_piece for each in sources if each.per_piece), 0),
+        any(each.speed for each in sources),
     )
+
+
+def _check_one_kind(grid: Grid, column: int, amounts: list[Cell]) -> None:
+    """Refuse a column in which only some cells are speeds, or times per piece."""
+    marked = {cell: rate_marks(cell) for cell in amounts}
+    if not any(marked.values()):
+        return
+    usual, headed = marks_of(grid, column), headings.marks(grid.name(column))
+    for row, cell in enumerate(grid.column(column), 1):
+        if cell in marked:
+            own = marked[cell] or headed
+            same_kind = (own.per_piece, own.speed) == (usual.per_piece, usual.speed)
+            if not same_kind or (usual.speed and own.unit != usual.unit):
+                raise grid.fault(row, column, f"{label(cell)} is not in the unit of its column")
+
+
+def _note_skips(grid: Grid, columns: list[int], choices: Choices, notes: list[Note]) -> None:
+    """A dash is a skipped machine. So is "n/a", but that could also be a time that is not known."""
+    places = defaultdict(list)
+    for column in columns:
+        cells = grid.column(column)
+        if marks := set(filter(is_skip, set(cells))):
+            for row in (row for row, cell in enumerate(cells, 1) if cell in marks):
+                places[label(cells[row - 1])].append(grid.place_in_words(row, column))
+    for mark, where in places.items():
+        read = f'"{mark}" was read as a machine that the job skips: {listed(where, 4, width=80)}.'
+        if choices.skip_blanks or not any(map(str.isalpha, mark)) or "skip" in mark.lower():
+            notes.append(decided(read))
+        else:
+            advice = " If the time is only unknown, fill it in; "
+            notes.append(guessed(read, advice, Switch("skip_blanks"), " confirms the skips."))
 
 
 def title_marks(grid: Grid) -> headings.Marks:
@@ -68,6 +120,7 @@ def measured(
     for cell, (value, _) in found.items():
         if value != value and (is_skip(cell) or (blank_is_zero and cell == "")):
             found[cell] = 0.0, None
+    _check_one_kind(grid, column, [cell for cell, (value, _) in found.items() if value > 0])
     values = np.array([found[cell][0] for cell in cells], dtype=float)
     percentages = {cell for cell in found if is_percentage(cell)}
     unfit = ~np.isfinite(values)
@@ -113,7 +166,7 @@ def one_unit(
     bare = choices.unit or titled or (min(named) if leads else "min")
     if unmarked and not choices.unit:
         notes.append(
-            decided(
+            guessed(
                 f"Numbers with no unit, under {listed(unmarked)}, were read as "
                 f"{UNIT_NAMES[bare]}; ",
                 Switch("unit"),
@@ -184,7 +237,9 @@ def _per_piece(
             warning(
                 "each time was read as that of the whole job. If it is per piece, ",
                 Switch("per_piece"),
-                f" multiplies it by {name}.",
+                f" multiplies it by {name}; if not, ",
+                Switch("per_piece", False),
+                " confirms it.",
             )
         )
     return marked
@@ -202,6 +257,7 @@ def read_times(
         c: measured(grid, c, numbers, blank_is_zero=choices.skip_blanks or c in setups)
         for c in runs + setups
     }
+    _note_skips(grid, runs, choices, notes)
     if units is not None:
         found = {c: _with_unit_column(grid, units, each) for c, each in found.items()}
     scaled = _per_piece(grid, runs, quantity, choices, notes)

@@ -1,6 +1,5 @@
 """Wide tables: a row a job and a column a machine, or the other way round."""
 
-import re
 from collections import Counter
 
 import numpy as np
@@ -9,17 +8,33 @@ from lefs import headings
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import Numbers, is_broken, label
 from lefs.io.choices import Choices, Reading
-from lefs.io.notes import Message, Note, ReadError, Switch, column_switch, decided, listed, warning
+from lefs.io.notes import (
+    Message,
+    Note,
+    ReadError,
+    Switch,
+    column_switch,
+    decided,
+    guessed,
+    listed,
+    unknown_layout,
+    warning,
+)
+from lefs.io.tables.accounting import area, close_account
 from lefs.io.tables.body import is_sum_column, job_rows
-from lefs.io.tables.fields import Work, job_fields, text_columns
+from lefs.io.tables.deadlines import Work
+from lefs.io.tables.fields import job_fields, text_columns
+from lefs.io.tables.machines import in_route_order, note_parallel
 from lefs.io.tables.orientation import oriented
-from lefs.io.tables.roles import Roles, holds_times, note_unused, wide_roles
+from lefs.io.tables.roles import Roles, holds_times
+from lefs.io.tables.shapes import check_not_ragged
+from lefs.io.tables.status import finished_rows
 from lefs.io.tables.times import marks_of, read_times, table_numbers
+from lefs.io.tables.unused import note_unused
+from lefs.io.tables.wide_roles import wide_roles
 from lefs.model import Instance
 from lefs.model.limits import check_size
 from lefs.model.position_laws import Power
-
-_SEVERAL = re.compile(r"(?i)\([2-9] ?(x|×|ma\w+|stations|units)\)|[ (][x×] ?[2-9]\)?$")
 
 
 def _labels(grid: Grid, rows: list[int], kind: str) -> list[str] | None:
@@ -67,6 +82,11 @@ def _job_labels(grid: Grid, notes: list[Note]) -> list[str] | None:
     return unique
 
 
+def _jobs_by_row(grid: Grid, rows: list[int]) -> dict[int, str]:
+    """Return each row's label, or else its count among the jobs."""
+    return {row: label(grid.cells[row][0]) or str(count) for count, row in enumerate(rows, 1)}
+
+
 def _machine_labels(grid: Grid, machines: list[int], altered: bool) -> list[str] | None:
     """A heading loses its unit if the times are no longer as it says."""
     turned = grid.transposed()
@@ -110,60 +130,106 @@ def _setup_columns(
     return pairs
 
 
-def _learning(
-    grid: Grid,
-    rows: list[int],
-    roles: Roles,
-    machines: list[int],
-    numbers: Numbers,
-    ignored: set[str],
-) -> Power | None:
-    """Read learning by job from a column, by machine from a row, and for all from a short row."""
-    by_job, by_machine, found = None, None, [c for c in roles if roles[c] == "learning"]
-    kinds = {
-        c: headings.learning_kind(grid.name(c)) or headings.learning_kind(grid.context(c))
+def _learning_by_job(
+    grid: Grid, roles: Roles, machines: list[int], numbers: Numbers
+) -> list[list[float]] | None:
+    """Return each job's index, or its index on each machine."""
+    found = [c for c in roles if roles[c] == "learning"]
+    if len(found) == len(machines):  # they stand in the file's order, which the route may not
+        found = [found[sorted(machines).index(machine)] for machine in machines]
+    elif len(found) > 1:
+        advice = "keep one, or one for each machine"
+        raise grid.fault(0, found[1], f"a second column of learning; {advice}")
+    kinds = [
+        headings.learning_kind(grid.name(c)) or headings.learning_kind(grid.context(c))
         for c in found
-    }
-    indices = [[grid.index(r, c, numbers, kinds[c]) for c in found] for r in rows]
-    if len(found) == len(machines) > 1:
-        return Power(indices)
-    if len(found) > 1:
-        raise grid.fault(
-            0, found[1], "a second column of learning; keep one, or one for each machine"
+    ]
+    indices = [
+        [grid.index(row, c, numbers, kind) for c, kind in zip(found, kinds, strict=True)]
+        for row in range(1, len(grid.cells))
+    ]
+    return indices if found else None
+
+
+def _learning_by_machine(
+    grid: Grid, rows: list[int], machines: list[int], numbers: Numbers
+) -> tuple[list[float] | None, list[int]]:
+    """Read a row of learning, which may hold one number for all. Also return the columns used."""
+    if not rows:
+        return None, []
+    if len(rows) > 1:
+        raise grid.fault(rows[1], 0, "a second row of learning")
+    cells = grid.cells[rows[0]]
+    filled = [c for c in range(1, len(cells)) if cells[c] != ""]
+    sources = [1] * len(machines) if filled == [1] else machines
+    kind = headings.learning_kind(cells[0])
+    return [grid.index(rows[0], c, numbers, kind) for c in sources], [0, *sources]
+
+
+def _law(by_job: list[list[float]] | None, by_machine: list[float] | None) -> Power | None:
+    if by_job is None:
+        return None if by_machine is None else Power(machine=by_machine)
+    if len(by_job[0]) > 1:
+        return Power(by_job)
+    return Power(job=[each[0] for each in by_job], machine=by_machine)
+
+
+def _note_learning(names: list[str], notes: list[Note]) -> None:
+    for name in names:
+        if headings.learning_kind(name) and not headings.has(name, "learning"):
+            switches = Switch("ignore"), ", ", Switch("keep"), " or ", Switch("machines")
+            notes.append(guessed(f"{name} was read as learning; ", *switches, " changes it."))
+
+
+def _no_times(grid: Grid) -> ReadError:
+    what = "the table holds no processing times"
+    if any(holds_times(grid.column(c)) for c in range(1, len(grid.cells[0]))):
+        return ReadError(
+            f"{what}; if some of its numbers are, ", Switch("machines"), " names their columns"
         )
-    if found:
-        by_job = [each[0] for each in indices]
-    for row in sorted(set(range(1, len(grid.cells))) - set(rows)):
-        cells = grid.cells[row]
-        if (kind := headings.learning_kind(cells[0])) and label(cells[0]).casefold() not in ignored:
-            if by_machine is not None:
-                raise grid.fault(row, 0, "a second row of learning")
-            filled = [c for c in range(1, len(cells)) if cells[c] != ""]
-            sources = [1] * len(machines) if filled == [1] else machines
-            by_machine = [grid.index(row, c, numbers, kind) for c in sources]
-    return None if by_job is None and by_machine is None else Power(job=by_job, machine=by_machine)
+    return unknown_layout(what)
+
+
+def _route(
+    grid: Grid, roles: Roles, machines: list[int], numbers: Numbers, notes: list[Note]
+) -> list[int]:
+    """Return the machines in their order, where the user has not given it."""
+    if is_sum_column(grid, machines, numbers):
+        roles[machines.pop()] = "unused"
+    column_of = {grid.name(c): c for c in machines}
+    if not grid.row_numbers[0] or len(column_of) < len(machines):
+        return machines
+    note_parallel(list(column_of), notes)
+    return [column_of[name] for name in in_route_order(list(column_of), notes)]
 
 
 def read_wide(grid: Grid, choices: Choices, notes: list[Note]) -> Reading:
     whole = oriented(grid, choices, notes)
     roles, machines = wide_roles(whole, choices, notes)
     if not machines:
-        raise ReadError(
-            "the table holds no processing times; ", Switch("machines"), " names their columns"
-        )
+        raise _no_times(whole)
     numeric = [c for c in roles if roles[c] in ("time", "setup", "learning")]
     numbers = table_numbers(whole, numeric, choices, notes)
     rows, others = job_rows(whole, machines, numbers, choices, notes)
     if not rows:
         raise ReadError("the table holds no processing times")
     check_size(len(rows), len(machines))
+    in_use = set(rows)
+    of_learning = [
+        row
+        for row in range(1, len(whole.cells))
+        if row not in in_use and whole.row_numbers[row] not in others
+    ]
+    job_of = _jobs_by_row(whole, rows)
+    finished = finished_rows(whole, roles, job_of, choices, notes, row_a_job=True)
+    rows = [row for row in rows if row not in finished]
     grid = whole.rows([0, *rows])
-    if not choices.machines and is_sum_column(grid, machines, numbers):
-        roles[machines.pop()] = "unused"
-    for name in (grid.name(c) for c in machines if _SEVERAL.search(grid.name(c))):
-        notes.append(warning(f"{name} is planned as one machine: lefs has no parallel machines."))
+    if not choices.skip_blanks:
+        check_not_ragged(grid, machines)
+    if not choices.machines:
+        machines = _route(grid, roles, machines, numbers, notes)
     setups = _setup_columns(grid, roles, machines, choices, notes)
-    note_unused(grid, roles, others, Switch("machines"), notes)
+    note_unused(whole, roles, others, Switch("machines"), choices, notes)
 
     columns, unit = read_times(grid, roles, numbers, choices, notes)
     times = np.column_stack(
@@ -176,30 +242,24 @@ def read_wide(grid: Grid, choices: Choices, notes: list[Note]) -> Reading:
         or (each.per_piece and "quantity" in roles.values())
         for each in marked
     )
-    ignored = {name.casefold() for name in choices.ignore}
-    learning = _learning(whole, rows, roles, machines, numbers, ignored)
-    rows_of = [[row] for row in range(1, len(rows) + 1)]
-    in_rows = [label(whole.cells[r][0]) for r in set(range(1, len(whole.cells))) - set(rows)]
-    for name in [*in_rows, *(grid.name(c) for c in roles if roles[c] == "learning")]:
-        if learning and headings.learning_kind(name) and not headings.has(name, "learning"):
-            notes.append(
-                decided(
-                    f"{name} was read as learning; ",
-                    Switch("ignore"),
-                    ", ",
-                    Switch("keep"),
-                    " or ",
-                    Switch("machines"),
-                    " changes it.",
-                )
-            )
+    by_job = _learning_by_job(grid, roles, machines, numbers)
+    if by_job and len(by_job[0]) > 1:
+        of_learning = []  # each operation has its own
+    by_machine, learning_columns = _learning_by_machine(whole, of_learning, machines, numbers)
+    headed = [grid.name(c) for c in roles if roles[c] == "learning"]
+    _note_learning([label(whole.cells[row][0]) for row in of_learning] + headed, notes)
+
     roles = {0: "label"} | roles
-    fields, used = job_fields(grid, roles, rows_of, Work(times, unit), choices, notes)
-    jobs, names = _job_labels(grid, notes), _machine_labels(grid, machines, altered)
-    shop = Instance(times, learning, **fields, jobs=jobs, machines=names, unit=unit)
+    rows_of = [[row] for row in range(1, len(rows) + 1)]
+    jobs = _job_labels(grid, notes) or [job_of[row] for row in rows]
+    fields, used = job_fields(grid, roles, rows_of, Work(jobs, times, unit), choices, notes)
+    names = _machine_labels(grid, machines, altered)
+    shop = Instance(times, _law(by_job, by_machine), **fields, jobs=jobs, machines=names, unit=unit)
+    in_shop = [c for c in roles if roles[c] != "unused"]
+    areas = [area(whole, [0, *rows], in_shop), area(whole, of_learning, learning_columns)]
+    close_account(whole, areas, len(machines), choices.ignore, notes)
     of_job, of_machine = ("column", "row") if grid.turned else ("row", "column")
     layout = f"a table with a {of_job} for each job and a {of_machine} for each machine"
     used.pop("setup", None)
-    return Reading(
-        shop, layout, notes, used, texts=text_columns(grid, roles, rows_of), is_table=True
-    )
+    texts = text_columns(grid, roles, rows_of)
+    return Reading(shop, layout, notes, used, texts=texts, is_table=True)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from lefs import headings
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import Cell, heading, label, spelling
-from lefs.io.notes import Note, ReadError, decided, left_out
+from lefs.io.notes import Note, ReadError, decided, left_out, listed
 from lefs.io.tables.roles import FIELDS, heading_role, holds_times
 
 
@@ -66,27 +66,40 @@ def joined(
     pairs = [(order, row) for order in ordered for row in rows_of[_key(orders.cells[order][a])]]
     if len(pairs) == len({row for _, row in pairs}) == len(times.cells) - 1:
         pairs.sort(key=lambda pair: pair[1])  # the same jobs, so the order of the times stands
-    elif unordered := len(rows_of) - len({_key(orders.cells[r][a]) for r in ordered}):
-        notes.append(
-            left_out(
-                f"Left out, as not on sheet {names[0]}: {unordered} of those on sheet {names[1]}."
-            )
-        )
+    elif unordered := sorted(set(range(1, len(times.cells))) - {row for _, row in pairs}):
+        count = len({_key(times.cells[row][b]) for row in unordered})
+        what = f"Left out, as not on sheet {names[0]}: {count} of those on sheet {names[1]}."
+        notes.append(left_out(what, **times.place_of_rows(unordered)))
+    if totals := sorted(set(range(1, len(orders.cells))) - set(ordered)):
+        where = listed([f"row {orders.row_numbers[row]}" for row in totals])
+        notes.append(left_out(f"Left out of sheet {names[0]}, as totals: {where}."))
+    key = label(orders.cells[0][a]) or "their labels"
     notes.append(
-        decided(
-            f"The orders of sheet {names[0]} were joined to sheet {names[1]} by {orders.name(a)}."
-        )
+        decided(f"The orders of sheet {names[0]} were joined to sheet {names[1]} by {key}.")
     )
-    theirs = {times.name(c).casefold() for c in range(len(times.cells[0])) if c != b}
+    # Where both sheets have a heading, the orders' own quantities and dates hold.
+    ours = {orders.name(c).casefold() for c, role in enumerate(_roles(orders)) if role in FIELDS}
+    others = [c for c in range(len(times.cells[0])) if c != b]
+    right = [c for c in others if times.name(c).casefold() not in ours]
+    theirs = {times.name(c).casefold() for c in right}
     left = [c for c in range(len(orders.cells[0])) if orders.name(c).casefold() not in theirs]
-    right = [c for c in range(len(times.cells[0])) if c != b]
+    if twice := [c for c in others if c not in right]:
+        what = f"Left out of sheet {names[1]}, as sheet {names[0]} has it too: "
+        notes.append(
+            left_out(what, listed([times.name(c) for c in twice]), ".", **times.place_of(twice))
+        )
+    if repeated := [orders.name(c) for c in range(len(orders.cells[0])) if c not in left]:
+        what = f"Left out of sheet {names[0]}, as sheet {names[1]} has it too: {listed(repeated)}."
+        notes.append(left_out(what))
     top: list[Cell] = [heading(orders.name(c), orders.context(c), names[0]) for c in left]
     cells = [
         [orders.cells[order][c] for c in left] + [times.cells[row][c] for c in right]
         for order, row in pairs
     ]
+    joined_by = times.column_numbers[b] - 1  # the orders' column takes its place
     return replace(
         times,
+        source=[[*row[:joined_by], "", *row[joined_by + 1 :]] for row in times.source],
         cells=[top + [times.cells[0][c] for c in right], *cells],
         row_numbers=[times.row_numbers[0], *(times.row_numbers[row] for _, row in pairs)],
         column_numbers=[orders.column_numbers[c] for c in left]

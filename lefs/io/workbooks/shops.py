@@ -11,10 +11,13 @@ from lefs.io.cells.dates import is_date
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import Numbers, Rows, is_number, is_percentage, is_value, label
 from lefs.io.choices import Choices, Reading
-from lefs.io.notes import Message, Note, ReadError, Switch, left_out, message_of
+from lefs.io.notes import Message, Note, ReadError, Switch, decided, left_out, message_of
+from lefs.io.tables.accounting import account_for, area, parallel_machines_in
 from lefs.io.tables.finding import find_table
-from lefs.io.tables.long import long_roles, read_long
+from lefs.io.tables.long import read_long
+from lefs.io.tables.long_roles import long_roles
 from lefs.io.tables.orientation import oriented
+from lefs.io.tables.shapes import check_shape
 from lefs.io.tables.wide import read_wide
 from lefs.io.workbooks.orders import joined, key_columns
 from lefs.io.workbooks.values import Sheet
@@ -23,6 +26,7 @@ from lefs.model.position_laws import Power
 
 
 def _read_grid(grid: Grid, choices: Choices, notes: list[Note]) -> Reading:
+    check_shape(grid, notes)
     guesses: list[Note] = []
     if roles := long_roles(grid, choices, guesses):
         return read_long(grid, roles, choices, notes + guesses)
@@ -46,9 +50,11 @@ def _holds_learning(name: str, rows: Rows) -> bool:
     return bool(rates or ((values <= 0).all() and (values < 0).any()))
 
 
-def _with_learning(shop: Instance, name: str, rows: Rows, choices: Choices) -> Instance:
+def _with_learning(
+    shop: Instance, name: str, rows: Rows, choices: Choices, notes: list[Note]
+) -> Instance:
     plain = Choices(transpose=choices.transpose)
-    grid = oriented(find_table(rows, plain, []), plain, [])
+    grid = oriented(find_table(rows, plain, notes), plain, [])
     kinds = map(headings.learning_kind, [*grid.cells[0], name])
     kind = next((each for each in kinds if each in ("rate", "index")), None)
     numbers = Numbers((cell for row in grid.cells[1:] for cell in row[1:]), choices, [])
@@ -57,6 +63,7 @@ def _with_learning(shop: Instance, name: str, rows: Rows, choices: Choices) -> I
         for c in range(1, len(grid.cells[0]))
         if headings.role(grid.name(c)) in (None, "learning", "time", "machine")
     ]
+    account_for(grid, [area(grid, range(len(grid.cells)), [0, *columns])], notes)
     indices = pd.DataFrame(
         [[grid.index(row, c, numbers, kind) for c in columns] for row in range(1, len(grid.cells))],
         index=list(map(label, grid.column(0))) if grid.column_numbers[0] else None,
@@ -91,7 +98,7 @@ def _grids(
         try:
             notes = list(sheet.notes)
             grid = find_table(sheet.rows, choices, notes)
-            found[name] = replace(grid, title=f"{grid.title}\n{name}"), notes
+            found[name] = replace(grid, title=f"{grid.title}\n{name}", epoch=sheet.epoch), notes
         except ReadError as error:
             found[name] = error
     for name, other in itertools.permutations(list(found), 2):
@@ -117,7 +124,11 @@ def _shops(sheets: dict[str, Sheet], sizes: dict[str, int], choices: Choices) ->
             if not readings:
                 hidden = _hidden(sheets[name])
                 raise ReadError(f"sheet {name}, ", message_of(error), *hidden) from None
-            notes.append(left_out(f"Left out: sheet {name} (", message_of(error), ")."))
+            what = Message(f"Left out: sheet {name} (", message_of(error), "). ")
+            confirm = Switch("ignore", name, quoted=True)
+            notes.append(left_out(what, confirm, " confirms that it plays no part.", doubt=True))
+            stages = len(next(iter(readings.values())).shop.machines)
+            notes += parallel_machines_in(sheets[name].rows, stages, f"on sheet {name}")
     return {
         name: replace(readings[name], notes=readings[name].notes + notes)
         for name in sheets
@@ -132,7 +143,16 @@ def _hidden(sheet: Sheet) -> list[str]:
 
 def read_sheets(sheets: dict[str, Sheet], choices: Choices) -> list[Reading]:
     """Read every shop of a workbook."""
-    sheets = {name: each for name, each in sheets.items() if any(map(any, each.rows)) or each.notes}
+    ignored = [name for name in sheets if name.casefold() in map(str.casefold, choices.ignore)]
+    if len(ignored) == len(sheets):
+        ignored = []  # a heading may have the name of the only sheet
+    folded = {name.casefold() for name in ignored}
+    choices = replace(choices, ignore=[n for n in choices.ignore if n.casefold() not in folded])
+    sheets = {
+        name: each
+        for name, each in sheets.items()
+        if name not in ignored and (any(map(any, each.rows)) or each.notes)
+    }
     sizes = {
         name: sum(is_value(cell) or is_date(cell) for row in sheet.rows for cell in row)
         for name, sheet in sheets.items()
@@ -152,24 +172,30 @@ def read_sheets(sheets: dict[str, Sheet], choices: Choices) -> list[Reading]:
     for name in learning:
         before = [each for each in filled[: filled.index(name)] if each in readings]
         owner = before[-1] if before else max(readings, key=sizes.__getitem__)
+        said: list[Note] = []
         try:
             if readings[owner].shop.learning is not None:
                 raise ReadError(f"sheet {owner} already has its learning")
-            shop = _with_learning(readings[owner].shop, name, sheets[name].rows, choices)
+            shop = _with_learning(readings[owner].shop, name, sheets[name].rows, choices, said)
         except InputError as error:
             raise ReadError(f"sheet {name}, ", message_of(error)) from None
         layout = f"{readings[owner].layout}, with learning from sheet {name}"
-        readings[owner] = replace(readings[owner], shop=shop, layout=layout)
+        on_sheet = [decided(f"Sheet {name}: ", note, doubt=note.is_doubt) for note in said]
+        readings[owner] = replace(
+            readings[owner], shop=shop, layout=layout, notes=[*readings[owner].notes, *on_sheet]
+        )
     notes = [
         left_out(f"Left out: sheet {name}.")
         for name in sheets
         if any(map(any, sheets[name].rows)) and not sizes[name]
     ]
+    notes += [left_out(f"Left out: sheet {name}.") for name in ignored]
     notes += [
         left_out(
             f"Left out: the changeovers of sheet {name}, since they would alter the plan; ",
             Switch("setups", name, quoted=True),
             " applies them.",
+            doubt=True,
         )
         for name in setups
         if name.casefold() != asked

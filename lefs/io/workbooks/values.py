@@ -1,15 +1,19 @@
 """From the values of a sheet or a DataFrame to rows of cells that keep their meaning."""
 
 import datetime
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from lefs.io.cells.dates import EPOCH_1900
 from lefs.io.cells.source import MAX_CELLS
 from lefs.io.cells.values import Cell, Rows, heading, label
 from lefs.io.notes import Note, ReadError
+
+_ISO_DURATION = re.compile(r"PT(\d{1,6})H(\d\d?)M(\d\d?(?:\.\d+)?)S")
 
 
 @dataclass
@@ -18,9 +22,13 @@ class Sheet:
 
     rows: Rows
     notes: list[Note] = field(default_factory=list)
+    epoch: datetime.datetime = EPOCH_1900
 
 
 def as_cell(value: Any) -> Cell:
+    if type(value) is str and (span := _ISO_DURATION.fullmatch(value)):  # as ods has long ones
+        hours, minutes, seconds = map(float, span.groups())
+        value = datetime.timedelta(hours=hours, minutes=minutes, seconds=seconds)
     if value is None or type(value) is str:
         return (value or "").strip()
     if isinstance(value, datetime.time):

@@ -1,7 +1,6 @@
 """An xlsx workbook through openpyxl, with what its formats, formulas and hidden rows say."""
 
 import datetime
-import io
 import re
 import warnings
 from collections.abc import Iterator
@@ -10,13 +9,18 @@ from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from openpyxl import load_workbook
+from openpyxl.utils import range_boundaries
+from openpyxl.utils.datetime import to_excel
+from openpyxl.utils.escape import unescape
 
 from lefs import headings
 from lefs.io.cells.source import MAX_CELLS
-from lefs.io.cells.values import Cell, Rows, Uncalculated, label
+from lefs.io.cells.values import Cell, Rows, Uncalculated, label, rate_marks
 from lefs.io.choices import Choices
-from lefs.io.notes import Note, Switch, decided, left_out, listed
+from lefs.io.notes import Note, Switch, guessed, left_out, listed
 from lefs.io.tables.extent import check_top
+from lefs.io.workbooks.package import packed, workbook_and_sheets
 from lefs.io.workbooks.values import Sheet, as_cell
 
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
@@ -48,18 +52,22 @@ def _in_openpyxl() -> Iterator[None]:
 @lru_cache(maxsize=1000)
 def _suffix(number_format: str) -> str:
     """Return the sign or unit that a format such as `0.0 "h"` shows beside a number."""
-    first = re.sub(r"\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].", r"\1", number_format.split(";")[0])
-    text = re.sub(r'(?i)general|[0#?,.\\"@]', "", first).strip()
+    first = number_format.split(";")[0]
+    first = re.sub(r"\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].", r"\1", first)  # colours, padding
+    # What is in quotes or after a backslash is shown as it is. The rest lays out the number.
+    pieces = re.findall(r'(?i)"([^"]*)"|\\(.)|general|[0#?]+ ?/ ?[0-9#?]+|[0#?,.@]|(.)', first)
+    text = "".join(map("".join, pieces)).strip()
     if text == "%":
-        return "%" if re.search(r'["\\] ?%', first) else "share"
-    return text if headings.unit_named(text) or headings.only(text, "measure") else ""
+        return "share" if any(bare == "%" for *_, bare in pieces) else "%"
+    is_unit = headings.unit_named(text) or rate_marks(f"1 {text}")
+    return text if is_unit or headings.only(text, "measure") else ""
 
 
 def _shown(cell: _Stored, epoch: datetime.datetime) -> Cell:
     """Return an xlsx cell as its format shows it, with every digit."""
-    from openpyxl.utils.datetime import to_excel
-
     value = cell.value
+    if type(value) is str and "_x" in value:  # such as _x000D_, for a carriage return
+        value = re.sub(r"\r\n?", "\n", unescape(value))
     if isinstance(value, datetime.datetime) and value < epoch + datetime.timedelta(days=1000):
         value = datetime.timedelta(days=to_excel(value, epoch))  # h:mm, past 24 hours
     elif type(value) in (int, float) and (suffix := _suffix(cell.number_format or "")):
@@ -83,14 +91,12 @@ def _mark_uncalculated(
         if (cell.value is None and cell.data_type != "str") or (zeros and stale):
             rows[r][c] = Uncalculated(formula)
     if zeros and not stale and any(cell.value == 0 for *_, cell in found):
-        return [decided("Every formula has the stored result 0. Was the workbook calculated?")]
+        return [guessed("Every formula has the stored result 0. Was the workbook calculated?")]
     return []
 
 
 def _fill_merged(rows: Rows, xml: bytes) -> None:
     """A cell that is merged downwards holds for each of its rows."""
-    from openpyxl.utils import range_boundaries
-
     for reference in _MERGED.findall(xml)[:100_000]:
         column, top, last, bottom = range_boundaries(reference.decode())
         if column == last and top <= len(rows) and column <= len(rows[top - 1]):
@@ -109,8 +115,8 @@ def _leave_out_hidden(rows: Rows, xml: bytes) -> list[Note]:
             left.append(f"row {at[b'r']} ({label(next(filter(None, rows[at[b'r'] - 1])))})")
             rows[at[b"r"] - 1] = []
     tops: dict[int, Cell] = {}
-    for row in rows if columns else ():
-        for column in (c for c, cell in enumerate(row) if cell != "" and c in columns):
+    for row in rows:
+        for column in [c for c in columns.intersection(range(len(row))) if row[c] != ""]:
             tops.setdefault(column, row[column])
             row[column] = ""
     left += [f"column {column + 1} ({label(top)})" for column, top in sorted(tops.items())]
@@ -129,29 +135,26 @@ def _first_rows(sheet: Any, most: int) -> Rows:
 def _stored_cells(sheet: Any, most: int) -> list[list[_Stored]]:
     rows, count = [], 0
     with _in_openpyxl():
-        sheet.reset_dimensions()  # writers get them wrong
         for row in sheet.iter_rows():
             rows.append([_Stored(cell.value, cell.data_type, cell.number_format) for cell in row])
             if (count := count + len(row)) > most:
-                raise MemoryError  # formats on empty cells; calamine passes over those
+                raise MemoryError  # calamine may still manage
     return rows
 
 
-def xlsx_sheets(content: bytes, choices: Choices) -> dict[str, Sheet]:
-    """Return each visible sheet."""
-    from openpyxl import load_workbook
-    from openpyxl.reader.excel import ExcelReader
-
+def xlsx_sheets(parts: dict[str, bytes], choices: Choices) -> dict[str, Sheet]:
+    """Return each visible sheet, from the workbook's tidied parts."""
     with _in_openpyxl():
-        reader = ExcelReader(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-        reader.read()
-        parts = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
-        stale = bool(_STALE.search(reader.archive.read(reader.parser.workbook_part_name)))
-    book, with_formulas, found, cells_left = reader.wb, None, {}, MAX_CELLS
-    for sheet in (each for each in book.worksheets if each.sheet_state == "visible"):
-        with _in_openpyxl():
-            xml = reader.archive.read(parts[sheet.title])
-            sheet.reset_dimensions()
+        file = packed(parts)
+        book = load_workbook(file, read_only=True, data_only=True, keep_links=False)
+        main, xml_of = workbook_and_sheets(parts)
+        visible = [(each, xml_of[each.title]) for each in book.worksheets]
+        visible = [(sheet, xml) for sheet, xml in visible if sheet.sheet_state == "visible"]
+    if not visible:
+        raise NotReadable
+    with_formulas, found, cells_left = None, {}, MAX_CELLS
+    for sheet, xml in visible:
+        sheet.reset_dimensions()  # writers get them wrong
         count = sum(b"</v>" in row for row in xml.split(b"</row>"))
         check_top(count, partial(_first_rows, sheet), choices)
         stored = _stored_cells(sheet, cells_left)
@@ -159,11 +162,12 @@ def xlsx_sheets(content: bytes, choices: Choices) -> dict[str, Sheet]:
         rows, notes = [[_shown(cell, book.epoch) for cell in row] for row in stored], []
         if _FORMULA.search(xml):
             with _in_openpyxl():
-                with_formulas = with_formulas or load_workbook(io.BytesIO(content), read_only=True)
+                with_formulas = with_formulas or load_workbook(file, read_only=True)
+                with_formulas[sheet.title].reset_dimensions()
             formulas = _stored_cells(with_formulas[sheet.title], MAX_CELLS)
-            notes += _mark_uncalculated(rows, stored, formulas, stale)
+            notes += _mark_uncalculated(rows, stored, formulas, bool(_STALE.search(main)))
         _fill_merged(rows, xml)
         if not choices.hidden:
             notes += _leave_out_hidden(rows, xml)
-        found[sheet.title] = Sheet(rows, notes)
+        found[sheet.title] = Sheet(rows, notes, book.epoch)
     return found

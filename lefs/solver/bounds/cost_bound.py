@@ -20,7 +20,7 @@ import numpy as np
 
 from lefs.kernels import Traits, WithCosts
 from lefs.kernels.cost_moves import trace_slopes
-from lefs.kernels.costs import lateness_cost
+from lefs.kernels.costs import NO_DEADLINE, lateness_cost
 from lefs.kernels.laws import ByPosition
 from lefs.kernels.moves import new_scratch
 from lefs.model import Floats, Ints
@@ -28,6 +28,7 @@ from lefs.search import Search
 from lefs.solver.bounds.flow_bound import ROUNDING, Relaxation, as_flow
 
 EARLY = 1 - 1e-13  # keeps a least time below the true one, in whatever order that was added up
+_MOST_STEPS = 100_000_000  # jobs² × machines, which cannot be interrupted
 
 
 class Curve(NamedTuple):
@@ -60,6 +61,7 @@ class CostRelaxation(Relaxation):
         last = search.best[-1]
         self.lateness_floor = lateness_cost(terms, self._least_lateness())
         by_last = terms.maximum * (self.ceiling / 2 - terms.due[last]) > self.lateness_floor
+        by_last &= terms.due.max() < NO_DEADLINE  # such a job's charge would swamp the others
         ending = np.append(terms.by_position, terms.makespan + terms.maximum * by_last)
         self.supply = np.cumsum(ending[::-1])[::-1].clip(0)
         self.has_other_flows = self.regular and bool(self.supply.any())
@@ -106,12 +108,26 @@ class CostRelaxation(Relaxation):
         terms = self.terms
         if not self.jobs_differ:
             return np.zeros((self.jobs, self.jobs))
-        C = deque(self.earliest_starts(), maxlen=1)[0]
-        self.search.charge(overhead=3 * C.size * self.machines)
-        late = np.where(
-            terms.late_after < C, terms.tardiness * (C - terms.due) + terms.tardy_job, 0
-        )
-        return terms.by_job * C + late
+        C = self._earliest_completions()
+        charges = C - terms.due  # in place from here on: at 5,000 jobs each copy takes 200 MB
+        charges *= terms.tardiness
+        charges += terms.tardy_job
+        charges[terms.late_after >= C] = 0
+        C *= terms.by_job
+        charges += C
+        return charges
+
+    def _earliest_completions(self) -> Floats:
+        """Return when each `[position, job]` can be done. A large shop gets a quicker estimate."""
+        if self.jobs**2 * self.machines <= _MOST_STEPS:
+            self.search.charge(overhead=3 * self.jobs**2 * self.machines)
+            return deque(self.earliest_starts(), maxlen=1)[0]
+        self.search.charge(overhead=6 * self.jobs**2)
+        alone = self.timing.release + self.least.sum(axis=1)
+        C = self.earliest[:-1, -1, None] + self.table[:, :, -1]  # queued at the last machine
+        np.maximum(C, alone, out=C)
+        C *= 1 - ROUNDING
+        return np.asarray(C)
 
     @cached_property
     def deadlines(self) -> Floats:

@@ -109,7 +109,9 @@ class Relaxation:
         table = search.shop.derived(position_table) if by_position else search.shop.extreme_times()
         # A time far above the makespan would only swamp the bounds' arithmetic.
         self.ceiling = ceiling = 2 * search.horizon
-        self.table = np.minimum(table, ceiling) if table.max() > ceiling else table
+        self.table = table
+        if table.max() > ceiling:  # the true times are shared with the kernels, and must stay
+            self.table = np.minimum(table, ceiling, out=None if by_position else table)
         self.setups = None if search.shop.setups is None else least_setups(search.shop, ceiling)
         self.supply: Floats = np.ones(self.jobs + 1)  # the flow that ends at each position or later
         self.bound = 0.0  # the best that was reported

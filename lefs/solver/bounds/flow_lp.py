@@ -8,6 +8,9 @@ each inner entry of the flow, balancing times against idle and waiting time; its
 Nothing HiGHS returns is trusted: its duals only suggest the flow that `Relaxation.certify` prices.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import highspy
 import numpy as np
 
@@ -32,6 +35,15 @@ def new_highs(rows: int) -> highspy.Highs:
         highs.setOptionValue(option, value)
     highs.setOptionValue("simplex_iteration_limit", max(20, 300_000 // rows))
     return highs
+
+
+@contextmanager
+def released_threads() -> Iterator[None]:
+    """End HiGHS's pool of threads afterwards, or a user's model could not choose its size."""
+    try:
+        yield
+    finally:
+        highspy.Highs.resetGlobalScheduler(False)
 
 
 class Lp:

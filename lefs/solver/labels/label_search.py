@@ -21,6 +21,7 @@ from lefs.solver.turns import Steps
 DOMINANCE_NEEDS = Traits.NO_OVERTAKING | Traits.REGULAR
 BACKWARDS_NEEDS = Traits.REVERSIBLE | Traits.PLAIN_SHOP
 _MOVES_A_LABEL = 4  # moves kept for each label of room, since many turn out dominated
+_MANY_JOBS = 1000
 _MOST_WIDTH = 2_000_000  # a wider level could not be sorted between two looks at the clock
 
 
@@ -43,14 +44,26 @@ def next_width(search: Search, width: int, took: float) -> int:
     return max(1, int(width * (3 if fits > 3 + 9 else fits)))
 
 
-def _guide(certificates: list[Certificate], reduced: list[Floats], ceiling: float) -> Guide:
+def _pause(jobs: int) -> Steps[None]:
+    """Let the run look at its clock between two steps that each take jobs² numbers, if many."""
+    if jobs > _MANY_JOBS:
+        yield
+
+
+def _guide(certificates: list[Certificate], reduced: list[Floats], ceiling: float) -> Steps[Guide]:
     # A job not yet placed must still pay its least reduced cost among the positions that remain.
-    to_come = np.minimum.accumulate(np.stack(reduced, axis=2)[::-1], axis=0)[::-1]
-    to_come = np.pad(np.minimum(to_come, ceiling), ((0, 1), (0, 0), (0, 0)))
+    jobs = len(reduced[0])
+    to_come = np.zeros((jobs + 1, jobs, len(reduced)))
+    for which, costs in enumerate(reduced):
+        least = np.minimum.accumulate(costs[::-1], axis=0)[::-1]
+        np.minimum(least, ceiling, out=to_come[:-1, :, which])
+        yield from _pause(jobs)
     added = reduced[0] - to_come[1:, :, 0]
     candidates = quick_argsort(np.minimum(added, np.finfo(float).max))
+    yield from _pause(jobs)
     # The sort is blind to the last bits; a running minimum keeps each entry a true lower limit.
     ranked = np.minimum.accumulate(np.take_along_axis(added, candidates, 1)[:, ::-1], axis=1)
+    yield from _pause(jobs)
     position_prices = np.column_stack([np.append(each.position_price, 0) for each in certificates])
     return Guide(
         np.stack([np.diff(each.flow, axis=1) for each in certificates], axis=1),
@@ -110,16 +123,22 @@ class LabelSearch:
             relaxation.traits.require(BACKWARDS_NEEDS)
         self.direction = -1 if backwards else 1
         self.timing = relaxation.mirror if backwards else self.search.timing
-        reduced = [relaxation.reduced(each, allowed)[:: self.direction] for each in certificates]
-        facing = [each.mirrored() if backwards else each for each in certificates]
-        self.guide = _guide(facing, reduced, relaxation.reach)
-        if isinstance(relaxation, CostRelaxation):
-            self.guide = _with_costs(self.guide, relaxation)
-        if lags is not None:
-            self.guide = _with_lags(self.guide, lags)
+        self.certificates, self.allowed, self.lags = certificates, allowed, lags
         self.bounds = np.empty(2 * _MOVES_A_LABEL * width + relaxation.jobs)
         self.moves = np.empty(len(self.bounds), dtype=np.int64)
         self.floor = np.inf  # the least bound dropped for lack of room
+
+    def _prepare(self) -> Steps[None]:
+        relaxation, reduced = self.relaxation, []
+        for each in self.certificates:
+            reduced.append(relaxation.reduced(each, self.allowed)[:: self.direction])
+            yield from _pause(relaxation.jobs)
+        facing = [each.mirrored() if self.direction < 0 else each for each in self.certificates]
+        self.guide = yield from _guide(facing, reduced, relaxation.reach)
+        if isinstance(relaxation, CostRelaxation):
+            self.guide = _with_costs(self.guide, relaxation)
+        if self.lags is not None:
+            self.guide = _with_lags(self.guide, self.lags)
         bounds_a_move = self.guide.job_price.shape[2]
         self.move_cost = relaxation.machines * (cost_of(self.timing) + bounds_a_move) + 30
         self.search.charge(overhead=200_000 + 15 * self.guide.job_price.size)
@@ -197,6 +216,7 @@ class LabelSearch:
         With `proof_only`, give up as soon as a label is dropped. With `bound_only`, keep no label
         whose bound is above that of one dropped, since it could not raise the result.
         """
+        yield from self._prepare()
         jobs, level, following = self.relaxation.jobs, self._new_level(), self._new_level()
         origins: list[Ints] = []
         for position in range(jobs):

@@ -5,14 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from lefs.kernels import BlackBox, Traits, WithCosts, cost_moves
-from lefs.kernels.moves import Scratch, new_scratch, reinsert
+from lefs.kernels import BlackBox, Traits, WithCosts, cost_moves, evaluate
+from lefs.kernels.moves import Scratch, new_scratch, reinsert, shift
 from lefs.model import Instance, Ints
 from lefs.search import Method, Search
 from lefs.solver.turns import Steps, complete
 
 _PARTIAL_SEQUENCES_NEED = Traits.STEPWISE | Traits.REGULAR  # to say how good one is
 _CALL = 6000  # what a call from Python costs, in lookups
+_LONGEST_CALL = 20  # chunks of work
 _FIRST = {  # which jobs come first; under any other objective, each priority is tried
     "makespan": "longest",
     "total-completion": "shortest",
@@ -44,6 +45,26 @@ def _move_by_trial(search: Search, order: Ints, jobs: Ints) -> float:
     return float(value)
 
 
+def _move_in_steps(
+    search: Search, timing: WithCosts, order: Ints, job: int, scratch: Scratch
+) -> float:
+    """Move one job in a large shop, with a look at the clock between its places."""
+    origin, value = int((order == job).argmax()), float(evaluate(timing, order[None])[0])
+    machines, place = len(search.shop.machines), origin
+    at_once = max(10, _LONGEST_CALL * search.chunk // (len(order) * machines))
+    shift(order, origin, 0)
+    for first in range(0, len(order), at_once):
+        span = first, min(first + at_once, len(order))
+        better, found, steps = cost_moves.try_places(timing, order, span, value, scratch)
+        search.charge(steps * machines, overhead=3 * _CALL + 6 * steps)
+        if better >= 0:
+            place, value = better, found
+        if not search.goes_on():
+            break
+    shift(order, 0, place)
+    return value
+
+
 def move_jobs(
     search: Search, order: Ints, jobs: Ints, scratch: Scratch, *, first_of_ties: bool = False
 ) -> float:
@@ -52,6 +73,10 @@ def move_jobs(
     if isinstance(timing, BlackBox):
         return _move_by_trial(search, order, jobs)
     if isinstance(timing, WithCosts):
+        if insertion_cost(search, len(order)) > _LONGEST_CALL * search.chunk:
+            for job in jobs:
+                value = _move_in_steps(search, timing, order, job, scratch)
+            return value
         value, steps = cost_moves.reinsert(timing, order, jobs, scratch)
         search.charge(steps * machines, overhead=3 * _CALL + 6 * steps)
         return value

@@ -269,7 +269,7 @@ REFUSED = [
     (with_column("Qty", [1, "", 1, 1]), {"per_piece": True}, "row 3, .*quantity is missing"),
     (PLAIN, {"columns": {"due": "When"}}, "--column due names 'When', which is not among job, saw"),
     (PLAIN, {"ignore": "sow"}, "--ignore names 'sow'"),
-    (with_column("x", [1, "", 1, 1]), {"columns": {"due": "x"}}, "row 3, .*due date is missing"),
+    (with_column("x", [1, "tbd", 1, 1]), {"columns": {"due": "x"}}, "row 3, .*not a due date"),
     (
         workbook(O=[*ORDERS, ["v", "E", 1, 1]], R=[["Product", "a", "b", "c"], *ROWS[1:]]),
         {},

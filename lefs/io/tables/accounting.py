@@ -1,0 +1,110 @@
+"""The last step of reading a table: each of its cells is in the shop, or in a note."""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from lefs import headings
+from lefs.io.cells.grid import Grid
+from lefs.io.cells.values import Cell, Rows, counts_up, label, whole
+from lefs.io.notes import Note, left_out, listed, warning
+
+_SEARCHED = 200  # rows and columns in which a count of machines is looked for
+_MOST_PARALLEL = 20
+
+
+class Area(NamedTuple):
+    """Each of these rows in each of these columns, numbered as in the file."""
+
+    rows: frozenset[int]
+    columns: frozenset[int]
+
+
+def area(grid: Grid, rows: Iterable[int], columns: Iterable[int]) -> Area:
+    """Return where some rows and columns of a grid are in its file."""
+    down = frozenset(grid.row_numbers[row] for row in rows)
+    across = frozenset(grid.column_numbers[column] for column in columns)
+    return Area(across, down) if grid.turned else Area(down, across)
+
+
+def account_for(grid: Grid, used: list[Area], notes: list[Note]) -> None:
+    """Name each cell that is not `used`, in the header or in a note. It is a doubt."""
+    noted_rows = set(grid.header).union(*(note.rows for note in notes))
+    noted_columns = set[int]().union(*(note.columns for note in notes))
+    noted_cells = set[tuple[int, int]]().union(*(note.cells for note in notes))
+    others = set(range(1, max(map(len, grid.source), default=0) + 1)) - noted_columns
+    unused: dict[tuple[bool, ...], list[int]] = {}  # the columns, by the areas that a row is in
+    missed = {}
+    for row, cells in enumerate(grid.source, 1):
+        if row in noted_rows or not cells:
+            continue
+        inside = tuple(row in each.rows for each in used)
+        if inside not in unused:
+            taken = (each.columns for each in used if row in each.rows)
+            unused[inside] = sorted(others.difference(*taken))
+        for column in unused[inside]:
+            if (
+                column <= len(cells)
+                and cells[column - 1] != ""
+                and (row, column) not in noted_cells
+            ):
+                missed[row, column] = label(cells[column - 1])
+    if missed:
+        places = [
+            f"row {row} column {column} ({text[:16]})" for (row, column), text in missed.items()
+        ]
+        what = f"Left out, as of no use that lefs knows: {listed(places)}."
+        notes.append(left_out(what, doubt=True, cells=missed))
+
+
+def counts_machines(name: str) -> bool:
+    """Whether a label such as "No. of machines" could give how many a stage has."""
+    counted = headings.only(name, "machine", "identifier quantity piece filler parallel capacity")
+    is_plain = len(name) > 2 and not re.search(r"\d", name)
+    return is_plain and (counted or headings.has(name, "parallel"))
+
+
+def _several_a_stage(cells: list[Cell], stages: int) -> bool:
+    """Whether these are counts of machines: not their numbers, and not that of the stages."""
+    filled = [cell for cell in cells if cell != ""]
+    counts = [count for count in map(whole, filled) if count and count <= _MOST_PARALLEL]
+    if not counts or len(counts) < len(filled):
+        return False
+    return max(counts) > 1 and counts != [stages] and not counts_up(filled)
+
+
+def parallel_machines_in(rows: Rows, stages: int, where: str) -> list[Note]:
+    """Warn if cells that were left out give a stage several machines."""
+    rows = [row[:_SEARCHED] for row in rows[:_SEARCHED]]
+    for r, row in enumerate(rows):
+        for c, cell in enumerate(row):
+            if not (isinstance(cell, str) and counts_machines(cell)):
+                continue
+            below = [each[c] for each in rows[r + 1 :] if c < len(each)]
+            if _several_a_stage(row[c + 1 :], stages) or _several_a_stage(below, stages):
+                what = f"{cell[:40]}, {where}, seems to count parallel machines."
+                return [warning(what, " The plan has one machine a stage.")]
+    return []
+
+
+def _left_out_cells(grid: Grid, used: list[Area], ignored: Iterable[str]) -> Rows:
+    """Return the top of the grid's sheet, with blanks for what is used or was ignored by name."""
+    names = {name.casefold() for name in ignored}
+
+    def is_left(row: int, column: int, cell: Cell) -> bool:
+        heads = row in grid.header and any(column in each.columns for each in used)
+        in_use = any(row in each.rows and column in each.columns for each in used)
+        return not (heads or in_use or str(cell).casefold() in names)
+
+    return [
+        [cell if is_left(r, c, cell) else "" for c, cell in enumerate(cells[:_SEARCHED], 1)]
+        for r, cells in enumerate(grid.source[:_SEARCHED], 1)
+    ]
+
+
+def close_account(
+    grid: Grid, used: list[Area], stages: int, ignored: Iterable[str], notes: list[Note]
+) -> None:
+    """Account for a table of times, and look at what it left out for parallel machines."""
+    account_for(grid, used, notes)
+    notes += parallel_machines_in(_left_out_cells(grid, used, ignored), stages, "which is left out")

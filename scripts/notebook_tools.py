@@ -60,6 +60,11 @@ def parsed_parameters(text, notebooks):
     }
 
 
+def _without_fields(path):
+    """papermill would take a folder's `{name}` for a parameter to fill in."""
+    return str(path).replace("{", "{{").replace("}", "}}")
+
+
 def execute(notebook, target, parameters):
     """Run a notebook into `target`. A failure raises ValueError, and leaves a `.failed` copy."""
     logging.getLogger("papermill").setLevel(logging.ERROR)
@@ -69,8 +74,8 @@ def execute(notebook, target, parameters):
         stale.unlink(missing_ok=True)
     try:
         executed = papermill.execute_notebook(
-            notebook,
-            failed,
+            _without_fields(notebook),
+            _without_fields(failed),
             parameters,
             kernel_name="python3",
             cwd=NOTEBOOKS,

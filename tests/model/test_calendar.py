@@ -2,6 +2,7 @@
 
 import datetime as dt
 
+import numpy as np
 import pytest
 
 import lefs
@@ -12,6 +13,12 @@ SHIFTS = {
     "Mon-Fri 06:00-14:00": lambda day, minute: day < 5 and 360 <= minute < 840,
     "mon, wed 8-12, 12:30 - 16; Saturday 8.00–12.00": lambda day, minute: (
         (day in (0, 2, 5) and 480 <= minute < 720) or (day in (0, 2) and 750 <= minute < 960)
+    ),
+    "Mon-Fri 22:00-02:00, 02:30-06:00": lambda day, minute: (
+        (day < 5 and minute >= 1320) or (0 < day < 6 and (minute < 120 or 150 <= minute < 360))
+    ),
+    "Mon 22:00-06:00, 06:00-14:00": lambda day, minute: (
+        (day == 0 and (minute >= 1320 or 360 <= minute < 840)) or (day == 1 and minute < 360)
     ),
     "Sun-Tue 22:00-06:00": lambda day, minute: (
         (day in (6, 0, 1) and minute >= 1320) or (day < 3 and minute < 360)
@@ -49,3 +56,76 @@ def test_the_calendar_equals_a_walk_minute_by_minute(hours, start):
 def test_a_bad_clock_is_named(clock):
     with pytest.raises(ValueError, match=repr(*clock.values())):
         lefs.Instance([[1]], **{"unit": "min"} | clock)
+
+
+def test_a_night_shift_with_a_break_runs_on_into_saturday():
+    calendar = Calendar("2027-03-26 22:00", "Mon-Fri 22:00-02:00, 02:30-06:00", "min")
+    assert calendar.text(420, end=True) == "Sat 27 Mar 05:30"
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_closures_and_overtime_equal_a_walk_minute_by_minute(seed):
+    rng, hours = np.random.default_rng(seed), list(SHIFTS)[seed % len(SHIFTS)]
+    monday, minute = dt.datetime(2027, 3, 22), dt.timedelta(minutes=1)
+
+    def spans(count):
+        begins = [monday + 30 * int(each) * minute for each in rng.integers(-96, 400, count)]
+        return [(begin, begin + 30 * int(rng.integers(1, 70)) * minute) for begin in begins]
+
+    holidays = [monday.date() + dt.timedelta(days=int(day)) for day in rng.integers(-1, 8, 2)]
+    breakdowns, overtime = spans(2), spans(3)
+    closed, extra = (
+        [f"{a:%F %R} to {b:%F %R}" for a, b in each] for each in (breakdowns, overtime)
+    )
+    now, worked = monday + 397 * minute, 0
+    calendar = lefs.Instance(
+        [[1]], unit="min", start=now, hours=hours, closed=holidays + closed, overtime=extra
+    ).calendar
+    for _ in range(11 * 1440):
+        works = SHIFTS[hours](now.weekday(), 60 * now.hour + now.minute)
+        works = (works and now.date() not in holidays) or any(a <= now < b for a, b in overtime)
+        works = works and not any(a <= now < b for a, b in breakdowns)
+        if now.minute % 30 in (0, 13, 29):
+            assert calendar.time(now) == worked
+            if works:
+                assert calendar.moment(worked) == now
+                assert calendar.moment(worked + 1, end=True) == now + minute
+        now, worked = now + minute, worked + works
+
+
+@pytest.mark.parametrize(
+    ("closed", "minutes"),
+    [
+        ("2027-03-23 to 2027-03-24", 2 * 1440),
+        ("2027-03-23, 2027-03-25", 2 * 1440),
+        ("2027-03-23 08:00-12:30", 270),
+        ("2027-03-23 22:00 to 02:00", 240),
+        ("2027-03-23 12:00 to 2027-03-24", 36 * 60),
+    ],
+)
+def test_ways_to_write_a_closure(closed, minutes):
+    calendar = lefs.Instance([[1]], unit="min", start="2027-03-22", closed=closed).calendar
+    assert calendar.time(dt.datetime(2027, 3, 29)) == 7 * 1440 - minutes
+
+
+@pytest.mark.parametrize(
+    ("clock", "message"),
+    [
+        ({"closed": "2027-03-26 to 2027-03-24"}, "ends before it begins"),
+        ({"closed": "2027-03-26 12:00 to 08:00"}, "ends before it begins"),
+        ({"closed": "2027-02-30"}, "2027-02-30"),
+        ({"closed": "2027-03-26 08:00"}, "is written as"),
+        ({"closed": "CNC: 2027-03-26"}, "for the whole shop"),
+        ({"overtime": "2027-03-27"}, "needs its hours"),
+        ({"closed": "2027-03-26", "start": None}, "need a start"),
+    ],
+)
+def test_a_bad_closure_is_named(clock, message):
+    with pytest.raises(ValueError, match=message):
+        lefs.Instance([[1]], **{"unit": "min", "start": "2027-03-22"} | clock)
+
+
+def test_hours_that_overlap_say_what_was_taken_and_how_to_write_the_other_meaning():
+    said = 'Fri 08:00-17:30.*"Mon-Thu 08:00-17:30; Fri 08:00-12:00"'
+    with pytest.warns(UserWarning, match=said):
+        lefs.Instance([[1]], hours="Mon-Fri 08:00-17:30; Fri 08:00-12:00")

@@ -42,7 +42,10 @@ def case(law, seed, jobs=5):
     met = np.array(completions[rng.integers(len(orders))])  # a job is then exactly on time
     due = [met, np.floor(met * rng.uniform(-0.2, 1.2, jobs)), rng.permutation(met), met + 40]
     weights = rng.choice([0, 1, 1, 3, 0.5][: 4 + seed % 2], jobs)
-    return shop.replace(due=due[rng.choice([0, 1, 1, 2, 3])], weights=weights), orders, completions
+    dates = due[rng.choice([0, 1, 1, 2, 3])]
+    if rng.random() < 0.3:  # some jobs have no deadline
+        dates = np.where(rng.permutation(jobs) < min(jobs - 1, rng.integers(1, 5)), np.inf, dates)
+    return shop.replace(due=dates, weights=weights), orders, completions
 
 
 def trials(law):
@@ -115,3 +118,22 @@ def test_moves_that_are_given_up_early_could_not_have_gained(law):
             before = found
         swapped = truth[(orders != order).sum(axis=1) <= 2]
         assert swapped.min() == pytest.approx(found, rel=1e-9, abs=rounding), objective
+
+
+@pytest.mark.parametrize("law", ["none", "floor", "experience", "deteriorating", "edge table"])
+def test_the_ways_of_the_largest_shops_are_exact_too(law, monkeypatch):
+    monkeypatch.setattr("lefs.solver.bounds.cost_bound._MOST_STEPS", 0)
+    monkeypatch.setattr("lefs.solver.labels.label_search._MANY_JOBS", 0)
+    for shop, objective, orders, truth, rounding in trials(law):
+        _, certificates, _ = bounded_from_second_best(shop, objective, orders, truth, rounding)
+        assert max(each.bound for each in certificates) <= truth.min() + rounding, objective
+        result = lefs.solve(shop, objective=objective)
+        assert result.optimal and result.value == pytest.approx(truth.min(), abs=rounding)
+
+
+@pytest.mark.parametrize("objective", ["total-tardiness", "tadc"])
+def test_an_insertion_in_steps_finds_the_same_place(objective, monkeypatch):
+    shop = lefs.with_due_dates(lefs.generate(35, 4, seed=1), seed=1)
+    at_once = lefs.solve(shop, "neh", objective=objective)
+    monkeypatch.setattr("lefs.solver.local.neh._LONGEST_CALL", 0)
+    assert lefs.solve(shop, "neh", objective=objective).labels == at_once.labels

@@ -10,7 +10,8 @@ from typing import Any
 from lefs import headings
 from lefs.io.cells.values import Cell, Rows, is_number, rate_as_share
 from lefs.io.choices import Choices, Reading
-from lefs.io.notes import ReadError, Switch, guessed, left_out, listed, unknown_layout
+from lefs.io.notes import Note, ReadError, Switch, guessed, left_out, listed, unknown_layout
+from lefs.io.tables.machine_counts import parallel_machines_in
 from lefs.model import Instance
 from lefs.model.arrays import as_number
 from lefs.model.position_laws import index_from_rate
@@ -161,6 +162,17 @@ def _flat_records(records: list[dict[str, Any]], table: Table, choices: Choices)
     return table([[*header], *cells], choices)
 
 
+def _records_left_out(key: str, records: list[dict[str, Any]], stages: int) -> list[Note]:
+    """Say that records of the machines or jobs stand beside the times, and are only counted."""
+    notes = [left_out(f"Left out, apart from their number: the records under {key}.")]
+    if _says(key) != "machines":
+        return notes
+    for field in records[0]:
+        rows: Rows = [["machine", field], *(["", _cell(each.get(field))] for each in records)]
+        notes += parallel_machines_in(rows, stages, f"under {key}")
+    return notes
+
+
 def _matrix(record: dict[str, Any], key: str, choices: Choices) -> Reading:
     rows, labels = _rows(record[key]) or ([], None)
     notes, counts, names = [], dict[str, int](), dict[str, Any]()
@@ -223,6 +235,8 @@ def _matrix(record: dict[str, Any], key: str, choices: Choices) -> Reading:
         and not (_says(k) or headings.learning_kind(k))
     ]:
         notes.append(left_out(f"Left out, as not work: {listed(left)}."))
+    for other in (k for k in record if k != key and _says(k) and _is_records(record[k])):
+        notes += _records_left_out(other, record[other], stages=shape[1 if by_job else 0])
     names = {} if choices.transpose else names
     names |= {"jobs" if by_job else "machines": labels} if labels else {}
     shop = Instance(turned(rows), learning, **fields, **names, name=str(record.get("name", "")))
@@ -286,9 +300,10 @@ def read_json(text: str, choices: Choices, table: Table) -> list[Reading]:
     try:
         readings = _shops(json.loads(text, parse_int=_integer), choices, table)
     except json.JSONDecodeError as error:
+        is_closed = text.count("{") + text.count("[") <= text.count("}") + text.count("]")
+        fault = "broken" if is_closed else "broken or truncated"
         raise ReadError(
-            f"row {error.lineno}, column {error.colno}: "
-            f"the JSON is broken or truncated ({error.msg})"
+            f"row {error.lineno}, column {error.colno}: the JSON is {fault} ({error.msg})"
         ) from None
     except (RecursionError, OverflowError):
         raise ReadError("the JSON is nested too deeply, or holds a number too large") from None

@@ -54,7 +54,8 @@ def _text(content: bytes, choices: Choices, notes: list[Note]) -> str:
 
 def _read_text(text: str, choices: Choices) -> list[Reading]:
     start = re.sub(r"(?m)^\s*(//|#).*|\s", "", text[:1000])
-    if start.startswith(("{", "[[", "[{", "[]")):
+    is_set_of_numbers = re.match(r"\{+-?\d", start)  # as C writes an array
+    if start.startswith(("{", "[[", "[{", "[]")) and not is_set_of_numbers:
         return read_json(text, choices, read_table)
     check_language(text)
     delimiter = delimiter_of(text)

@@ -178,6 +178,8 @@ class Calendar:
                 continue
             times = dict.fromkeys(self.time(midnight + number * step) for number in numbers)
             inside = [time for time in times if low <= time < high]
+            if step == timedelta(days=1) and len(inside) <= 2 * most:  # days may be very unequal
+                inside = _spaced(inside, (high - low) / most)
             if np.diff(inside).min(initial=np.inf) >= (high - low) / most:
                 break
         moments = [self.moment(time) for time in inside]
@@ -186,6 +188,14 @@ class Calendar:
             (time, f"{moment:%H:%M}\n{_day(moment)}" if new else f"{moment:%H:%M}")
             for time, moment, new in zip(inside, moments, new_day, strict=True)
         ]
+
+
+def _spaced(times: list[float], least: float) -> list[float]:
+    kept = times[:1]
+    for time in times[1:]:
+        if time - kept[-1] >= least:
+            kept.append(time)
+    return kept
 
 
 def _days(doublings: int) -> int:

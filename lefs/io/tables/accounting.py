@@ -1,16 +1,12 @@
 """The last step of reading a table: each of its cells is in the shop, or in a note."""
 
-import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from lefs import headings
 from lefs.io.cells.grid import Grid
-from lefs.io.cells.values import Cell, Rows, counts_up, label, whole
-from lefs.io.notes import Note, left_out, listed, warning
-
-_SEARCHED = 200  # rows and columns in which a count of machines is looked for
-_MOST_PARALLEL = 20
+from lefs.io.cells.values import Cell, Rows, label
+from lefs.io.notes import Note, left_out, listed
+from lefs.io.tables.machine_counts import SEARCHED, parallel_machines_in
 
 
 class Area(NamedTuple):
@@ -57,36 +53,6 @@ def account_for(grid: Grid, used: list[Area], notes: list[Note]) -> None:
         notes.append(left_out(what, doubt=True, cells=missed))
 
 
-def counts_machines(name: str) -> bool:
-    """Whether a label such as "No. of machines" could give how many a stage has."""
-    counted = headings.only(name, "machine", "identifier quantity piece filler parallel capacity")
-    is_plain = len(name) > 2 and not re.search(r"\d", name)
-    return is_plain and (counted or headings.has(name, "parallel"))
-
-
-def _several_a_stage(cells: list[Cell], stages: int) -> bool:
-    """Whether these are counts of machines: not their numbers, and not that of the stages."""
-    filled = [cell for cell in cells if cell != ""]
-    counts = [count for count in map(whole, filled) if count and count <= _MOST_PARALLEL]
-    if not counts or len(counts) < len(filled):
-        return False
-    return max(counts) > 1 and counts != [stages] and not counts_up(filled)
-
-
-def parallel_machines_in(rows: Rows, stages: int, where: str) -> list[Note]:
-    """Warn if cells that were left out give a stage several machines."""
-    rows = [row[:_SEARCHED] for row in rows[:_SEARCHED]]
-    for r, row in enumerate(rows):
-        for c, cell in enumerate(row):
-            if not (isinstance(cell, str) and counts_machines(cell)):
-                continue
-            below = [each[c] for each in rows[r + 1 :] if c < len(each)]
-            if _several_a_stage(row[c + 1 :], stages) or _several_a_stage(below, stages):
-                what = f"{cell[:40]}, {where}, seems to count parallel machines."
-                return [warning(what, " The plan has one machine a stage.")]
-    return []
-
-
 def _left_out_cells(grid: Grid, used: list[Area], ignored: Iterable[str]) -> Rows:
     """Return the top of the grid's sheet, with blanks for what is used or was ignored by name."""
     names = {name.casefold() for name in ignored}
@@ -97,8 +63,8 @@ def _left_out_cells(grid: Grid, used: list[Area], ignored: Iterable[str]) -> Row
         return not (heads or in_use or str(cell).casefold() in names)
 
     return [
-        [cell if is_left(r, c, cell) else "" for c, cell in enumerate(cells[:_SEARCHED], 1)]
-        for r, cells in enumerate(grid.source[:_SEARCHED], 1)
+        [cell if is_left(r, c, cell) else "" for c, cell in enumerate(cells[:SEARCHED], 1)]
+        for r, cells in enumerate(grid.source[:SEARCHED], 1)
     ]
 
 

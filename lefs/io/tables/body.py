@@ -10,7 +10,7 @@ from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import Numbers, is_value, label
 from lefs.io.choices import Choices
 from lefs.io.notes import Note, Switch, listed, warning
-from lefs.io.tables.accounting import counts_machines
+from lefs.io.tables.machine_counts import counts_machines
 from lefs.model import Floats
 
 

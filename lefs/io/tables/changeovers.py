@@ -166,7 +166,8 @@ def _note_other_groups(entries: dict[_Entry, _Given], shop: Instance, notes: lis
     if one_sided:
         what = (
             f"Left out of the setups: {listed(one_sided)}, which is no job's group. From group to "
-            "group, the plan has no setup before the first job or after the last."
+            "group, the plan has no setup before the first job or after the last. Delete it "
+            "from the table to confirm that."
         )
         cells = itertools.chain(*(places[name] for name in one_sided))
         notes.append(left_out(what, cells=cells, doubt=True))

@@ -88,16 +88,24 @@ def _keys_beside(grid: Grid, said: dict[int, str | None], job: int) -> Keys | No
     return Keys(job, others[0], step=first) if is_step and others else Keys(job, first)
 
 
+def numbers_the_machines(grid: Grid, machine: int, column: int) -> bool:
+    """Whether a column gives each machine a number of its own, as the steps of a route do."""
+    pairs = set(zip(grid.column(machine), grid.column(column), strict=True))
+    one_each = len(pairs) == len(set(grid.column(machine))) == len(set(grid.column(column)))
+    numbers = [whole(number) for _, number in pairs]
+    return one_each and 1 < len(pairs) <= (len(grid.cells) - 1) / 2 and None not in numbers
+
+
 def keys_by_shape(grid: Grid, said: dict[int, str | None], jobs: list[int]) -> Keys | None:
     """Return the keys of a long table, trying the columns `jobs` first; or None if it is wide."""
     if len(grid.cells) < 5:
         return None
     unknown = [c for c in list(said)[:_SEARCHED] if said[c] in (None, "label", "unused")]
     unknown = [c for c in unknown if not headings.has(grid.name(c), "never")]
-    if "machine" not in said.values() and unknown and not holds_times(grid.column(unknown[0])):
-        if len(set(grid.column(unknown[0]))) == len(grid.cells) - 1:
+    if "machine" not in said.values() and unknown:
+        first = grid.column(unknown[0])
+        if not holds_times(first) and len(set(first)) == len(first):
             return None  # each row has a name of its own
-        unknown = unknown[:1]
     candidates = [
         c for c in dict.fromkeys(jobs + unknown) if not headings.is_a_machine(grid.name(c))
     ]

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from lefs import headings
+from lefs.io.cells.dates import is_date
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import Cell, as_first_spelt, is_broken, label
 from lefs.io.choices import Choices
@@ -12,6 +13,7 @@ from lefs.io.notes import (
     Message,
     Note,
     ReadError,
+    Switch,
     column_switch,
     decided,
     guessed,
@@ -102,7 +104,9 @@ def job_fields(
         try:
             if role == "release" and not named:
                 switch = column_switch("release", name)
-                raise ReadError("they would alter the plan; ", switch, " applies them")
+                dated = choices.start is None and any(map(is_date, grid.column(column)))
+                start = Message(", with a ", Switch("start")) if dated else ""
+                raise ReadError("they would alter the plan; ", switch, " applies them", start)
             fields |= _field(by_job(grid, column, rows_of), column, role, work, choices, notes)
         except ReadError as error:
             if named:

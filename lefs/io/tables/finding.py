@@ -26,6 +26,8 @@ def _refuse_without_numbers(lines: list[Line]) -> ReadError:
     for line in lines:
         for column in line.filled:
             if (text := str(line.cells[column])[:40])[0].isdigit():
+                if text.rstrip(",;")[-1] in "])}" and "(" not in text:
+                    return unknown_layout(f"{text!r} is part of a list of numbers in program code")
                 return ReadError(f"row {line.number}, column {column + 1}: {text!r} is not a time")
     return unknown_layout("the file holds no processing times")
 

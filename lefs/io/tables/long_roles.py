@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from lefs import headings
 from lefs.io.cells.grid import Grid
-from lefs.io.cells.values import counts_up, is_number
+from lefs.io.cells.values import counts_up, is_number, whole
 from lefs.io.choices import Choices
 from lefs.io.notes import Note, ReadError, Switch, column_switch, guessed, listed
-from lefs.io.tables.cycles import keys_by_shape, tell_rows_apart
+from lefs.io.tables.cycles import keys_by_shape, numbers_the_machines, tell_rows_apart
 from lefs.io.tables.roles import (
     Roles,
     heading_role,
@@ -133,6 +133,11 @@ def _check_has_jobs(grid: Grid, said: dict[int, str | None]) -> None:
             raise ReadError(what, "say which with ", column_switch("label"))
 
 
+def _is_another_order(grid: Grid, column: int) -> bool:
+    numbers = [whole(cell) or 0 for cell in dict.fromkeys(grid.column(column))]
+    return numbers != sorted(numbers)
+
+
 def long_roles(grid: Grid, choices: Choices, notes: list[Note]) -> Roles | None:
     """Return the roles in a long table, or None if the table is not long."""
     machines = [] if isinstance(choices.machines, int) else list(map(str, choices.machines or ()))
@@ -161,9 +166,26 @@ def long_roles(grid: Grid, choices: Choices, notes: list[Note]) -> Roles | None:
     if grid.cells[0][3:] == [""] and all(str(c)[:1] in "-0" or "%" in str(c) for c in last):
         rest[columns[-1]] = "learning"
     chosen = [c for c in named if named[c] == "time"]
-    time = chosen[0] if chosen else _time_column(grid, rest)
+    unknown = [c for c in rest if rest[c] is None and holds_times(grid.column(c))]
+    steps = [c for c in unknown if numbers_the_machines(grid, machine, c)]
+    could_be_times = {c: rest[c] for c in rest if c not in steps or steps == unknown}
+    time = chosen[0] if chosen else _time_column(grid, could_be_times)
     if time is None:
         return None
+    steps = [c for c in steps if c != time and _is_another_order(grid, c)]
+    if steps and "step" not in rest.values() and not choices.machines:
+        name = grid.name(steps[0])
+        read = f"The route follows the rows, but {name} numbers the machines in another order; "
+        confirm = Switch("ignore", name, quoted=True)
+        notes.append(
+            guessed(
+                read,
+                column_switch("step", name),
+                " follows it, and ",
+                confirm,
+                " confirms the rows.",
+            )
+        )
     others = (None, "label", "machine", "time")
     roles = {c: "unused" if role in others else str(role) for c, role in rest.items()}
     for role in ("step", "learning", "unit"):

@@ -24,7 +24,8 @@ def by_number(names: list[str]) -> list[str]:
 def in_route_order(names: list[str], notes: list[Note]) -> list[str]:
     """Undo a sorting as text, which puts Machine10 before Machine2."""
     route = by_number(names)
-    if names != sorted(names) or route == names:
+    by_digits = sorted(names, key=lambda name: re.findall(r"\d+", name))
+    if names not in (sorted(names), by_digits) or route == names:
         return names
     sorted_as_text = f"The machines were sorted as text. The route was read as {listed(route)}; "
     notes.append(guessed(sorted_as_text, Switch("machines"), " changes it."))

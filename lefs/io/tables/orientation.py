@@ -159,14 +159,17 @@ def _rows_are(grid: Grid) -> str | None:
 
 
 def _could_head_jobs(grid: Grid) -> bool:
-    """Whether the header runs 1, 2, 3 or A, B, C, as textbooks print the jobs."""
+    """Whether the header runs 1, 2, 3 or A, B, C, as textbooks print the jobs; or names orders."""
     top = [label(cell) for cell in grid.cells[0][1:] if not headings.role(str(cell))]
-    if len(top) < 2 or not grid.row_numbers[0] or all(map(headings.is_a_job, grid.column(0))):
+    down = list(map(label, grid.column(0)))
+    if len(top) < 2 or not grid.row_numbers[0] or all(map(headings.is_a_job, down)):
         return False
-    in_letters = all(len(name) == 1 and name.isalpha() for name in top)
-    if in_letters:
-        return all(ord(after) == ord(before) + 1 for before, after in pairwise(top))
-    return all(map(str.isdecimal, top))
+    letters = all(len(name) == 1 and name.isalpha() for name in top)
+    in_a_row = letters and all(ord(after) == ord(before) + 1 for before, after in pairwise(top))
+    numbered = all(map(str.isdecimal, top)) or top[:2] == ["I", "II"]
+    activities = 2 * sum(name.endswith("ing") for name in down) > len(down)
+    sideways = activities and not any(name.endswith("ing") for name in top)
+    return in_a_row or numbered or sideways or all(map(headings.is_a_job, top))
 
 
 def oriented(grid: Grid, choices: Choices, notes: list[Note]) -> Grid:

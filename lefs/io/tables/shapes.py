@@ -44,10 +44,12 @@ def _check_not_changeovers(grid: Grid) -> None:
 
 def _is_from_each_to_each(grid: Grid) -> bool:
     """Whether rows and columns have the same labels, and nothing stands where they meet."""
-    labels = list(map(label, grid.column(0)))
-    if len(labels) < 3 or labels != list(map(label, grid.cells[0][1:])):
+    row_of = {label(row[0]): row for row in grid.cells[1:]}
+    across = list(map(label, grid.cells[0][1:]))
+    diagonal = [row_of[name][c] for c, name in enumerate(across, 1) if name in row_of]
+    nearly_all = max(len(row_of), len(across)) - 2  # there may be a row such as "Initial"
+    if len(diagonal) < max(nearly_all, 3 if all(map(is_number, across)) else 2):
         return False
-    diagonal = (grid.cells[k][k] for k in range(1, len(grid.cells)))
     return all(cell in ("", "0", 0.0) or is_skip(cell) for cell in diagonal)
 
 

@@ -1,5 +1,7 @@
 """Orders whose status says that they need no plan."""
 
+from functools import partial
+
 from lefs import headings
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import Cell, is_number, label
@@ -11,7 +13,8 @@ _MOST_STATES = 20  # a column with more different cells holds no status
 
 
 def _is_over(cell: Cell) -> bool:
-    return headings.only(cell, "done cancelled", "job")
+    is_code = label(cell).isupper() and "TECO" in label(cell).split()  # SAP lists several
+    return is_code or headings.only(cell, "done cancelled", "job")
 
 
 def _is_ticked(cell: Cell) -> bool:
@@ -31,14 +34,20 @@ def _status_columns(grid: Grid, roles: Roles, choices: Choices, notes: list[Note
     found = [column for column in roles if roles[column] == "status"]
     for column in (c for c in roles if roles[c] == "unused" and c not in ignored):
         name, states = grid.name(column), set(grid.column(column)) - {""}
-        if len(states) > _MOST_STATES:
-            continue
         is_own = headings.only(name, "status", "job step filler identifier")
-        if _is_tick_box(grid, column) or (is_own and not any(map(is_number, states))):
+        numeric = any(map(is_number, states))
+        if _is_tick_box(grid, column) or (is_own and not numeric):
             found.append(column)
-        elif over := sorted(map(label, filter(_is_over, states))):
-            planned = f"Orders with {listed(over)} under {name} are planned; "
-            notes.append(guessed(planned, column_switch("status", name), " leaves them out."))
+        elif numeric and len(states) > 1 and headings.has(name, "status done progress"):
+            planned = f"Every order is planned in full, whatever stands under {name}; "
+            notes.append(guessed(planned, Switch("ignore", name, quoted=True), " confirms it."))
+        elif len(states) <= _MOST_STATES:
+            # Under another status, such as a material's, one word among several will do.
+            says = partial(headings.has, concepts="done cancelled")
+            test = says if headings.has(name, "status") else _is_over
+            if over := sorted(label(state) for state in states if test(state)):
+                planned = f"Orders with {listed(over)} under {name} are planned; "
+                notes.append(guessed(planned, column_switch("status", name), " leaves them out."))
     return found
 
 

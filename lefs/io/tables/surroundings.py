@@ -52,7 +52,8 @@ def side_columns(lines: list[Line], choices: Choices, notes: list[Note]) -> set[
         foreign = follows and not (own and all(_belongs(name, theirs) for name in own))
         if again or longer or not full or foreign:
             side |= block
-            can_be_named |= count > 0 and bool(own - theirs) and not again
+            only_numbers = all(any(c in line.values for line in body) for c in block)
+            can_be_named |= only_numbers and bool(own - theirs) and not again
             could_be_times |= count > 0 and full and not choices.machines
     if side:
         tops = {c: label(line.at(c)) for line in above for c in side}

@@ -27,6 +27,7 @@ from lefs.io.tables.roles import Roles, heading_role, holds_times, named_roles, 
 from lefs.io.tables.route import route_columns
 
 _LETTERS = {"d": "due", "w": "weight", "r": "release", "q": "quantity"}  # as textbooks have them
+_TEXTBOOK_TIME = re.compile(r"p_?[({]?[ij][)}]?")
 _LARGE = "is far larger than the others"
 
 
@@ -110,20 +111,32 @@ def _chosen_machines(grid: Grid, roles: Roles, choices: Choices) -> list[int]:
     return first_machines(found, choices.machines)
 
 
+def _is_one_time_and_attributes(grid: Grid, machines: list[int]) -> bool:
+    """Whether the first column only says "time", and the others say nothing of times at all."""
+    first, *others = map(grid.name, machines)
+    is_time = headings.role(first) == "time" or _TEXTBOOK_TIME.fullmatch(first)
+    unknown = not any(
+        headings.role(name) or headings.is_a_machine(name) or headings.marks(name).unit
+        for name in others
+    )
+    return bool(is_time and others and unknown)
+
+
 def _without_unlike(grid: Grid, machines: list[int], named: Roles, notes: list[Note]) -> list[int]:
     """Leave out the columns that are too unlike machines, and warn of those that are a little."""
-    first = grid.name(machines[0])
-    is_worded = headings.names_times(first) and headings.has(first, "run")
-    is_the_time = is_worded or re.fullmatch(r"p_?[({]?[ij][)}]?", first)
-    unknown = [c for c in machines[1:] if heading_role(grid, c) is None]
-    unknown = [c for c in unknown if not headings.is_a_machine(grid.name(c))]
-    if is_the_time and unknown == machines[1:]:  # one machine, and the jobs' attributes
-        dropped = {c: f"stands beside the time {first}" for c in unknown if c not in named}
-        kept = {}
-    else:
-        signs = {c: found for c, found in _signs_against(grid, machines).items() if c not in named}
-        dropped = {c: found[0] for c, found in signs.items() if _is_decisive(grid, c, found)}
-        kept = {c: found[0] for c, found in signs.items() if c not in dropped}
+    if _is_one_time_and_attributes(grid, machines):
+        time = grid.name(machines[0])
+        others = listed([grid.name(c) for c in machines[1:] if c not in named])
+        if _TEXTBOOK_TIME.fullmatch(time) or headings.marks(time).unit:
+            read = f"{time} was read as the one machine's time, and {others} as no times; "
+            notes.append(guessed(read, Switch("machines"), " changes it."))
+            return [c for c in machines if c == machines[0] or c in named]
+        read = f"read as machines beside {time}: {others}. If they are not, give "
+        notes.append(warning(read, Switch("machines", time, quoted=True), "."))
+        return machines
+    signs = {c: found for c, found in _signs_against(grid, machines).items() if c not in named}
+    dropped = {c: found[0] for c, found in signs.items() if _is_decisive(grid, c, found)}
+    kept = {c: found[0] for c, found in signs.items() if c not in dropped}
     if dropped:
         why = listed([f"{grid.name(c)} {sign}" for c, sign in dropped.items()], width=80)
         notes.append(

@@ -12,10 +12,11 @@ from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import Numbers, Rows, is_number, is_percentage, is_value, label
 from lefs.io.choices import Choices, Reading
 from lefs.io.notes import Message, Note, ReadError, Switch, decided, left_out, message_of
-from lefs.io.tables.accounting import account_for, area, parallel_machines_in
+from lefs.io.tables.accounting import account_for, area
 from lefs.io.tables.finding import find_table
 from lefs.io.tables.long import read_long
 from lefs.io.tables.long_roles import long_roles
+from lefs.io.tables.machine_counts import lists_machines, parallel_machines_in
 from lefs.io.tables.orientation import oriented
 from lefs.io.tables.shapes import check_shape
 from lefs.io.tables.wide import read_wide
@@ -112,6 +113,16 @@ def _grids(
     return found
 
 
+def _sheet_left_out(name: str, sheet: Sheet, stages: int, why: str | None) -> list[Note]:
+    """Say that a sheet of numbers is no shop: `why`, or because it counts the machines."""
+    confirm = Message(" ", Switch("ignore", name, quoted=True), " confirms that it plays no part.")
+    if parallel := parallel_machines_in(sheet.rows, stages, f"on sheet {name}"):
+        return [*parallel, left_out(f"Left out: sheet {name}.", confirm)]
+    if why is None:
+        return [left_out(f"Left out: sheet {name}.")]
+    return [left_out(f"Left out: sheet {name} (", why, ").", confirm, doubt=True)]
+
+
 def _shops(sheets: dict[str, Sheet], sizes: dict[str, int], choices: Choices) -> dict[str, Reading]:
     """Read each sheet that is a shop. A fault is an error in the fullest, and else a note."""
     grids, readings, notes = _grids(sheets, choices), dict[str, Reading](), []
@@ -124,11 +135,8 @@ def _shops(sheets: dict[str, Sheet], sizes: dict[str, int], choices: Choices) ->
             if not readings:
                 hidden = _hidden(sheets[name])
                 raise ReadError(f"sheet {name}, ", message_of(error), *hidden) from None
-            what = Message(f"Left out: sheet {name} (", message_of(error), "). ")
-            confirm = Switch("ignore", name, quoted=True)
-            notes.append(left_out(what, confirm, " confirms that it plays no part.", doubt=True))
             stages = len(next(iter(readings.values())).shop.machines)
-            notes += parallel_machines_in(sheets[name].rows, stages, f"on sheet {name}")
+            notes += _sheet_left_out(name, sheets[name], stages, message_of(error))
     return {
         name: replace(readings[name], notes=readings[name].notes + notes)
         for name in sheets
@@ -166,6 +174,9 @@ def read_sheets(sheets: dict[str, Sheet], choices: Choices) -> list[Reading]:
         raise ReadError(f"sheet {setups[0]} holds changeovers, and no other has processing times")
     setups = [] if setups == filled else setups
     rest = [name for name in filled if name not in setups]
+    counts = [name for name in rest if lists_machines(sheets[name].rows)]
+    counts = [] if counts == rest else counts
+    rest = [name for name in rest if name not in counts]
     learning = [name for name in rest if len(rest) > 1 and _holds_learning(name, sheets[name].rows)]
     shops = [name for name in rest if name not in learning] or [learning.pop(0)]
     readings = _shops({name: sheets[name] for name in shops}, sizes, choices)
@@ -190,6 +201,9 @@ def read_sheets(sheets: dict[str, Sheet], choices: Choices) -> list[Reading]:
         if any(map(any, sheets[name].rows)) and not sizes[name]
     ]
     notes += [left_out(f"Left out: sheet {name}.") for name in ignored]
+    for name in counts:
+        stages = len(next(iter(readings.values())).shop.machines)
+        notes += _sheet_left_out(name, sheets[name], stages, why=None)
     notes += [
         left_out(
             f"Left out: the changeovers of sheet {name}, since they would alter the plan; ",

@@ -64,16 +64,21 @@ def erp(header, row):
     return lines([row(i, j) for i in range(4) for j in range(3)], header + "\n")
 
 
+def by_step(i, j):
+    return [101 + i, 10 * j + 10, 300 - j, TIMES[i][j]]
+
+
 @pytest.mark.parametrize(
     "text",
     [
-        erp("Prod. Order No.,Operation No.,Work Center No.,Run Time", lambda i, j: [101 + i, 10 * j + 10, 300 - j, TIMES[i][j]]),
-        erp("Zz,Qq,Ww,Ee", lambda i, j: [101 + i, 10 * j + 10, 300 - j, TIMES[i][j]]),
+        erp("Prod. Order No.,Operation No.,Work Center No.,Run Time", by_step),
+        erp("Zz,Qq,Ww,Ee", by_step),
+        erp("Yy,Zz,Qq,Ww,Ee", lambda i, j: ["ab"[i % 2], *by_step(i, j)]),
         erp("Zz,Ww,Ee", lambda i, j: [f"k{i}", 300 - j, TIMES[i][j]]),
         erp("Zz,Item,Work centre,Time", lambda i, j: [101 + i, "ab"[i % 2], 300 - j, TIMES[i][j]]),
         erp("Order,Kostenstelle 7,Time", lambda i, j: [101 + i, 300 - j, TIMES[i][j]]),
     ],
-)  # fmt: skip
+)
 def test_a_long_table_is_known_by_its_shape(load, text):
     shop = load(text).shop
     assert (shop.times.tolist(), shop.machines) == (TIMES, ("300", "299", "298"))
@@ -123,6 +128,16 @@ DOUBTS = [
         {"setups": "Changeovers"},
     ),
     (workbook(Orders=ROWS, Info=[["Machines", 2]]), "parallel", {"ignore": "Info"}),
+    (workbook(O=ROWS, M=[["Maschine", "Anzahl"], ["a", 1], ["b", 2]]), "Anzahl", {"ignore": "M"}),
+    (erp("Zz,Qq,Ww,Ee", by_step), "label=", {"columns": {"label": "Zz", "machine": "Ww"}}),
+    (
+        erp("Order,Qq,Machine,Time", lambda i, j: [i, [20, 30, 10][j], "xyz"[j], TIMES[i][j]]),
+        'step="Qq"',
+        {"columns": {"step": "Qq"}},
+    ),
+    (with_column("% complete", [100, 0, 0, 5]), "in full", {"ignore": "% complete"}),
+    (PLAIN.replace("saw,drill,paint", "SO-7,SO-9,SO-12"), "SO-7", {"transpose": True}),
+    (PLAIN.replace("saw", "Dauer (min)"), "drill, paint as no times", {"machines": 1}),
 ]
 
 
@@ -132,6 +147,21 @@ def test_a_doubt_is_an_error_under_strict_until_its_switch_settles_it(load, cont
     with pytest.raises(ReadError, match="--strict allows no doubts"):
         load(content, strict=True)
     assert not doubts(load(content, strict=True, **settled).notes)
+
+
+@pytest.mark.parametrize(
+    ("content", "said"),
+    [
+        (",Red,Blue\nInitial,5,5\nRed,0,10\nBlue,15,-\n", "--setups"),
+        (
+            '{"machines": [{"count": 1}, {"count": 2}], "times": [[1, 2], [3, 4], [5, 6]]}',
+            "parallel",
+        ),
+        ("Job,Saw,Drill,,Machine,Count\nA,1,2,,Saw,1\nB,3,4,,Drill,2\nC,5,6\nD,7,8\n", "parallel"),
+    ],
+)
+def test_what_the_plan_cannot_hold_is_a_doubt(load, content, said):
+    assert said in " ".join(doubts(load(content).notes))
 
 
 def test_a_priority_as_a_weight_is_a_doubt(load):
@@ -154,7 +184,9 @@ def test_a_doubt_stands_beside_the_result_and_routine_notes_follow_the_chart(tmp
     assert main(["solve", str(path), "--strict"]) == 2
 
 
-@pytest.mark.parametrize("text", ["row1=14,6,21\nrow2=9,17,4\n", "J1: [14, 6]\nJ2: [9, 17]\n"])
+@pytest.mark.parametrize(
+    "text", ["row1=14,6,21\nrow2=9,17,4\n", "J1: [14, 6]\nJ2: [9, 17]\n", "{1, 2, 3},\n{4, 5, 6}\n"]
+)
 def test_a_layout_that_no_switch_mends_points_to_the_example(load, text):
     with pytest.raises(ReadError, match="`lefs example`") as caught:
         load(text)

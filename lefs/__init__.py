@@ -19,7 +19,8 @@ from lefs.search import Result, Search
 from lefs.solve import solve
 
 if TYPE_CHECKING:
-    from lefs import io, parallel
+    from lefs import fitting, io, parallel
+    from lefs.fitting import fit
     from lefs.io import read, read_all, write
     from lefs.io.intake import intake
     from lefs.io.plans.export import check_output, export
@@ -28,13 +29,15 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "ACO", "GA", "IG", "NEH", "PSO", "SA", "Auto", "Exact", "Heuristic", "Instance", "RandomSearch",
-    "Result", "Search", "check_output", "evaluate", "export", "fitted", "generate", "intake", "io",
-    "learning", "makespan", "objectives", "parallel", "read", "read_all", "schedule", "solve",
-    "taillard", "taillard_best_known", "tuned", "with_due_dates", "write",
+    "Result", "Search", "check_output", "evaluate", "export", "fit", "fitted", "fitting",
+    "generate", "intake", "io", "learning", "makespan", "objectives", "parallel", "read",
+    "read_all", "schedule", "solve", "taillard", "taillard_best_known", "tuned", "with_due_dates",
+    "write",
 ]  # fmt: skip
 
-_LOADED_ON_USE = ("io", "parallel", "plots", "solver", "study")
+_LOADED_ON_USE = ("fitting", "io", "parallel", "plots", "solver", "study")
 _NAMES_OF_EXTENSIONS = {
+    "lefs.fitting": ("fit",),
     "lefs.io": ("read", "read_all", "write"),
     "lefs.io.intake": ("intake",),
     "lefs.io.plans.export": ("check_output", "export"),

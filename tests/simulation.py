@@ -2,6 +2,7 @@
 
 import heapq
 import itertools
+import math
 
 import numpy as np
 import pytest
@@ -125,7 +126,35 @@ def check_feasible(shop, table):
 
 
 WITHIN = ["power within", "experience within", "offsets within"]
-LAWS = ["none", *WITHIN, *NAMES, *(f"edge {name}" for name in EDGES)]
+BY_PIECES = ["pieces from the first", "pieces to a standard", "fixed pieces to a standard"]
+FIXED = [f"fixed {name}" for name in ("floor", "experience", "shortening", "weighted")]
+LAWS = ["none", *WITHIN, *NAMES, *(f"edge {name}" for name in EDGES), *BY_PIECES, *FIXED]
+
+
+def one_by_one(before, quantity, index, steady):
+    """Return the mean factor of an order's pieces, by a loop over them."""
+    total = 0.0
+    for piece in range(math.floor(before) + 1, math.ceil(before + quantity) + 1):
+        share = min(piece, before + quantity) - max(piece - 1, before)
+        total += share * (piece if steady is None else min(piece, steady) / steady) ** index
+    return total / quantity
+
+
+def _by_pieces(name, p, groups, rng):
+    quantities = rng.choice([1, 1, 2, 7, 20, 31, 45, 0.5, 2.3], len(p))
+    index = rng.choice([-1, -0.32, -0.1, 0, 0.2], p.shape)
+    steady = None if "first" in name else rng.choice([1, 3, 32, 40.5, 90])
+    made = {group: rng.choice([0, 0, 5, 31.5, 60], p.shape[1]).tolist() for group in "ABC"}
+
+    def formula(i, j, r, before, t):
+        pieces = sum(quantities[k] for k in before if groups[k] == groups[i] and p[k, j] > 0)
+        return p[i, j] * one_by_one(made[groups[i]][j] + pieces, quantities[i], index[i, j], steady)
+
+    return learning.Pieces(index, steady, learning.by_group(made)), formula, quantities
+
+
+def _plus(fixed, formula):
+    return lambda i, j, *rest: fixed[i, j] + formula(i, j, *rest)
 
 
 def _within_group(name, p, groups, rng):
@@ -157,9 +186,15 @@ def mixed_shop(law, seed, jobs=5):
         p, chosen, formula = edge_case(law.split()[1], rng)
     else:
         p, laws = cases(int(rng.integers(10**6)), jobs, rng.choice([1, 2, 3, 3, 4]))
-        chosen, formula = laws.get(law, (None, lambda i, j, *_: p[i, j]))
+        chosen, formula = laws.get(law.removeprefix("fixed "), (None, lambda i, j, *_: p[i, j]))
     jobs, machines = p.shape
-    groups = list(rng.choice(list("CAB"), jobs)) if law in WITHIN or rng.random() < 0.6 else None
+    grouped = law in WITHIN + BY_PIECES or rng.random() < 0.6
+    groups, quantities, fixed = list(rng.choice(list("CAB"), jobs)) if grouped else None, None, 0
+    if law in BY_PIECES:
+        chosen, formula, quantities = _by_pieces(law, p, groups, rng)
+    if law.startswith("fixed"):
+        fixed = rng.choice([0, 2, 15], p.shape)
+        formula = _plus(fixed, formula)
     if law in WITHIN:
         chosen, formula = _within_group(law, p, groups, rng)
     count = len(set(groups or range(jobs)))
@@ -167,14 +202,20 @@ def mixed_shop(law, seed, jobs=5):
     lengths = [0, 0, 2, 4, 30, 7, 0.1, 1e6][: rng.integers(5, 9)]
     try:
         return lefs.Instance(
-            p,
+            p + fixed,
             chosen,
+            quantities=quantities,
+            fixed=fixed,
             due=rng.integers(-5, 2 + p.sum(), jobs),
             weights=rng.choice([0, 1, 1, 3], jobs),
             release=rng.choice([0, 0, 1, 7, 30], jobs) if rng.random() < 0.3 else None,
             groups=groups,
             setups=shape and rng.choice(lengths, shape),
-            between=rng.choice(["blocking", "no-wait", "free"][: 2 + bool(shape or law in WITHIN)]),
+            between=rng.choice(
+                ["blocking", "no-wait", "free"][
+                    : 2 + bool(shape or law in WITHIN + BY_PIECES + FIXED)
+                ]
+            ),
         ), formula
     except ValueError as error:
         if not any(cause in str(error) for cause in ("could get", "would get", "cannot be met")):

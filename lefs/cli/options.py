@@ -11,7 +11,7 @@ def count_or_text(text: str) -> int | str:
     return int(text) if text.isdecimal() else text
 
 
-def _role_and_heading(text: str) -> tuple[str, str]:
+def role_and_heading(text: str) -> tuple[str, str]:
     role, _, heading = text.partition("=")
     if not heading:
         raise argparse.ArgumentTypeError(f"write ROLE=HEADING, such as due=Deadline, not {text!r}")
@@ -64,10 +64,10 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
         dest="columns",
         action="append",
         default=[],
-        type=_role_and_heading,
+        type=role_and_heading,
         metavar="ROLE=HEADING",
-        help="label, time, setup, quantity, due, release, weight, group, learning, machine, "
-        "step, unit or status; may be repeated",
+        help="label, time, setup, quantity, due, release, weight, group, learning, made, "
+        "machine, step, unit or status; may be repeated",
     )
     names: dict[str, Any] = {"action": "append", "metavar": "NAMES"}
     add("--ignore", **names, help="headings or row labels to leave out")

@@ -48,12 +48,19 @@ def add_solve(parser: argparse.ArgumentParser) -> None:
     add = learning.add_mutually_exclusive_group().add_argument
     add("--learning-index", metavar="X", help="such as -0.152")
     add("--learning-rate", metavar="RATE", help="such as 90%%")
-    add("--law", help="such as experience:index=-0.1")
+    add("--law", help="such as pieces:rate=80%%,steady=1000 or experience:index=-0.1")
+    add("--log", metavar="FILE", help="learning by pieces, at the rates that this log shows")
+    learning.add_argument(
+        "--steady",
+        type=float,
+        metavar="PIECE",
+        help="where the log has not reached it: the piece at which the file's times hold",
+    )
     add_reading(parser)
     parser.set_defaults(command=_solve)
 
 
-def _as_json(result: lefs.Result, doubts: Sequence[str]) -> str:
+def _as_json(result: lefs.Result, doubts: Sequence[str], ends: dict[str, lefs.Instance]) -> str:
     shop, gap = result.shop, result.gap
     fields = {
         "name": shop.name,
@@ -74,6 +81,8 @@ def _as_json(result: lefs.Result, doubts: Sequence[str]) -> str:
         fields["unit"] = shop.unit
     if shop.due is not None:
         fields["late"] = result.jobs.query("lateness > 0")["job"].tolist()
+    if ends:
+        fields["at_rates"] = lefs.fitting.outcomes(result, ends)
     if doubts:
         fields["doubts"] = doubts
     if result.interrupted:
@@ -81,16 +90,31 @@ def _as_json(result: lefs.Result, doubts: Sequence[str]) -> str:
     return json.dumps(fields)
 
 
-def _as_text(result: lefs.Result, doubts: Sequence[str]) -> str:
+def _as_text(result: lefs.Result, remarks: Sequence[str]) -> str:
     lines = [""]
     if result.shop.calendar:
         lines += [lefs.io.job_table(result).to_string(index=False), ""]
     width = 100 if sys.stdout.isatty() else sys.maxsize
     order = textwrap.fill("Order: " + ", ".join(result.labels), width, break_on_hyphens=False)
-    return "\n".join([*lines, order, *lefs.io.findings(result), *doubts])
+    return "\n".join([*lines, order, *lefs.io.findings(result), *remarks])
 
 
-def _read(file: str, options: dict[str, Any]) -> tuple[lefs.Instance, list[str]]:
+def _intake(
+    file: str, log: str | None, steady: float | None, **choices: Any
+) -> tuple[lefs.Instance, list[str], dict[str, lefs.Instance]]:
+    """Return the shop, what was read, and with a log the shop at each end of its intervals."""
+    if log is not None:
+        return lefs.fitting.intake_with_log(file, log, steady, **choices)
+    if steady is not None:
+        raise InputError(
+            "--steady goes with --log; without one, write --law pieces:rate=80%,steady=N"
+        )
+    return *lefs.intake(file, **choices), {}
+
+
+def _read(
+    file: str, options: dict[str, Any]
+) -> tuple[lefs.Instance, list[str], dict[str, lefs.Instance]]:
     from lefs.io.notes import ReadError, Switch, warning
 
     for flag in ("ignore", "keep"):
@@ -105,12 +129,12 @@ def _read(file: str, options: dict[str, Any]) -> tuple[lefs.Instance, list[str]]
             raise ReadError(Switch("strict"), " allows no doubts:\n  ", notes[0])
     columns = dict(options.pop("columns"))
     try:
-        shop, lines = lefs.intake(file, columns=columns, hours=hours[-1], **options)
+        shop, lines, ends = _intake(file, columns=columns, hours=hours[-1], **options)
     except InputError:
         raise
     except ValueError as error:  # `main` would show it as bad input
         raise RuntimeError(f"reading {file} met a fault in lefs, and not in the file") from error
-    return shop, [*lines, *notes]
+    return shop, [*lines, *notes], ends
 
 
 def _solve(
@@ -121,8 +145,9 @@ def _solve(
     as_json, settings = options.pop("json"), method_from_text(method)
     objective = as_objective(options.pop("objective"))
     for path in out:
-        lefs.check_output(path, Path(file).expanduser())
-    shop, lines = _read(file, options)
+        for source in filter(None, [file, options["log"]]):
+            lefs.check_output(path, Path(source).expanduser())
+    shop, lines, ends = _read(file, options)
     for line in lines:
         is_warning = isinstance(line, Note) and line.kind is Kind.WARNING
         say(line, sys.stderr if as_json or is_warning else sys.stdout)
@@ -135,11 +160,12 @@ def _solve(
         time_limit=time_limit,
         progress=sys.stderr.isatty(),
     )
+    at_ends = lefs.fitting.at_interval_ends(result, ends) if ends else []
     if as_json:
-        print(_as_json(result, doubts_among(lines)), flush=True)
+        print(_as_json(result, doubts_among(lines), ends), flush=True)
     else:
-        say(_as_text(result, lefs.io.doubts(lines)))
+        say(_as_text(result, [*at_ends, *lefs.io.doubts(lines)]))
     for path in out:
-        lefs.export(result, path, lines)
+        lefs.export(result, path, [*lines, *at_ends])
         say(f"Wrote {path}.", sys.stderr)
     return INTERRUPTED if result.interrupted else 0

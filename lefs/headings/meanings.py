@@ -113,6 +113,7 @@ def role(heading: str) -> str | None:
         ("unused", has(heading, "period") and has(heading, "due")),
         ("due", has(heading, "due") and not marked.other_measure),
         ("label", plain and (names_jobs(heading) or names_rows(heading))),
+        ("made", plain and only(heading, "made", "quantity piece total filler")),
         ("unused", has(heading, "never") or is_total(heading)),
         ("unused", plain and only(heading, "status done cancelled", "job")),
         ("quantity", has(heading, "quantity")),

@@ -18,7 +18,7 @@ from lefs.model.position_laws import index_from_rate
 from lefs.store.native import from_json
 
 Table = Callable[[Rows, Choices], Reading]
-_FIELDS = {"due": "due", "weights": "weight", "release": "release"}
+_FIELDS = {"due": "due", "weights": "weight", "release": "release", "quantities": "quantity"}
 _BLANK = {"due": math.inf, "release": 0.0}
 _RULES = {"groups": "group", "setups": "setup"}
 
@@ -118,6 +118,9 @@ def _field_of(key: str, value: Any, jobs: int) -> str | None:
             return field if table else None
         case "between":
             return field if isinstance(value, str) else None
+    if _job_field(key) == "quantities":  # unlike a date, they need not be there at all
+        counts = value if isinstance(value, list) and len(value) == jobs else [None]
+        return "quantities" if all(as_number(each) >= 0 for each in counts) else None
     return _job_field(key) if _is_numeric(value) else None
 
 

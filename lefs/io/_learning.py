@@ -1,13 +1,14 @@
 """Learning that the user gives beside a file, and any learning in words."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from lefs.io.cells.values import rate_as_share
 from lefs.io.notes import Note, ReadError, Switch, warning
-from lefs.learning import Law, Power, index_from_rate
+from lefs.learning import Law, Pieces, Power, index_from_rate
 from lefs.model import InputError
 from lefs.store.specs import law_from_text
 
@@ -54,9 +55,18 @@ def chosen_law(index: Any, rate: Any, law: str | None, notes: list[Note]) -> Law
     return None if law is None else law_from_text(law)
 
 
+def _span(values: Any, shown: Callable[[float], str]) -> str:
+    return " to ".join(dict.fromkeys([shown(np.min(values)), shown(np.max(values))]))
+
+
 def law_in_words(law: Law | None) -> str:
     if law is None:
         return "none"
+    if isinstance(law, Pieces):
+        span = _span(2.0 ** np.minimum(law.index, 100), lambda rate: f"{100 * rate:.3g}%")
+        times = "those of a first piece" if law.steady is None else "standard times"
+        made = _span(law.made, "{:,.0f}".format)
+        return f"by pieces, at {span}; the times are {times}; made before: {made}"
     if not isinstance(law, Power) or np.any(law.floor) or law.restarts:
         return repr(law)
     indices = np.atleast_2d(law.index)

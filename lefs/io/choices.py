@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from lefs import headings
 from lefs.io.notes import Note, ReadError, Switch, decided
-from lefs.model import InputError, Instance, check_choice
+from lefs.model import Floats, InputError, Instance, check_choice
 from lefs.model.calendar import MINUTES, Calendar, as_moment, minutes_in
 from lefs.model.working_hours import as_periods
 from lefs.store.files import PathLike
@@ -15,9 +15,15 @@ T = TypeVar("T")
 
 ROLES = (
     "label", "time", "setup", "quantity", "due", "release", "weight", "group", "learning",
-    "machine", "step", "unit", "status",
+    "machine", "step", "unit", "status", "made",
 )  # fmt: skip
-_SAME_ROLE = {"job": "label", "weights": "weight", "groups": "group", "qty": "quantity"}
+_SAME_ROLE = {
+    "job": "label",
+    "weights": "weight",
+    "groups": "group",
+    "qty": "quantity",
+    "product": "group",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -117,7 +123,7 @@ class Reading:
 
     `roles` gives the heading of each column that is used and is no machine, and `sheet` the
     workbook's sheet. `texts` holds the columns that could name the jobs' groups. `is_table` says
-    whether the file has columns with roles at all.
+    whether the file has columns with roles at all, and `made` holds a column with that role.
     """
 
     shop: Instance
@@ -126,4 +132,5 @@ class Reading:
     roles: dict[str, str] = field(default_factory=dict)
     sheet: str = ""
     texts: dict[str, list[str]] = field(default_factory=dict, repr=False)
+    made: Floats | None = field(default=None, repr=False)
     is_table: bool = field(default=False, repr=False)

@@ -8,6 +8,7 @@ from lefs.io.notes import Message, Note, ReadError, Switch, column_switch, liste
 from lefs.io.plans.dates import due_date
 from lefs.io.plans.wording import amount, moment_in, when
 from lefs.io.readers import Source, reading
+from lefs.learning import Pieces
 from lefs.model import Instance, as_objective
 
 _MOST_SHOWN = 25  # machines or groups
@@ -29,6 +30,8 @@ def _first_job(shop: Instance) -> str:
         parts.append(f"weight {amount(shop.weights[0])}")
     if shop.groups is not None:
         parts.append(f"group {shop.groups[0]}")
+    if isinstance(shop.law, Pieces) and shop.quantities is not None:
+        parts.append(f"{shop.quantities[0]:.12g} pieces")
     return f"First job: {'; '.join(parts)}."
 
 
@@ -93,8 +96,13 @@ def intake(
         between=between,
         **choices,
     )
+    return found.shop, described(found)
+
+
+def described(found: Reading) -> list[str]:
+    """Say what was read."""
     shop = found.shop
-    return shop, [
+    return [
         f"Read {shop.name}: {len(shop.jobs)} jobs × {len(shop.machines)} machines, "
         f"from {found.layout}.",
         *_roles_in_words(found),

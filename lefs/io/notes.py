@@ -73,6 +73,7 @@ class Kind(Enum):
 
     DECIDED = auto()  # how something was read
     LEFT_OUT = auto()
+    OUTCOME = auto()  # of the plan, and so shown beside it
     WARNING = auto()  # something that is likely to be wrong
 
 
@@ -100,6 +101,7 @@ class Note(Message):
 
 def decided(
     *parts: str | Switch,
+    about: str = "",
     doubt: bool = False,
     rows: Iterable[int] = (),
     columns: Iterable[int] = (),
@@ -107,7 +109,7 @@ def decided(
 ) -> Note:
     """Note how something was read."""
     note = Note(*parts)
-    note.is_doubt = doubt
+    note.about, note.is_doubt = about, doubt
     note.rows, note.columns, note.cells = frozenset(rows), frozenset(columns), frozenset(cells)
     return note
 
@@ -117,10 +119,10 @@ def guessed(*parts: str | Switch) -> Note:
     return decided(*parts, doubt=True)
 
 
-def left_out(*parts: str | Switch, about: str = "", **more: Any) -> Note:
+def left_out(*parts: str | Switch, **more: Any) -> Note:
     """Note what is in the file, and not in the shop. The other arguments are as for `decided`."""
     note = decided(*parts, **more)
-    note.kind, note.about = Kind.LEFT_OUT, about
+    note.kind = Kind.LEFT_OUT
     return note
 
 
@@ -129,6 +131,24 @@ def warning(*parts: str | Switch, doubt: bool = True, **more: Any) -> Note:
     note = decided("Warning: ", *parts, doubt=doubt, **more)
     note.kind = Kind.WARNING
     return note
+
+
+def outcome(text: str) -> Note:
+    """Note something about the plan, and not about the reading."""
+    note = Note(text)
+    note.kind = Kind.OUTCOME
+    return note
+
+
+def outcomes_among(lines: Iterable[str]) -> list[Note]:
+    """Return those of the lines that are about the plan."""
+    return [line for line in lines if isinstance(line, Note) and line.kind is Kind.OUTCOME]
+
+
+def routine_among(lines: Sequence[str]) -> list[str]:
+    """Return the lines that are neither about the plan nor doubts."""
+    others = {*outcomes_among(lines), *doubts_among(lines)}
+    return [line for line in lines if line not in others]
 
 
 def doubts_among(lines: Iterable[str]) -> list[Note]:

@@ -14,8 +14,9 @@ from lefs.io._learning import chosen_law, law_in_words
 from lefs.io.benchmarks.matrices import read_benchmarks
 from lefs.io.benchmarks.other_layouts import check_language
 from lefs.io.cells.delimited import delimiter_of, split_text
+from lefs.io.cells.grid import Grid
 from lefs.io.cells.source import MAX_CELLS, decoded, file_bytes
-from lefs.io.cells.values import Rows
+from lefs.io.cells.values import Rows, is_value
 from lefs.io.choices import Choices, Reading
 from lefs.io.notes import (
     Message,
@@ -29,11 +30,14 @@ from lefs.io.notes import (
     message_of,
     plural,
 )
+from lefs.io.products import by_product, notes_on_law, with_pieces
 from lefs.io.tables.changeovers import with_changeovers
 from lefs.io.tables.extent import check_top
+from lefs.io.tables.finding import find_table
 from lefs.io.workbooks.sheets import is_workbook, sheets
 from lefs.io.workbooks.shops import read_sheets, read_table
 from lefs.io.workbooks.values import Sheet, frame_rows
+from lefs.learning import Pieces
 from lefs.model import InputError, Instance, Law, check_choice, check_whole
 from lefs.model.working_hours import OverlappingHours
 from lefs.store.files import PathLike
@@ -108,6 +112,26 @@ def _read(source: Source, choices: Choices) -> list[Reading]:
     return [replace(each, notes=list(dict.fromkeys(notes + each.notes))) for each in found]
 
 
+def tables_of(source: Source, choices: Choices) -> dict[str, tuple[Grid, list[Note]]]:
+    """Return each sheet's table with its notes, for a reader of something else than shops."""
+    notes, delimiter, tables = list[Note](), "", {}
+    if isinstance(source, pd.DataFrame):
+        book = {"": Sheet(frame_rows(source))}
+    elif is_workbook(content := file_bytes(Path(source).expanduser())):
+        book = sheets(content, choices, of_shops=False)
+    else:
+        delimiter = delimiter_of(text := _text(content, choices, notes))
+        book = {"": Sheet(split_text(text, delimiter))}
+    for name, sheet in book.items():
+        if any(is_value(cell) for row in sheet.rows for cell in row):
+            said = notes + sheet.notes
+            grid = find_table(sheet.rows, choices, said, delimiter)
+            tables[name] = replace(grid, epoch=sheet.epoch), said
+    if not tables:
+        raise ReadError("the file holds no numbers")
+    return tables
+
+
 def _overridden(found: Reading, law: Law | None, between: str | None, notes: list[Note]) -> Reading:
     shop, notes = found.shop, found.notes + notes
     if between is not None:
@@ -116,13 +140,17 @@ def _overridden(found: Reading, law: Law | None, between: str | None, notes: lis
                 decided(f"This overrides the file's rule between machines ({shop.between}).")
             )
         shop = shop.replace(between=between)
-    if law is not None:
-        if shop.learning is not None:
-            notes.append(
-                decided(f"This overrides the file's learning ({law_in_words(shop.learning)}).")
-            )
-        shop = shop.with_learning(law)
-    return replace(found, shop=shop, notes=notes)
+    if law is not None and shop.learning is not None:
+        notes.append(
+            decided(f"This overrides the file's learning ({law_in_words(shop.learning)}).")
+        )
+    found = replace(found, shop=shop, notes=notes)
+    if isinstance(law, Pieces):
+        found = by_product(found)
+        found = replace(found, shop=with_pieces(found, law))
+    elif law is not None:
+        found = replace(found, shop=shop.with_learning(law))
+    return replace(found, notes=[*found.notes, *notes_on_law(found)])
 
 
 def _title(source: Source) -> PathLike:
@@ -150,7 +178,8 @@ def _readings(path: Source, choices: dict[str, Any]) -> list[Reading]:
     return named
 
 
-def _without_doubts(path: Source, found: Reading) -> Reading:
+def without_doubts(path: Source, found: Reading) -> Reading:
+    """Refuse a reading with doubts."""
     if unsettled := doubts_among(found.notes):
         lines = [Message("\n  ", note) for note in unsettled]
         raise ReadError(f"{_title(path)}: ", Switch("strict"), " allows no doubts:", *lines)
@@ -161,7 +190,7 @@ def readings(path: Source, *, strict: bool = False, **choices: Any) -> list[Read
     """Return each shop of a file, with its `layout` and `notes`; nothing is printed or warned."""
     with warnings.catch_warnings(action="ignore", category=OverlappingHours):  # it is a note
         found = _readings(path, choices)
-    return [_without_doubts(path, each) for each in found] if strict else found
+    return [without_doubts(path, each) for each in found] if strict else found
 
 
 def reading(
@@ -169,7 +198,7 @@ def reading(
 ) -> Reading:
     """Return one shop of a file with its notes: the only one, or that of a number or name."""
     found = _picked(path, readings(path, **choices), instance)
-    return _without_doubts(path, found) if strict else found
+    return without_doubts(path, found) if strict else found
 
 
 def _picked(path: Source, found: list[Reading], instance: int | str | None) -> Reading:

@@ -11,14 +11,13 @@ from lefs.model.position_laws import Power
 from lefs.store.files import PathLike, csv_text, write_whole
 from lefs.store.native import to_json
 
-LONG_COLUMNS = ["job", "machine", "time", "learning_index"]
-_BY_JOB = {"due": "due", "weights": "weight", "groups": "group"}
+_BY_JOB = {"due": "due", "weights": "weight", "groups": "group", "quantities": "quantity"}
 
 
 def _long_rows(shop: Instance) -> list[list[Any]]:
-    if shop.extras.keys() - _BY_JOB.keys() or shop.clock.keys() - {"unit"}:
+    if shop.extras.keys() - {*_BY_JOB, "fixed"} or shop.clock.keys() - {"unit"}:
         lost = ", ".join(
-            name for name in (*shop.extras, *shop.clock) if name not in (*_BY_JOB, "unit")
+            name for name in (*shop.extras, *shop.clock) if name not in (*_BY_JOB, "fixed", "unit")
         )
         raise InputError(f"a table would lose the shop's {lost}; write a .json file")
     if shop.groups and as_first_spelt(list(shop.groups)) != list(shop.groups):
@@ -30,19 +29,21 @@ def _long_rows(shop: Instance) -> list[list[Any]]:
         if label != label.strip() or not label.replace("\n", "").replace("\xa0", "").isprintable():
             raise InputError(f"a table would not keep the label {label!r}; write a .json file")
     indices = np.broadcast_to(law.index, shop.times.shape)
-    header = [
-        f"time ({shop.unit})" if each == "time" and shop.unit else each for each in LONG_COLUMNS
-    ]
-    fields = {_BY_JOB[name]: np.asarray(values).tolist() for name, values in shop.extras.items()}
-    if "due" in fields:
-        fields["due"] = ["" if each == np.inf else each for each in fields["due"]]
-    return [[*header, *fields]] + [
-        [job, machine, _plain(time), index, *(each[i] for each in fields.values())]
-        for i, job in enumerate(shop.jobs)
-        for machine, time, index in zip(
-            shop.machines, shop.times[i].tolist(), indices[i].tolist(), strict=True
-        )
-    ]
+    in_unit = f" ({shop.unit})" if shop.unit else ""
+    by_operation = {f"time{in_unit}": shop.run_times, "learning_index": indices}
+    if shop.fixed is not None:
+        by_operation[f"setup{in_unit}"] = shop.fixed
+    by_job = {_BY_JOB[name]: list(each) for name, each in shop.extras.items() if name in _BY_JOB}
+    rows: list[list[Any]] = [["job", "machine", *by_operation, *by_job]]
+    for i, job in enumerate(shop.jobs):
+        fields = [
+            each[i] if isinstance(each[i], str) else float(each[i]) for each in by_job.values()
+        ]
+        fields = ["" if each == np.inf else each for each in fields]  # no deadline
+        for j, machine in enumerate(shop.machines):
+            time, *others = (float(table[i, j]) for table in by_operation.values())
+            rows.append([job, machine, _plain(time), *others, *fields])
+    return rows
 
 
 def _plain(time: float) -> float:

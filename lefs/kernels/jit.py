@@ -115,12 +115,12 @@ class kernel(Generic[P, R]):
         self._ready: set[tuple[type, ...]] = set()
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
-        outer = args[0]
-        inner = getattr(outer, "inner", None)  # a law may lie inside two wrappers
-        innermost = getattr(inner, "inner", None)
-        kind = type(outer), type(inner), type(innermost)
+        layers = [args[0]]  # a law may lie inside wrappers
+        while (inner := getattr(layers[-1], "inner", None)) is not None:
+            layers.append(inner)
+        kind = tuple(map(type, layers))
         if kind not in self._ready:
-            if any(hasattr(layer, "function") for layer in (outer, inner, innermost)):
+            if hasattr(layers[-1], "function"):
                 return self.source(*args, **kwargs)
             with _lock, uncharged():
                 self._compile(args)

@@ -1,4 +1,4 @@
-"""A shop's law in the form that kernels take: a `LawTiming`, which is one of four named tuples.
+"""A shop's law in the form that kernels take: a `LawTiming`, which is one of a few named tuples.
 
 Each gives an operation's `duration` from a prefix's state, and can `remember` what it needs of the
 prefix in further columns of that state. Positions count from 0.
@@ -11,11 +11,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lefs.kernels.jit import overridable, step
+from lefs.kernels.pieces import ByPieces, by_pieces
 from lefs.model import Floats, Instance
 from lefs.model.custom_law import Custom
 from lefs.model.evaluation import position_table
 from lefs.model.families import family_of
 from lefs.model.history_laws import CANCELLED, Experience, RemainingWork, StartLaw
+from lefs.model.pieces import Pieces
 from lefs.model.position_laws import PositionLaw, Power
 
 
@@ -138,7 +140,28 @@ class ByFunction(NamedTuple):
         return 2 * int(self.times.shape[1])
 
 
-LawTiming = ByPosition | ByWork | ByStart | ByFunction
+class WithFixed(NamedTuple):
+    """time = fixed + that of a law which has no table to add it to."""
+
+    times: Floats
+    inner: ByWork | ByPieces | ByFunction
+    fixed: Floats
+
+    def duration(self, position: int, job: int, machine: int, state: Floats, start: float) -> Any:
+        fixed = self.fixed[np.uint64(job), np.uint64(machine)]
+        return fixed + duration(self.inner, position, job, machine, state, start)
+
+    def remember(self, before: Floats, position: int, job: int, after: Floats) -> None:
+        remember(self.inner, before, position, job, after)
+
+    def state_size(self) -> int:
+        return state_size(self.inner)
+
+    def depends_on_set(self) -> bool:
+        return depends_on_set(self.inner)
+
+
+LawTiming = ByPosition | ByWork | ByStart | ByPieces | ByFunction | WithFixed
 
 
 def _exact_parts(times: Floats) -> Floats:
@@ -166,20 +189,26 @@ def _by_work(law: Experience | RemainingWork, times: Floats) -> ByWork:
 
 def law_timing(shop: Instance) -> LawTiming | None:
     """Build the shop's law anew, or return None if it has no such form. `shop.derived` keeps it."""
-    law, times = shop.law, shop.times
+    law, times = shop.law, shop.run_times
+    form: ByWork | ByPieces | ByFunction
     match law:
         case _ if family_of(law) is None:
             return None
         case PositionLaw():
-            return ByPosition(times, shop.derived(position_table))
-        case Experience() | RemainingWork():
-            return _by_work(law, times)
+            return ByPosition(shop.times, shop.derived(position_table))
         case StartLaw():
-            return ByStart(times, *law.line(times))
+            table, growth = law.line(times)
+            return ByStart(shop.times, shop.with_fixed(table), growth)
+        case Experience() | RemainingWork():
+            form = _by_work(law, times)
+        case Pieces():
+            form = by_pieces(shop, law)
         case Custom():
             weights = np.ones(len(times)) if law.weights is None else law.weights
-            return ByFunction(times, law.checked(), weights)
-    return None
+            form = ByFunction(times, law.checked(), weights)
+        case _:
+            return None
+    return form if shop.fixed is None else WithFixed(shop.times, form, shop.fixed)
 
 
 @overridable

@@ -7,13 +7,28 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lefs.kernels.costs import WithCosts, terms_of
-from lefs.kernels.laws import ByFunction, ByPosition, ByStart, ByWork, LawTiming, law_timing
+from lefs.kernels.laws import (
+    ByFunction,
+    ByPosition,
+    ByStart,
+    ByWork,
+    LawTiming,
+    WithFixed,
+    law_timing,
+)
+from lefs.kernels.pieces import ByPieces
 from lefs.kernels.rules import ReversibleWithRules, WithRules, with_rules
 from lefs.kernels.traits import Traits, traits_of
 from lefs.model import MAKESPAN, Floats, Instance, Objective, evaluate
 
 # The rough cost of one operation, in table lookups, and what each wrapper adds to it.
-_COST_OF_LAW: dict[type, int] = {ByPosition: 1, ByStart: 2, ByWork: 12, ByFunction: 1500}
+_COST_OF_LAW: dict[type, int] = {
+    ByPosition: 1,
+    ByStart: 2,
+    ByWork: 12,
+    ByPieces: 40,
+    ByFunction: 1500,
+}
 _COST_OF_RULES, _COST_OF_OBJECTIVE, _COST_OF_MODEL = 2, 1, 100
 
 
@@ -35,7 +50,7 @@ def timing_of(shop: Instance, objective: Objective = MAKESPAN) -> Timing:
     """Return the law alone for a plain shop's makespan, and otherwise the law in wrappers."""
     law, traits = shop.derived(law_timing), traits_of(shop, objective)
     if law is None or not traits.allow(Traits.STEPWISE):
-        cost = _COST_OF_MODEL + _COST_OF_LAW.get(type(law), 0)
+        cost = _COST_OF_MODEL + (0 if law is None else cost_of(law))
         return BlackBox(shop.times, partial(evaluate, shop, objective=objective), cost)
     plain = traits.allow(Traits.PLAIN_SHOP)
     if plain and traits.allow(Traits.MAKESPAN | Traits.NO_RELEASE_DATES):
@@ -55,4 +70,7 @@ def cost_of(timing: Timing) -> int:
         return _COST_OF_OBJECTIVE + cost_of(timing.inner)
     if isinstance(timing, WithRules):
         return _COST_OF_RULES + cost_of(timing.inner)
-    return _COST_OF_LAW[type(timing)]
+    if isinstance(timing, WithFixed):
+        return 1 + cost_of(timing.inner)
+    copied = timing.size // (4 * timing.times.shape[1]) if isinstance(timing, ByPieces) else 0
+    return _COST_OF_LAW[type(timing)] + copied

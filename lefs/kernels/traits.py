@@ -7,7 +7,8 @@ granted only here, to what is known to have it. So a new law or objective starts
 from enum import Flag, auto
 
 from lefs.kernels.costs import is_regular, terms_of
-from lefs.kernels.laws import ByPosition, ByStart, ByWork, LawTiming, law_timing
+from lefs.kernels.laws import ByPosition, ByStart, ByWork, LawTiming, WithFixed, law_timing
+from lefs.kernels.pieces import ByPieces
 from lefs.model import MAKESPAN, Instance, Objective
 from lefs.model.objectives import is_built_in
 
@@ -59,8 +60,10 @@ class Traits(Flag):
 
 
 def _of_law(law: LawTiming, shop: Instance) -> Traits:
+    if type(law) is WithFixed:
+        return _of_law(law.inner, shop)
     traits = Traits.NONE
-    if type(law) in (ByPosition, ByWork):
+    if type(law) in (ByPosition, ByWork, ByPieces):
         traits |= Traits.LEAST_TIMES | Traits.TIMES_BY_SET
         traits |= Traits.NO_OVERTAKING | Traits.DELAYS_NEVER_GROW
     if type(law) is ByPosition:

@@ -13,8 +13,8 @@ from lefs.model.calendar import MINUTES, Calendar, as_moment
 from lefs.model.checks import InputError, check_choice
 from lefs.model.law import Law
 from lefs.model.limits import check_size
-from lefs.model.parameters import per_job
-from lefs.model.position_laws import Power, index_from_rate
+from lefs.model.parameters import per_cell, per_job
+from lefs.model.position_laws import Power, as_index
 from lefs.model.working_hours import OverlappingHours, as_periods, overlap_in
 
 _CALLER_OF_INSTANCE = 3  # the stack level of the user's line, seen from a function here
@@ -83,14 +83,26 @@ def as_times(
     return frozen(table), job_labels, machine_labels
 
 
+def as_fixed(given: Any, times: Floats, jobs: Labels, machines: Labels) -> Floats | None:
+    """Return the part of each time that does not learn."""
+    if given is None:
+        return None
+    fixed = np.full(times.shape, per_cell(given, "fixed time", jobs, machines))
+    if place := first_true((fixed < 0) | (fixed > times)):
+        job, machine = place
+        raise InputError(
+            f"the fixed time of job {jobs[job]} on machine {machines[machine]} is part of its "
+            f"time, and so lies from 0 to {times[place]:g}, not at {fixed[place]:g}"
+        )
+    return frozen(fixed) if fixed.any() else None
+
+
 def as_law(learning: Any) -> Law:
     """Return the law that an index, a rate such as "90%", an array of indices or None means."""
     if isinstance(learning, Law):
         return learning
     if callable(learning):
         raise InputError("to use a function as a law, wrap it: lefs.learning.Custom(function)")
-    if isinstance(learning, str) and learning.strip().endswith("%"):
-        return Power(index_from_rate(learning))
     if isinstance(learning, int | float) and (0.5 <= learning <= 1 or 50 <= learning <= 100):
         percent = learning if learning > 1 else 100 * learning
         warnings.warn(
@@ -99,7 +111,7 @@ def as_law(learning: Any) -> Law:
             f"if you mean it, write lefs.learning.Power({learning:g}).",
             stacklevel=_CALLER_OF_INSTANCE,
         )
-    return Power(0.0 if learning is None else learning)
+    return Power(0.0 if learning is None else as_index(learning))
 
 
 def as_due_dates(due: Any, jobs: Labels) -> Floats | None:

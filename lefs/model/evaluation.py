@@ -12,6 +12,7 @@ from lefs.model.checks import InputError
 from lefs.model.custom_law import Custom
 from lefs.model.families import family_of
 from lefs.model.instance import Instance
+from lefs.model.law import in_order
 from lefs.model.objectives import MAKESPAN, Objective, as_objective
 from lefs.model.position_laws import PositionLaw, table_timer
 from lefs.model.rules import Passage, passages
@@ -78,8 +79,9 @@ def position_table(shop: Instance) -> Floats:
     law = shop.law
     assert isinstance(law, PositionLaw)
     if law.restarts:  # it counts no further than the largest group; one row would mean no learning
-        return law.by_position(shop.times, max(2, np.bincount(shop.rules.group).max()))
-    return law.by_position(shop.times)
+        positions = max(2, np.bincount(shop.rules.group).max())
+        return shop.with_fixed(law.by_position(shop.run_times, positions))
+    return shop.with_fixed(law.by_position(shop.run_times))
 
 
 def _timer(shop: Instance, sequences: Ints) -> Timer:
@@ -87,7 +89,11 @@ def _timer(shop: Instance, sequences: Ints) -> Timer:
     repays_a_table = sequences.ndim == 2 and 4 * len(sequences) > len(shop.jobs)
     if repays_a_table and family_of(law) is PositionLaw and not law.restarts:
         return table_timer(shop.derived(position_table), sequences.T)  # no power is taken twice
-    return law.timer(shop.times, sequences.T)
+    timer = law.timer(shop.run_times, sequences.T)
+    if shop.fixed is None or not law.adds_fixed_times:
+        return timer
+    fixed = in_order(shop.fixed, sequences.T)
+    return lambda r, j, start: fixed[r, j] + timer(r, j, start)
 
 
 def _passages(shop: Instance, sequences: Ints) -> Iterator[Passage]:

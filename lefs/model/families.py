@@ -5,6 +5,7 @@ import inspect
 from lefs.model.custom_law import Custom
 from lefs.model.history_laws import Deteriorating, Experience, Proportional, RemainingWork, StartLaw
 from lefs.model.law import Law
+from lefs.model.pieces import Pieces
 from lefs.model.position_laws import FixedGain, Linear, PositionLaw, Power, Table
 
 _FAMILY: dict[type[Law], type[Law]] = {
@@ -12,6 +13,7 @@ _FAMILY: dict[type[Law], type[Law]] = {
     **dict.fromkeys([Deteriorating, Proportional, StartLaw], StartLaw),
     Experience: Experience,
     RemainingWork: RemainingWork,
+    Pieces: Pieces,
     Custom: Custom,
 }
 # What a subclass may write anew, and still be timed as its parent is.

@@ -162,6 +162,7 @@ class StartLaw(Law):
         """
         (jobs, machines), rules = times.shape, self._rules
         a, b = (np.broadcast_to(each, (jobs, jobs, machines)) for each in self.line(times))
+        fixed = np.zeros(times.shape) if rules.fixed is None else rules.fixed
         finish = np.zeros((2, jobs + 1, machines + 1))  # earliest and latest, behind a border of 0
         finish[1, :, 0] = 0 if rules.release is None else rules.release.max()
         setup = np.array([[0], [0 if rules.setups is None else rules.setups.max()]])
@@ -176,7 +177,7 @@ class StartLaw(Law):
             start = np.maximum(free + setup, finish[:, r + 1, j])[:, :, None]
             actual = a[r, :, j] + b[r, :, j] * start
             table[r, :, j] = actual.max(axis=0) if most else actual.min(axis=0)
-            ends = start + actual
+            ends = start + actual + fixed.T[j]
             finish[:, r + 1, j + 1] = ends.min(axis=(0, 2)), ends.max(axis=(0, 2))
         return table
 

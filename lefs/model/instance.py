@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from lefs.model.arguments import as_clock, as_due_dates, as_law, as_overdue, as_times
+from lefs.model.arguments import as_clock, as_due_dates, as_fixed, as_law, as_overdue, as_times
 from lefs.model.arrays import Floats, Labels, frozen
 from lefs.model.calendar import Calendar
 from lefs.model.checks import check_choice
@@ -24,7 +24,7 @@ from lefs.model.rules import BETWEEN, Rules, as_groups, as_setups
 T = TypeVar("T")
 
 JOB_FIELDS = {"due": "due date", "weights": "weight", "release": "release date"}
-FIELDS = (*JOB_FIELDS, "groups", "setups", "between")
+FIELDS = (*JOB_FIELDS, "groups", "setups", "between", "quantities", "fixed")
 CLOCK = ("unit", "start", "hours", "closed", "overtime", "overdue")
 
 
@@ -52,6 +52,12 @@ class Instance:
     between
         "free": jobs can wait between machines. "blocking": a job holds its machine until the next
         is ready. "no-wait": a job starts only when it can pass through without waiting.
+    quantities
+        The pieces in each job, given as `due` is. `times` are still those of whole jobs. They play
+        a part in equality only under `Pieces`.
+    fixed
+        The part of each time that no law acts on, such as a setup that the time includes. It plays
+        a part in equality only under a law.
     jobs, machines
         Labels, kept as text. They default to 1..n and M1..Mm.
     name
@@ -76,6 +82,8 @@ class Instance:
     groups: Labels | None
     setups: Floats | None
     between: str
+    quantities: Floats | None
+    fixed: Floats | None
     jobs: Labels
     machines: Labels
     name: str
@@ -97,6 +105,8 @@ class Instance:
         setups: Any = None,
         between: str = "free",
         *,
+        quantities: Any = None,
+        fixed: Any = None,
         jobs: Iterable[Any] | None = None,
         machines: Iterable[Any] | None = None,
         name: str = "",
@@ -116,12 +126,22 @@ class Instance:
         check_choice("rule between machines", between, BETWEEN)
         keep(groups=as_groups(groups, jobs), between=str(between))
         keep(setups=as_setups(setups, self.group_labels, machines))
-        law = as_law(learning)._bound_to(times, jobs, machines, self.rules)
+        keep(quantities=per_job(quantities, "quantity", jobs))
+        keep(fixed=as_fixed(fixed, times, jobs, machines))
+        law = as_law(learning)._bound_to(self.run_times, jobs, machines, self.rules)
         keep(learning=None if learning is None else law)
         keep(as_clock(unit, start, hours, closed, overtime), overdue=as_overdue(overdue, jobs))
 
     def replace(self, **changes: Any) -> Instance:
-        """Return the same shop with other values for some arguments: `shop.replace(due=dates)`."""
+        """Return the same shop with other values for some arguments: `shop.replace(due=dates)`.
+
+        New `times` have no fixed part, and another number of jobs has no quantities, unless those
+        are given too.
+        """
+        if "times" in changes:
+            changes.setdefault("fixed", None)
+            if hasattr(changes["times"], "__len__") and len(changes["times"]) != len(self.jobs):
+                changes.setdefault("quantities", None)
         return replace(self, **changes)
 
     def with_learning(self, learning: Any) -> Instance:
@@ -143,6 +163,11 @@ class Instance:
     def law(self) -> Law:
         """The learning law; for a shop without one, the power law with an index of 0."""
         return as_law(self.learning)
+
+    @property
+    def run_times(self) -> Floats:
+        """The normal times without their fixed part. The law acts on these."""
+        return self.times if self.fixed is None else self.times - self.fixed
 
     @property
     def extras(self) -> dict[str, Any]:
@@ -172,6 +197,7 @@ class Instance:
     def extras_in_words(self) -> str:
         """Name the extras, as in "due dates, weights, blocking"."""
         words = {name: f"{each}s" for name, each in JOB_FIELDS.items()} | {"between": self.between}
+        words["fixed"] = "fixed times"
         return ", ".join(words.get(name, name) for name in self.extras)
 
     @property
@@ -184,7 +210,8 @@ class Instance:
         """What decides a schedule, besides the times and their law."""
         number = {label: place for place, label in enumerate(self.group_labels)}
         group = np.array([number[label] for label in self.groups or self.jobs], dtype=np.int64)
-        return Rules(frozen(group), tuple(number), self.release, self.setups, self.between)
+        fields = self.release, self.setups, self.between, self.quantities, self.fixed
+        return Rules(frozen(group), tuple(number), *fields)
 
     @property
     def latest_release(self) -> float:
@@ -193,8 +220,14 @@ class Instance:
 
     def extreme_times(self, *, most: bool = False) -> Floats:
         """Return the least, or the most, that `[position, job, machine]` takes in any order."""
-        table = self.law.extreme_times(self.times, most=most)
+        table = self.with_fixed(self.law.extreme_times(self.run_times, most=most))
         return self.rules.over_runs(table, most=most) if self.law.restarts else table
+
+    def with_fixed(self, table: Floats) -> Floats:
+        """Add the fixed times to a new table by `[position, job, machine]`, in place if large."""
+        if self.fixed is not None and self.law.adds_fixed_times:
+            table = np.add(table, self.fixed, out=table if len(table) > 1 else None)
+        return table
 
     def derived(self, build: Callable[[Instance], T]) -> T:
         """Return `build(self)`, computed once."""
@@ -208,7 +241,13 @@ class Instance:
     @cached_property
     def digest(self) -> str:
         """Identify the shop by its content, as stored manifests do."""
-        return shop_digest(self.times, self.jobs, self.machines, self.law, self.extras)
+        extras = self.extras
+        # Files have always had these two, so they count only where they change a schedule.
+        if not self.law.counts_pieces:
+            extras.pop("quantities", None)
+        if self.learning is None:
+            extras.pop("fixed", None)
+        return shop_digest(self.times, self.jobs, self.machines, self.law, extras)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):

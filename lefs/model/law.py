@@ -9,7 +9,7 @@ import numpy as np
 
 from lefs.model.arrays import Floats, Ints, Labels, first_true
 from lefs.model.checks import InputError
-from lefs.model.parameters import ByGroup, along, by_job, per_cell
+from lefs.model.parameters import ByGroup, for_each_job, per_cell
 from lefs.model.rules import Rules
 from lefs.model.timetable import Timer
 
@@ -52,6 +52,8 @@ class Law:
     """A rule for an operation's actual time. Its fields are its parameters."""
 
     name: ClassVar[str]
+    adds_fixed_times: ClassVar[bool] = True  # to what the formula gives
+    counts_pieces: ClassVar[bool] = False
     formula: ClassVar[Callable[..., Floats]]
 
     def parameters(self) -> dict[str, Any]:
@@ -110,9 +112,8 @@ class Law:
         vars(law)["_shop_rules"] = rules
         for name, value in self.parameters().items():
             if isinstance(value, ByGroup):
-                values = along(value.values, rules.group_labels, name, "group")
-                value = by_job([values[group] for group in rules.group])
-            object.__setattr__(law, name, self._fit(name, value, jobs, machines))
+                value = for_each_job(value, rules.group_labels, rules.group, machines, name)
+            object.__setattr__(law, name, law._fit(name, value, jobs, machines))
         with np.errstate(all="ignore"):
             law._check(times, jobs, machines)
         return law

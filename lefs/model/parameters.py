@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lefs.model.arrays import Floats, Labels, as_number, finite_table, frozen
+from lefs.model.arrays import Floats, Ints, Labels, as_number, finite_table, frozen
 from lefs.model.checks import InputError
 
 LARGEST = 1e100  # of a date or a weight, so that their products stay finite
@@ -45,9 +45,47 @@ class ByGroup:
 def by_group(values: Any) -> ByGroup:
     """Give a law's parameter one value a group: a mapping from labels, or a list.
 
-    A list follows the order in which the groups first appear among the jobs.
+    A list follows the order in which the groups first appear among the jobs. A group's value may
+    itself be a list or a mapping, with one for each machine.
     """
     return ByGroup(values)
+
+
+def each_value(given: Any, convert: Callable[[Any], Any]) -> Any:
+    """Convert each single value of a parameter, in whatever form that was given."""
+    if isinstance(given, Spread):
+        return Spread(each_value(given.job, convert), each_value(given.machine, convert))
+    if isinstance(given, ByGroup):
+        return ByGroup(each_value(given.values, convert))
+    if isinstance(given, Mapping):
+        return {label: each_value(each, convert) for label, each in given.items()}
+    if isinstance(given, pd.Series | pd.DataFrame):
+        return given.map(convert)
+    if isinstance(given, list | tuple) or np.ndim(given) > 0:
+        return [each_value(each, convert) for each in given]
+    return None if given is None else convert(given)
+
+
+def for_each_job(given: ByGroup, groups: Labels, group: Ints, machines: Labels, name: str) -> Any:
+    """Turn a parameter by group into one by job. A group may have a value for each machine."""
+    values = given.values
+    if isinstance(values, pd.DataFrame):
+        values = dict(values.iterrows())
+    if isinstance(values, Mapping | pd.Series):
+        by_label = {str(label): each for label, each in values.items()}
+        if by_label.keys() >= set(groups):  # other groups may have no job in this shop
+            values = [by_label[label] for label in groups]
+    is_list = isinstance(values, list | tuple | np.ndarray) and len(values) == len(groups)
+    if not (is_list and any(map(pd.api.types.is_list_like, values))):
+        values = along(values, groups, name, "group")
+        return by_job([values[number] for number in group])
+    rows = [
+        along(each, machines, name, "machine")
+        if pd.api.types.is_list_like(each)
+        else [each] * len(machines)
+        for each in values
+    ]
+    return [rows[number] for number in group]
 
 
 def _order_of(given: pd.Index[Any], labels: Labels, name: str, axis: str) -> list[int]:

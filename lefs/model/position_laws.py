@@ -65,6 +65,12 @@ def index_from_rate(rate: float | str) -> float:
     return math.log2(float(rate))
 
 
+def as_index(given: Any) -> Any:
+    """Return the index of a rate such as "90%". Anything else stays as it is."""
+    is_rate = isinstance(given, str) and given.strip().endswith("%")
+    return index_from_rate(given) if is_rate else given
+
+
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Power(PositionLaw):
     """p · max(r^index, floor): the paper's model, eqs 19 to 23 (also 1, 7 and 16).
@@ -142,6 +148,7 @@ class Table(PositionLaw):
     """Actual times given outright, as `table[position, job, machine]` with each counted from 0."""
 
     name = "table"
+    adds_fixed_times = False
     table: Any
 
     def _fit(self, name: str, value: Any, jobs: Labels, machines: Labels) -> Any:

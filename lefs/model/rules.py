@@ -87,6 +87,8 @@ class Rules:
     release: Floats | None = None
     setups: Floats | None = None
     between: str = "free"
+    quantities: Floats | None = None
+    fixed: Floats | None = None  # the part of each time that does not learn
 
     @property
     def hold_jobs_up(self) -> bool:

@@ -11,6 +11,7 @@ import numpy as np
 import lefs.solver.portfolio as portfolio
 from lefs.kernels import Traits, WithCosts, uncharged
 from lefs.model import MAKESPAN, Floats, Instance, Objective, check_positive, check_whole
+from lefs.model.pieces import Pieces
 from lefs.search import Method, Search
 from lefs.solver.bounds.cost_bound import CostRelaxation, relax
 from lefs.solver.bounds.flow_bound import Relaxation
@@ -99,10 +100,13 @@ class Exact(Method):
             iterate(search, interleave(search, [enumeration, greedy]))
 
     def _has_time_for_bounds(self, search: Search) -> bool:
-        """Under a law that looks back, bounds need a table of least times. It cannot be paused."""
+        """Under a law that looks back, bounds need a table of least times. It cannot be paused.
+
+        That of `Pieces` has only one row.
+        """
         has = search.traits.allow
         needs_table = has(Traits.LEAST_TIMES) and not has(Traits.TIMES_BY_POSITION)
-        if self.time_limit is None or not needs_table:
+        if self.time_limit is None or not needs_table or isinstance(search.shop.law, Pieces):
             return True
         seconds = len(search.best) * search.shop.times.size / _LEAST_TIMES_A_SECOND
         return seconds < max(1.5, self.time_limit / 2)

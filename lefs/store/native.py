@@ -13,7 +13,7 @@ from lefs.model.families import family_of
 from lefs.model.instance import CLOCK, FIELDS
 
 FORMAT_VERSION = 3
-_SINCE_VERSION_3 = {"closed", "overtime", "overdue"}  # and a due date of null, for no deadline
+_SINCE_VERSION_3 = {"closed", "overtime", "overdue", "quantities", "fixed"}  # and no deadline
 _KEYS = ["format_version", "name", "jobs", "machines", "times", "learning", *FIELDS, *CLOCK]
 
 
@@ -56,9 +56,11 @@ def is_storable(shop: Instance) -> bool:
     return family_of(shop.law) not in (None, learning.Custom)
 
 
-def _oldest_version(shop: Instance) -> int:
+def oldest_version(shop: Instance) -> int:
     """Return the oldest version that holds the shop, so that older releases can read it."""
-    if _SINCE_VERSION_3 & shop.clock.keys() or (shop.due is not None and math.inf in shop.due):
+    if _SINCE_VERSION_3 & {*shop.clock, *shop.extras} or (
+        shop.due is not None and math.inf in shop.due
+    ):
         return 3
     return 2 if shop.extras or shop.clock or shop.law.restarts else 1
 
@@ -71,7 +73,7 @@ def to_json(shop: Instance) -> str:
     if shop.due is not None:
         newer["due"] = [None if each == math.inf else each for each in shop.due.tolist()]
     record = {
-        "format_version": _oldest_version(shop),
+        "format_version": oldest_version(shop),
         "name": shop.name,
         "jobs": shop.jobs,
         "machines": shop.machines,

@@ -12,7 +12,7 @@ from lefs.model import InputError
 from lefs.store.files import write_whole
 from lefs.study.protocol import Study, objective_of
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 def _processor() -> str:
@@ -30,8 +30,11 @@ def packages() -> dict[str, str]:
 def _version(settings: dict[str, Any]) -> int:
     """Return the oldest version that holds these settings, so that older releases can read it."""
     shops = settings.get("instances")
-    has_fields = isinstance(shops, dict) and any("fields" in shop for shop in shops.values())
-    return 2 if has_fields or "objective" in settings else 1
+    shops = shops.values() if isinstance(shops, dict) else ()
+    fields = {field for shop in shops for field in shop.get("fields", ())}
+    if fields & {"quantities", "fixed"}:
+        return 3
+    return 2 if fields or "objective" in settings else 1
 
 
 def write_manifest(path: Path, settings: dict[str, Any], **more: Any) -> None:
@@ -72,7 +75,7 @@ def _runs_alike(stored: dict[str, Any], study: Study, name: str) -> bool:
     """Whether a shop only has more fields, of no use to any run. An older release left them out."""
     shop = next(each for each in study.instances if each.name == name)
     unused = {"due", "weights"} - study.objective.uses
-    if shop.setups is None and not shop.law.restarts:
+    if shop.setups is None and not (shop.law.restarts or shop.law.counts_pieces):
         unused.add("groups")
     added = unused - set(stored.get("fields", ()))
     return bool(stored["digest"] == shop.replace(**dict.fromkeys(added)).digest)

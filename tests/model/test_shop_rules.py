@@ -69,7 +69,7 @@ def test_labelled_setups_are_matched_by_label():
     assert shop == shop.replace(groups={"3": "ash", "1": "oak", "2": "ash"})
 
 
-@pytest.mark.parametrize("law", [law for law in LAWS if law not in ("weighted", "later is sooner")])
+@pytest.mark.parametrize("law", [law for law in LAWS if not law.endswith(("weighted", "sooner"))])
 def test_a_shop_survives_json_and_pickle(law, tmp_path):
     for seed in range(4):
         shop = mixed_shop(law, seed)[0]

@@ -158,7 +158,9 @@ def with_blocks(found: Reading, blocks: list[ExtraBlock], choices: Choices) -> R
         if name in choices.ignore or field in fields:
             notes.append(left_out(f"Left out: the numbers from row {row} on."))
             continue
-        fields[field] = values + found.shop.times if field == "times" else values
+        fields[field] = values
+        if field == "times":
+            fields |= {"times": values + found.shop.times, "fixed": values}
         if is_guess or field == "times":
             how = ", and added to the times" if field == "times" else ""
             notes.append(

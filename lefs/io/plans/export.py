@@ -18,9 +18,14 @@ _SUFFIXES = (".csv", ".xlsx", ".html", ".png")
 
 def check_output(path: PathLike, source: PathLike | None = None) -> None:
     """Refuse a path that could not be written, or that is the input."""
+    check_writable(path, source, _SUFFIXES)
+
+
+def check_writable(path: PathLike, source: PathLike | None, suffixes: Sequence[str]) -> None:
+    """Do the same for a file that may have any of these suffixes."""
     target = Path(path)
-    if target.suffix.lower() not in _SUFFIXES:
-        raise InputError(f"cannot write {path}: the name must end in {', '.join(_SUFFIXES)}")
+    if target.suffix.lower() not in suffixes:
+        raise InputError(f"cannot write {path}: the name must end in {', '.join(suffixes)}")
     if target.is_dir():
         raise InputError(f"cannot write {path}: it is a folder")
     if target.exists() and source is not None and Path(source).exists() and target.samefile(source):

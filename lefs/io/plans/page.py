@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lefs.io.notes import doubts, doubts_among
+from lefs.io.notes import doubts, outcomes_among, routine_among
 from lefs.io.plans.dates import dated_jobs, dated_operations
 from lefs.io.plans.findings import findings, job_table, machine_use
 from lefs.io.plans.wording import moment_in, when, with_unit
@@ -104,9 +104,9 @@ def as_html(result: Result, notes: Sequence[str]) -> str:
     colours = np.array(colour_places(result)) % 7
     return environment.from_string(template).render(
         shop=shop,
-        findings=findings(result),
+        findings=[*findings(result), *outcomes_among(notes)],
         doubts=doubts(notes),
-        notes=[note for note in notes if note not in doubts_among(notes)],
+        notes=routine_among(notes),
         strips=_strips(result),
         short=max(map(len, shop.jobs)) <= _SHORT_LABEL,
         colours=colours.tolist(),

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from lefs.io.notes import doubts, doubts_among
+from lefs.io.notes import doubts, outcomes_among, routine_among
 from lefs.io.plans.dates import dated_jobs, dated_operations
 from lefs.io.plans.findings import findings, machine_use
 from lefs.model import InputError
@@ -42,8 +42,7 @@ def as_xlsx(result: Result, notes: Sequence[str]) -> bytes:
         f"schedule {number}" if number > 1 else "schedule": operations[first : first + _SHEET_ROWS]
         for number, first in enumerate(range(0, len(operations), _SHEET_ROWS), 1)
     }
-    routine = [note for note in notes if note not in doubts_among(notes)]
-    lines = [*findings(result), *doubts(notes), *routine]
+    lines = [*findings(result), *outcomes_among(notes), *doubts(notes), *routine_among(notes)]
     if len(sheets) > 1:
         lines.append(f"The schedule is too long for one sheet, and fills {len(sheets)} of them.")
     pieces = [

@@ -1,5 +1,6 @@
 """What a table says of each job: its due date, release date, weight and group."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -22,9 +23,16 @@ from lefs.io.notes import (
     message_of,
 )
 from lefs.io.tables.deadlines import Work, read_dates
-from lefs.io.tables.times import table_numbers
+from lefs.io.tables.times import read_quantities, table_numbers
+from lefs.model import Floats
 
-_WORDS = {"due": "due date", "release": "release date", "weight": "weight", "group": "group"}
+_WORDS = {
+    "due": "due dates",
+    "release": "release dates",
+    "weight": "weights",
+    "group": "groups",
+    "quantity": "quantities",
+}
 
 
 def _groups(grid: Grid, column: int, notes: list[Note]) -> list[str]:
@@ -55,11 +63,32 @@ def _weights(grid: Grid, column: int, choices: Choices, notes: list[Note]) -> li
     return weights
 
 
+def _counts(grid: Grid, column: int, choices: Choices, *, blank_is_zero: bool = False) -> Floats:
+    if blank_is_zero:
+        cells = [[*row[:column], row[column] or 0.0, *row[column + 1 :]] for row in grid.cells[1:]]
+        grid = replace(grid, cells=[grid.cells[0], *cells])
+    return read_quantities(grid, column, table_numbers(grid, [column], choices, []))
+
+
+def pieces_made(
+    grid: Grid, roles: dict[int, str], rows_of: list[list[int]], choices: Choices
+) -> Floats | None:
+    """Return the pieces of each job's product that were made before, with NaN for a blank."""
+    column = next((c for c in roles if roles[c] == "made"), None)
+    if column is None:
+        return None
+    grid = by_job(grid, column, rows_of)
+    blank = np.array([cell == "" for cell in grid.column(column)])
+    return np.where(blank, np.nan, _counts(grid, column, choices, blank_is_zero=True))
+
+
 def _field(
     grid: Grid, column: int, role: str, work: Work, choices: Choices, notes: list[Note]
 ) -> dict[str, Any]:
     if role == "group":
         return {"groups": _groups(grid, column, notes)}
+    if role == "quantity":
+        return {"quantities": _counts(grid, column, choices)}
     if role == "weight":
         return {"weights": _weights(grid, column, choices, notes)}
     return read_dates(grid, column, role, work, choices, notes)
@@ -100,7 +129,7 @@ def job_fields(
         if column is None:
             continue
         name = used[role] = grid.name(column)
-        what = f"the {words}s under {name}"
+        what = f"the {words} under {name}"
         try:
             if role == "release" and not named:
                 switch = column_switch("release", name)
@@ -109,6 +138,12 @@ def job_fields(
                 raise ReadError("they would alter the plan; ", switch, " applies them", start)
             fields |= _field(by_job(grid, column, rows_of), column, role, work, choices, notes)
         except ReadError as error:
+            if role == "quantity":  # only learning by pieces needs them, and will ask
+                why = Message(
+                    f"The shop has no quantities: {what} are unfit, since ", message_of(error)
+                )
+                notes.append(decided(why, ".", about=role))
+                continue
             if named:
                 raise ReadError(f"{what}: ", message_of(error)) from None
             why = Message(f"Left out: {what}, since ", message_of(error), ".")

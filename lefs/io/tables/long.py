@@ -12,7 +12,7 @@ from lefs.io.choices import Choices, Reading
 from lefs.io.notes import Note, ReadError, Switch, column_switch, decided, listed
 from lefs.io.tables.accounting import area, close_account
 from lefs.io.tables.deadlines import Work
-from lefs.io.tables.fields import by_job, job_fields, text_columns
+from lefs.io.tables.fields import by_job, job_fields, pieces_made, text_columns
 from lefs.io.tables.roles import (
     Roles,
 )
@@ -119,22 +119,32 @@ def read_long(grid: Grid, roles: Roles, choices: Choices, notes: list[Note]) -> 
     if setups := [grid.name(c) for c in roles if roles[c] == "setup"]:
         notes.append(
             decided(
-                f"Added to each operation's time: {listed(setups)}. ",
+                f"Added to each operation's time: {listed(setups)}. It does not learn. ",
                 Switch("ignore"),
                 " leaves it out.",
             )
         )
-    times, indices = np.zeros((2, *rows.shape))
+    times, fixed, indices = np.zeros((3, *rows.shape))
     times[visited] = sum(columns.values())
+    fixed[visited] = sum(columns[c] for c in columns if roles[c] == "setup")
     if (c := column.get("learning")) is not None:
         kind = headings.learning_kind(grid.name(c))
         indices[visited] = [grid.index(r, c, numbers, kind) for r in range(1, len(grid.cells))]
     fields, used = job_fields(grid, roles, rows_of, Work(jobs, times, unit), choices, notes)
     learning = indices if indices.any() else None
-    shop = Instance(times, learning, **fields, jobs=jobs, machines=machines, unit=unit)
+    shop = Instance(
+        times,
+        learning,
+        **fields,
+        fixed=np.minimum(fixed, times),
+        jobs=jobs,
+        machines=machines,
+        unit=unit,
+    )
     in_shop = area(grid, range(len(grid.cells)), [c for c in roles if roles[c] != "unused"])
     close_account(grid, [in_shop], len(machines), choices.ignore, notes)
     used["time"] = grid.name(column["time"])
     layout = "a long table with a row for each operation"
     texts = text_columns(grid, roles, rows_of)
-    return Reading(shop, layout, notes, used, texts=texts, is_table=True)
+    made = pieces_made(grid, roles, rows_of, choices)
+    return Reading(shop, layout, notes, used, texts=texts, made=made, is_table=True)

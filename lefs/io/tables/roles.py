@@ -14,7 +14,7 @@ from lefs.io.choices import Choices
 from lefs.io.notes import Note, Switch, column_switch, listed, warning
 
 Roles = dict[int, str]  # by column
-FIELDS = ("quantity", "due", "release", "weight", "group")  # each has one column at most
+FIELDS = ("quantity", "due", "release", "weight", "group", "made")  # each has one column at most
 
 
 def holds_times(cells: list[Cell]) -> bool:

@@ -185,7 +185,7 @@ def one_unit(
     return bare, unit
 
 
-def _quantities(grid: Grid, column: int, numbers: Numbers) -> Floats:
+def read_quantities(grid: Grid, column: int, numbers: Numbers) -> Floats:
     """Read whole columns of "10" or of "10 pcs"."""
     values = []
     for row, cell in enumerate(grid.column(column), 1):
@@ -195,6 +195,11 @@ def _quantities(grid: Grid, column: int, numbers: Numbers) -> Floats:
         if not 0 <= values[-1] < np.inf:
             raise grid.misfit(row, column, "quantity")
     return np.array(values)
+
+
+def _is_our_own(grid: Grid) -> bool:
+    """Whether `lefs.write` wrote the table, whose times are those of whole jobs."""
+    return grid.cells[0][:2] == ["job", "machine"] and grid.cells[0][3:4] == ["learning_index"]
 
 
 def _per_piece(
@@ -232,7 +237,7 @@ def _per_piece(
                 ".",
             )
         )
-    elif not all(marks_of(grid, c).speed for c in runs):
+    elif not (all(marks_of(grid, c).speed for c in runs) or _is_our_own(grid)):
         notes.append(
             warning(
                 "each time was read as that of the whole job. If it is per piece, ",
@@ -240,6 +245,7 @@ def _per_piece(
                 f" multiplies it by {name}; if not, ",
                 Switch("per_piece", False),
                 " confirms it.",
+                about="whole job",
             )
         )
     return marked
@@ -281,7 +287,7 @@ def read_times(
     bare, unit = one_unit(grid, found, choices, notes)
     times = {c: each.converted(bare, unit, choices) for c, each in found.items()}
     if scaled and quantity is not None:
-        count = _quantities(grid, quantity, numbers)
+        count = read_quantities(grid, quantity, numbers)
         usual = title_marks(grid).per_piece or 1
         times |= {c: times[c] * count / (marks_of(grid, c).per_piece or usual) for c in scaled}
     return times, unit

@@ -23,7 +23,7 @@ from lefs.io.notes import (
 from lefs.io.tables.accounting import area, close_account
 from lefs.io.tables.body import is_sum_column, job_rows
 from lefs.io.tables.deadlines import Work
-from lefs.io.tables.fields import job_fields, text_columns
+from lefs.io.tables.fields import job_fields, pieces_made, text_columns
 from lefs.io.tables.machines import in_route_order, note_parallel
 from lefs.io.tables.orientation import oriented
 from lefs.io.tables.roles import Roles, holds_times
@@ -114,7 +114,9 @@ def _setup_columns(
         names = listed([grid.name(c) for c in dict.fromkeys(pairs.values())])
         notes.append(
             decided(
-                f"Added to each operation's time: {names}. ", Switch("ignore"), " leaves one out."
+                f"Added to each operation's time: {names}. They do not learn. ",
+                Switch("ignore"),
+                " leaves one out.",
             )
         )
     for c in (c for c in roles if roles[c] == "setup" and c not in pairs.values()):
@@ -232,9 +234,10 @@ def read_wide(grid: Grid, choices: Choices, notes: list[Note]) -> Reading:
     note_unused(whole, roles, others, Switch("machines"), choices, notes)
 
     columns, unit = read_times(grid, roles, numbers, choices, notes)
-    times = np.column_stack(
-        [columns[c] + (columns[setups[c]] if c in setups else 0) for c in machines]
+    fixed = np.column_stack(
+        [columns[setups[c]] if c in setups else 0 * columns[c] for c in machines]
     )
+    times = np.column_stack([columns[c] for c in machines]) + fixed
     marked = [marks_of(grid, c) for c in machines]
     altered = bool(setups) or any(
         each.unit not in (None, unit)
@@ -254,7 +257,9 @@ def read_wide(grid: Grid, choices: Choices, notes: list[Note]) -> Reading:
     jobs = _job_labels(grid, notes) or [job_of[row] for row in rows]
     fields, used = job_fields(grid, roles, rows_of, Work(jobs, times, unit), choices, notes)
     names = _machine_labels(grid, machines, altered)
-    shop = Instance(times, _law(by_job, by_machine), **fields, jobs=jobs, machines=names, unit=unit)
+    shop = Instance(
+        times, _law(by_job, by_machine), **fields, fixed=fixed, jobs=jobs, machines=names, unit=unit
+    )
     in_shop = [c for c in roles if roles[c] != "unused"]
     areas = [area(whole, [0, *rows], in_shop), area(whole, of_learning, learning_columns)]
     close_account(whole, areas, len(machines), choices.ignore, notes)
@@ -262,4 +267,5 @@ def read_wide(grid: Grid, choices: Choices, notes: list[Note]) -> Reading:
     layout = f"a table with a {of_job} for each job and a {of_machine} for each machine"
     used.pop("setup", None)
     texts = text_columns(grid, roles, rows_of)
-    return Reading(shop, layout, notes, used, texts=texts, is_table=True)
+    made = pieces_made(grid, roles, rows_of, choices)
+    return Reading(shop, layout, notes, used, texts=texts, made=made, is_table=True)

@@ -85,7 +85,7 @@ def _value_sheets(content: bytes, *, from_1904: bool) -> dict[str, Sheet]:
     }
 
 
-def sheets(content: bytes, choices: Choices) -> dict[str, Sheet]:
+def sheets(content: bytes, choices: Choices, *, of_shops: bool = True) -> dict[str, Sheet]:
     """Return each visible sheet. openpyxl reads xlsx, and calamine whatever that cannot."""
     from lefs.io.workbooks.xlsx import NotReadable, xlsx_sheets  # openpyxl is slow to load
 
@@ -93,5 +93,5 @@ def sheets(content: bytes, choices: Choices) -> dict[str, Sheet]:
         return _value_sheets(content, from_1904=_XLS_FROM_1904 in content[:100_000])
     parts = _parts(content)
     with suppress(NotReadable):
-        return xlsx_sheets(parts, choices)
+        return xlsx_sheets(parts, choices, of_shops=of_shops)
     return _value_sheets(content, from_1904=any(map(_FROM_1904.search, parts.values())))

@@ -142,8 +142,11 @@ def _stored_cells(sheet: Any, most: int) -> list[list[_Stored]]:
     return rows
 
 
-def xlsx_sheets(parts: dict[str, bytes], choices: Choices) -> dict[str, Sheet]:
-    """Return each visible sheet, from the workbook's tidied parts."""
+def xlsx_sheets(parts: dict[str, bytes], choices: Choices, *, of_shops: bool) -> dict[str, Sheet]:
+    """Return each visible sheet, from the workbook's tidied parts.
+
+    A sheet `of_shops` that has too many rows is refused before they are read.
+    """
     with _in_openpyxl():
         file = packed(parts)
         book = load_workbook(file, read_only=True, data_only=True, keep_links=False)
@@ -155,8 +158,9 @@ def xlsx_sheets(parts: dict[str, bytes], choices: Choices) -> dict[str, Sheet]:
     with_formulas, found, cells_left = None, {}, MAX_CELLS
     for sheet, xml in visible:
         sheet.reset_dimensions()  # writers get them wrong
-        count = sum(b"</v>" in row for row in xml.split(b"</row>"))
-        check_top(count, partial(_first_rows, sheet), choices)
+        if of_shops:
+            count = sum(b"</v>" in row for row in xml.split(b"</row>"))
+            check_top(count, partial(_first_rows, sheet), choices)
         stored = _stored_cells(sheet, cells_left)
         cells_left -= sum(map(len, stored))
         rows, notes = [[_shown(cell, book.epoch) for cell in row] for row in stored], []

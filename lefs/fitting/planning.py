@@ -1,0 +1,129 @@
+"""Plan a file's orders with the rates that a log shows, and say what their uncertainty does."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from lefs.fitting.rates import Fit, percent, quiet_fit
+from lefs.io.cells.values import spelling
+from lefs.io.intake import described
+from lefs.io.notes import (
+    Note,
+    ReadError,
+    Switch,
+    column_switch,
+    decided,
+    doubts_among,
+    listed,
+    outcome,
+    warning,
+)
+from lefs.io.plans.wording import when
+from lefs.io.products import by_product, with_pieces
+from lefs.io.readers import Source, reading, without_doubts
+from lefs.model import Instance
+from lefs.model.evaluation import job_completions
+from lefs.model.objectives import lateness
+from lefs.search import Result
+
+_SHARED_CHOICES = ("dates", "decimal", "encoding", "hours")  # that hold for both files
+
+
+class Intake(NamedTuple):
+    """A shop under its fitted rates, what was read, and the shop at each end of the intervals."""
+
+    shop: Instance
+    lines: list[str]
+    ends: dict[str, Instance]
+
+
+def _rates_in_words(fitted: Fit, shop: Instance) -> list[Note]:
+    logged, table, notes = fitted.machines_in(shop), fitted.in_words(), []
+    for machine in logged.values():
+        rate, low, high, _ = fitted.rates.loc[machine].to_numpy(float)
+        if rate < 1:
+            steady = str(table.loc[machine, "steady at piece"])
+            steady = "as you gave it" if steady == "not yet" else f"at piece {steady}"
+            interval = f"{percent(low)} to {percent(high)}"
+            notes.append(decided(f"{machine}: rate {percent(rate)} ({interval}), steady {steady}."))
+    if absent := [machine for machine in shop.machines if machine not in logged]:
+        notes.append(warning(f"the log has no lots on {listed(absent, 20)}, so no learning there."))
+    if others := [machine for machine in fitted.rates.index if machine not in logged.values()]:
+        notes.append(decided(f"Log: left out, as no machines of the shop: {listed(others, 20)}."))
+    return notes
+
+
+def _new_products(fitted: Fit, shop: Instance) -> Note:
+    made = shop.law.parameters()["made"].max(axis=1)
+    new = list(dict.fromkeys(shop.group_labels[group] for group in shop.rules.group[made == 0]))
+    if not new:
+        return decided("No product is new: each has been made before.")
+    said = f"New products, which start from their first piece: {listed(new, 25)}."
+    if len(new) < len(shop.group_labels):
+        return decided(said)
+    logged = listed(list(fitted.lots["product"].unique()))
+    advice = column_switch("group"), " names the orders' products."
+    return warning(
+        f"no product of the orders is in the log, which has {logged}; ", *advice, f" {said}"
+    )
+
+
+def intake_with_log(
+    path: Source, log: Source | Fit, steady: float | None = None, **choices: Any
+) -> Intake:
+    """Read a shop as `lefs.intake` does, with learning by pieces from a log or from its `Fit`.
+
+    `steady` is as for `Fit.law`.
+    """
+    if any(choices.get(name) is not None for name in ("learning_index", "learning_rate", "law")):
+        raise ReadError(Switch("log"), " gives the learning, so give no rate, index or law with it")
+    strict = choices.pop("strict", False)
+    shared = {name: choices[name] for name in _SHARED_CHOICES if name in choices}
+    found = reading(path, **choices)
+    fitted = log if isinstance(log, Fit) else quiet_fit(log, **shared)
+    overridden = found.shop.learning is not None
+    # A doubt of the file's own law no longer holds.
+    notes = [note for note in found.notes if not (isinstance(note, Note) and note.about == "law")]
+    found = replace(found, shop=found.shop.with_learning(None), notes=notes)
+    found = by_product(found, set(map(spelling, fitted.lots["product"].unique())))
+    shop, *ends = (
+        with_pieces(found, fitted.law(found.shop, steady, at=at)) for at in ("rate", "low", "high")
+    )
+    doubtful = doubts_among(fitted.notes)
+    notes = [
+        *found.notes,
+        *(decided("Log: ", note, doubt=note in doubtful) for note in fitted.notes),
+        *_rates_in_words(fitted, shop),
+        _new_products(fitted, shop),
+    ]
+    if overridden:
+        notes.append(decided("The log overrides the file's learning."))
+    found = replace(found, shop=shop, notes=notes)
+    lines = described(without_doubts(path, found) if strict else found)
+    return Intake(shop, lines, dict(zip(("low", "high"), ends, strict=True)))
+
+
+def outcomes(result: Result, ends: dict[str, Instance]) -> dict[str, dict[str, Any]]:
+    """Return the `makespan` of the result's order in each shop, and its `late` jobs."""
+    found: dict[str, dict[str, Any]] = {}
+    for end, shop in ends.items():
+        finish = job_completions(shop, result.sequence)
+        found[end] = {"makespan": float(finish.max())}
+        if shop.due is not None:
+            late = lateness(finish, shop) > 0
+            found[end]["late"] = [shop.jobs[job] for job in result.sequence if late[job]]
+    return found
+
+
+def at_interval_ends(result: Result, ends: dict[str, Instance]) -> list[str]:
+    """Say when the same order is done, and who is late, at either end of the rates' intervals."""
+    lines: list[str] = []
+    for end, found in outcomes(result, ends).items():
+        shop = ends[end]
+        done = f"{'on' if shop.calendar else 'at'} {when(shop, found['makespan'], end=True)}"
+        line = f"With every rate at the {end} end of its interval, this order is done {done}"
+        if late := found.get("late"):
+            line += f", with {len(late)} late: {listed(late)}"
+        elif "late" in found:
+            line += ", with no job late"
+        lines.append(outcome(f"{line}."))
+    return lines

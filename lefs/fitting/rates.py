@@ -1,0 +1,228 @@
+"""`fit`, and what it gives: each machine's rate, and a law for a shop."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from lefs import headings
+from lefs.fitting.curve import LEAST_FREEDOM, Curve, fit_curve, has_enough
+from lefs.io.cells.values import spelling
+from lefs.io.choices import Choices
+from lefs.io.logs import read_log
+from lefs.io.notes import Note, ReadError, ReadWarning, Switch, decided, listed, warning
+from lefs.io.readers import Source
+from lefs.learning import Pieces, by_machine
+from lefs.model import Floats, Instance, check_choice, check_range
+from lefs.model.display import captioned
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_CHOICES = ("dates", "decimal", "durations", "encoding", "hidden", "hours", "per_piece", "unit")
+
+
+def percent(rate: float) -> str:
+    return f"{rate:.1%}"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """The learning that a log shows.
+
+    Attributes
+    ----------
+    rates
+        By machine: `rate`, where 0.85 is 85%; `low` and `high`, its 95% interval; and `steady`,
+        which is NaN if the log has not reached it. The rate is 1 where no learning can be shown,
+        and NaN where there are too few lots.
+    lots
+        The log's lots, with `before` (the pieces made until then), `excess` (the time over that
+        of the curve) and `outlier` (whether the lot was set aside).
+    notes
+        What was read, and what the table cannot say.
+    """
+
+    rates: pd.DataFrame
+    lots: pd.DataFrame
+    notes: list[str]
+    _curves: dict[str, Curve] = field(default_factory=dict)
+
+    def machines_in(self, shop: Instance) -> dict[str, str]:
+        """Return the log's name for each of the shop's machines that it has. Units do not count."""
+
+        def short(name: str) -> str:
+            return spelling(headings.own_name(name, "run"))
+
+        names = list(self.rates.index)
+        if len(names) == len(shop.machines) == 1:
+            return {shop.machines[0]: names[0]}
+        known = {short(name): name for name in names} | {spelling(name): name for name in names}
+        found = {
+            name: known.get(spelling(name)) or known.get(short(name)) for name in shop.machines
+        }
+        return {name: logged for name, logged in found.items() if logged}
+
+    def made(self, shop: Instance) -> pd.DataFrame:
+        """Return the pieces in the log, by the shop's group and machine."""
+        lots = self.lots.assign(after=self.lots["before"] + self.lots["quantity"])
+        totals = lots.groupby(["product", "machine"])["after"].max()
+        count = {
+            (spelling(product), machine): each for (product, machine), each in dict(totals).items()
+        }
+        logged = self.machines_in(shop)
+        rows = [
+            [count.get((spelling(group), logged.get(machine)), 0.0) for machine in shop.machines]
+            for group in shop.group_labels
+        ]
+        return pd.DataFrame(rows, list(shop.group_labels), list(shop.machines))
+
+    def law(self, shop: Instance, steady: float | None = None, *, at: str = "rate") -> Pieces:
+        """Return `Pieces` for a shop whose times are standard times, with `made` from the log.
+
+        A machine for which the log shows no learning, or too little, keeps its standard times.
+
+        Parameters
+        ----------
+        steady
+            For the machines on which the log has not reached it: the piece at which the shop's
+            standard times hold.
+        at
+            Take each machine's "rate", or the "low" or the "high" end of its interval.
+        """
+        check_choice("end", at, ("rate", "low", "high"))
+        if steady is not None:
+            check_range("steady", steady, least=1)
+        logged = self.machines_in(shop)
+        if not logged:
+            names = f"{listed(list(self.rates.index))}, and the shop's are {listed(shop.machines)}"
+            raise ReadError(f"the log has none of the shop's machines: its own are {names}")
+        index, steadies = np.zeros(len(shop.machines)), np.ones(len(shop.machines))
+        unsettled = []
+        for j, machine in enumerate(shop.machines):
+            curve = self._curves.get(logged.get(machine, ""))
+            if curve is None or not curve.learns:
+                continue
+            point = {"rate": curve.best, "low": curve.low, "high": curve.high}[at]
+            index[j], steadies[j] = point.index, point.steady if curve.has_settled else steady or 1
+            if not (curve.has_settled or steady):
+                unsettled.append(logged[machine])
+        if unsettled:
+            raise ReadError(
+                f"the log does not show where learning ends on {listed(unsettled)}, so it cannot "
+                "say at which piece your standard times hold. Give that piece's number with ",
+                Switch("steady"),
+            )
+        made: Floats = self.made(shop).to_numpy()[shop.rules.group]
+        return Pieces(by_machine(index), by_machine(steadies), made)
+
+    def in_words(self) -> pd.DataFrame:
+        """Return the rates as a planner reads them."""
+        counts, rows = self.lots.groupby("machine", sort=False).size(), {}
+        for machine, (rate, low, high, steady) in self.rates.iterrows():
+            curve, interval = self._curves.get(str(machine)), f"{percent(low)} to {percent(high)}"
+            if curve is None:
+                cells = ["too few lots", "", ""]
+            elif not curve.learns:
+                cells = ["none shown", interval, ""]
+            else:
+                cells = [
+                    percent(rate),
+                    interval,
+                    "not yet" if math.isnan(steady) else f"{steady:,.0f}",
+                ]
+            rows[machine] = [*cells, counts[str(machine)]]
+        columns = ["rate", "95% interval", "steady at piece", "lots"]
+        return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("machine")
+
+    def plot(self, figure: Figure | None = None) -> Figure:
+        """Draw each machine's lots and its curve."""
+        from lefs.fitting.figure import draw
+
+        return draw(self.lots, self._curves, figure)
+
+    def __repr__(self) -> str:
+        return self.in_words().reset_index().to_string(index=False)
+
+    def _repr_html_(self) -> str:
+        return captioned("Learning rates", self.in_words())
+
+
+def _row(curve: Curve | None) -> list[float]:
+    if curve is None:
+        return [math.nan] * 4
+    low, high = 2**curve.low.index, 2**curve.high.index
+    if not curve.learns:
+        return [1.0, min(low, 1.0), max(high, 1.0), math.nan]
+    return [2**curve.best.index, low, high, curve.best.steady if curve.has_settled else math.nan]
+
+
+def _findings(lots: pd.DataFrame, curves: dict[str, Curve]) -> list[Note]:
+    notes, outliers = [], lots[lots["outlier"]].sort_values("row")
+    if few := [machine for machine in lots["machine"].unique() if machine not in curves]:
+        needed = f"A rate needs {LEAST_FREEDOM + 2} more lots than the machine has products."
+        notes.append(warning(f"too little data to find a rate on {listed(few, 20)}. {needed}"))
+    if flat := [machine for machine, curve in curves.items() if not curve.learns]:
+        notes.append(decided(f"No learning can be shown on {listed(flat, 20)}."))
+    if unsettled := [name for name, each in curves.items() if each.learns and not each.has_settled]:
+        notes.append(decided(f"The log shows no steady time yet on {listed(unsettled, 20)}."))
+    if len(outliers):
+        named = [
+            f"row {row} ({product[:20]} on {machine[:20]}, {excess:.2g} times the curve)"
+            for row, product, machine, excess in outliers[
+                ["row", "product", "machine", "excess"]
+            ].to_numpy()
+        ]
+        what = "Set aside, as stoppages or slips, though their pieces count: "
+        notes.append(decided(what, listed(named, 20, width=100), "."))
+    return notes
+
+
+def quiet_fit(log: Source, columns: Mapping[str, str] | None = None, **choices: Any) -> Fit:
+    """Do as `fit` does, without its warnings."""
+    for name in choices:
+        check_choice("argument", name, ["columns", *_CHOICES])
+    lots, _, notes = read_log(log, columns or {}, Choices(**choices))
+    curves, lots = {}, lots.assign(excess=math.nan, outlier=False)
+    machines = lots["machine"].unique()
+    for machine, own in lots.groupby("machine", sort=False):
+        if has_enough(own):
+            curves[str(machine)] = curve = fit_curve(own)
+            lots.loc[own.index, "excess"], lots.loc[own.index, "outlier"] = (
+                curve.excess,
+                curve.outlier,
+            )
+    rows = [_row(curves.get(machine)) for machine in machines]
+    rates = pd.DataFrame(
+        rows, pd.Index(machines, name="machine"), ["rate", "low", "high", "steady"]
+    )
+    return Fit(rates, lots, [*notes, *_findings(lots, curves)], curves)
+
+
+def fit(log: Source, columns: Mapping[str, str] | None = None, **choices: Any) -> Fit:
+    """Find each machine's learning rate from a log, with a row for each lot on each machine.
+
+    Each product has its own standard time, and each machine one rate and one `steady`. Whatever
+    the rates do not say by themselves comes as a `ReadWarning`, and is in the result's `notes`.
+
+    Parameters
+    ----------
+    log
+        A file or a DataFrame with a product, a machine, a quantity and the time that the lot took.
+        Its rows are in the order of the work, or have a date.
+    columns
+        Headings by role: product, machine, quantity, time, date, unit, or made, which counts the
+        product's pieces before a lot.
+    dates, decimal, durations, encoding, hidden, hours, per_piece, unit
+        As for `lefs.read`.
+    """
+    found = quiet_fit(log, columns, **choices)
+    for note in found.notes[1:]:  # the first only names the columns
+        warnings.warn(note, ReadWarning, stacklevel=2)
+    return found

@@ -34,6 +34,8 @@ def main():
         parameters["file"] = str(base_folder(file) / file)
         if isinstance(parameters.get("out"), str):
             parameters["out"] = str(base_folder(file) / Path(parameters["out"]).expanduser())
+        if isinstance(parameters.get("log"), str):
+            parameters["log"] = str(base_folder(file) / Path(parameters["log"]).expanduser())
         if (setups := base_folder(file) / str(parameters.get("setups"))).is_file():
             parameters["setups"] = str(setups)  # otherwise it names a sheet
         for cell in execute(NOTEBOOK, report, parameters).cells:

@@ -45,7 +45,9 @@ def test_each_file_in_the_docs_is_read(tmp_path):
         assert shop.learning is None or shop.learning.index == pytest.approx(-0.152, abs=1e-3)
 
 
-@pytest.mark.parametrize("page", ["python", "objectives", "real-shops", "plans", "studies"])
+@pytest.mark.parametrize(
+    "page", ["python", "objectives", "real-shops", "plans", "studies", "learning"]
+)
 def test_the_python_in_the_docs_runs(page, tmp_path):
     code = "\n".join(blocks(f"docs/{page}.md", "python"))
     assert "assert " in code
@@ -68,6 +70,13 @@ def test_the_readme_shows_what_the_command_prints(capsys, monkeypatch):
     _, command, *shown = blocks("README.md", "console")[0].replace("\\\n", "").splitlines()
     assert main(shlex.split(command)[2:-2]) == 0  # without --out
     assert set(shown) - {"..."} <= set(capsys.readouterr().out.splitlines())
+
+
+def test_the_commands_on_learning_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for command in blocks("docs/learning.md", "sh")[0].replace("\\\n", "").splitlines():
+        words = [str(ROOT / each) if "data/" in each else each for each in shlex.split(command)]
+        assert main(words[1:]) == 0 and (tmp_path / words[-1]).exists()
 
 
 def test_the_readme_gives_the_stored_results():

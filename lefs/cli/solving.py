@@ -103,13 +103,9 @@ def _intake(
     file: str, log: str | None, steady: float | None, **choices: Any
 ) -> tuple[lefs.Instance, list[str], dict[str, lefs.Instance]]:
     """Return the shop, what was read, and with a log the shop at each end of its intervals."""
-    if log is not None:
-        return lefs.fitting.intake_with_log(file, log, steady, **choices)
-    if steady is not None:
-        raise InputError(
-            "--steady goes with --log; without one, write --law pieces:rate=80%,steady=N"
-        )
-    return *lefs.intake(file, **choices), {}
+    if log is None and steady is None:  # spares the import of scipy
+        return *lefs.intake(file, **choices), {}
+    return lefs.fitting.intake_with_log(file, log, steady, **choices)
 
 
 def _read(

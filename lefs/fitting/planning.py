@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from lefs.fitting.rates import Fit, percent, quiet_fit
 from lefs.io.cells.values import spelling
-from lefs.io.intake import described
+from lefs.io.intake import described, intake
 from lefs.io.notes import (
     Note,
     ReadError,
@@ -68,12 +68,17 @@ def _new_products(fitted: Fit, shop: Instance) -> Note:
 
 
 def intake_with_log(
-    path: Source, log: Source | Fit, steady: float | None = None, **choices: Any
+    path: Source, log: Source | Fit | None, steady: float | None = None, **choices: Any
 ) -> Intake:
     """Read a shop as `lefs.intake` does, with learning by pieces from a log or from its `Fit`.
 
-    `steady` is as for `Fit.law`.
+    `steady` is as for `Fit.law`. Without a log, this is `lefs.intake`, and there are no ends.
     """
+    if log is None and steady is not None:
+        law = Switch("law", "pieces:rate=80%,steady=N")
+        raise ReadError(Switch("steady"), " goes with ", Switch("log"), "; without one, give ", law)
+    if log is None:
+        return Intake(*intake(path, **choices), {})
     if any(choices.get(name) is not None for name in ("learning_index", "learning_rate", "law")):
         raise ReadError(Switch("log"), " gives the learning, so give no rate, index or law with it")
     strict = choices.pop("strict", False)

@@ -130,7 +130,7 @@ class Fit:
             if curve is None:
                 cells = ["too few lots", "", ""]
             elif not curve.learns:
-                cells = ["none shown", interval, ""]
+                cells = ["none shown", interval if low > 0.5 else "", ""]  # 50% is our own limit
             else:
                 cells = [
                     percent(rate),
@@ -172,6 +172,10 @@ def _findings(lots: pd.DataFrame, curves: dict[str, Curve]) -> list[Note]:
         notes.append(decided(f"No learning can be shown on {listed(flat, 20)}."))
     if unsettled := [name for name, each in curves.items() if each.learns and not each.has_settled]:
         notes.append(decided(f"The log shows no steady time yet on {listed(unsettled, 20)}."))
+    most_lots = lots.groupby(["product", "machine"], sort=False).size().groupby("product").max()
+    if single := list(most_lots.index[most_lots == 1]):
+        advice = "If it is another product misspelt, that one's pieces are counted short."
+        notes.append(decided(f"One lot says nothing of a rate: {listed(single, 20)}. {advice}"))
     if len(outliers):
         named = [
             f"row {row} ({product[:20]} on {machine[:20]}, {excess:.2g} times the curve)"

@@ -142,6 +142,9 @@ def _read(grid: Grid, named: Mapping[str, str], choices: Choices, notes: list[No
     quantity = read_quantities(grid, column["quantity"], numbers)
     _above_zero(grid, column["quantity"], quantity, "quantity")
     roles: Roles = {column[role]: role for role in ("time", "quantity", "unit") if role in column}
+    if "" in (cells := grid.column(column["time"])):
+        fault = "the lot has no time; fill it in, or delete the row"
+        raise grid.fault(cells.index("") + 1, column["time"], fault)
     said: list[Note] = []
     times, unit = read_times(grid, roles, numbers, choices, said)
     notes += [note for note in said if note.about != "whole job"]  # as a log's times usually are

@@ -19,6 +19,7 @@ from lefs.io.notes import (
     listed,
     warning,
 )
+from lefs.io.tables.unused import put_to_use
 from lefs.learning import Pieces
 from lefs.model import Instance
 from lefs.model.families import family_of
@@ -65,7 +66,8 @@ def by_product(found: Reading, known: Collection[str] = ()) -> Reading:
             return found  # the orders are named as the log's products are
         return _noted(found, warning(alone, column_switch("group"), " names the products."))
     grouped = shop.replace(learning=None, groups=as_first_spelt(found.texts[columns[0]]))
-    found = replace(found, shop=grouped, roles=found.roles | {"group": columns[0]})
+    roles, notes = found.roles | {"group": columns[0]}, put_to_use(columns[0], found.notes)
+    found = replace(found, shop=grouped, roles=roles, notes=notes)
     read = f"The products are under {columns[0]}; "
     return _noted(found, decided(read, column_switch("group"), " changes it."))
 

@@ -132,6 +132,12 @@ def test_a_bad_row_is_named(column, cell):
         lefs.fit(log)
 
 
+def test_a_product_with_one_lot_is_named():
+    log = log_of(0)
+    log.loc[0, "Product"] = "shrit"
+    assert any("One lot says nothing of a rate: shrit." in note for note in lefs.fit(log).notes)
+
+
 def test_a_missing_column_is_named():
     with pytest.raises(ReadError, match=r"the quantity is in none.*--column quantity=HEADING"):
         lefs.fit(log_of(0).drop(columns="Qty"))
@@ -214,3 +220,14 @@ def test_a_setup_column_does_not_learn(tmp_path, text):
     shop = lefs.read(tmp_path / "o.csv", learning_rate="80%")
     assert shop.times.tolist() == [[70], [70]]
     assert lefs.solve(shop).makespan == pytest.approx(138)
+
+
+@pytest.mark.parametrize("unit", [" (min/pc)", " (min)", ""])
+def test_finish_is_a_station_and_the_products_column_is_not_called_unused(tmp_path, unit):
+    heading = ",".join(f"{station}{unit}" for station in ("Cut", "Sew", "Finish", "Pack"))
+    (tmp_path / "o.csv").write_text(
+        f"Order,Style,Qty,{heading}\nA,hat,1,0.3,0.7,0.5,0.3\nB,cap,1,0.5,1.5,0.8,0.3\n"
+    )
+    shop, lines = lefs.intake(tmp_path / "o.csv", law="pieces:rate=80%")
+    assert shop.times[:, 2].tolist() == [0.5, 0.8] and shop.groups == ("hat", "cap")
+    assert not any("Left out" in line for line in lines)

@@ -112,3 +112,27 @@ def test_the_command_takes_an_objective(tmp_path, capsys):
     assert main([*line, "--methods", "neh", "--objective", "total-tardiness"]) == 0
     assert "best total tardiness" in capsys.readouterr().out
     assert set(load(tmp_path).runs["objective"]) == {"total-tardiness"}
+
+
+def by_pieces():
+    law = lefs.learning.Pieces("80%", steady=50, made={"hat": 0, "cap": 20})
+    fields = {"groups": ["hat", "cap", "hat"], "quantities": [10, 40, 2.5], "fixed": 1}
+    shop = lefs.Instance([[21, 11], [41, 81], [6, 3]], law, **fields, name="line")
+    return Study([shop], [lefs.SA(iterations=50), "exact"], runs=2)
+
+
+def test_a_version_3_folder_opens_whole_and_carries_on(tmp_path):
+    folder = shutil.copytree(ROOT / "tests" / "study" / "version_3", tmp_path / "old")
+    old, (shop,) = load(folder), lefs.read_all(folder / "instances.json")
+    assert shop == by_pieces().instances[0] and shop.quantities.tolist() == [10, 40, 2.5]
+    assert old.runs["makespan"].min() == pytest.approx(lefs.solve(shop).makespan)
+    new = run(by_pieces(), folder, **QUIET).runs
+    assert (len(old.runs), len(new)) == (3, 4)
+    assert_frame_equal(new[:3], old.runs)
+
+
+def test_a_study_resumes_when_its_file_is_now_read_with_quantities(tmp_path):
+    shop = lefs.Instance([[5, 8], [7, 2], [4, 6]], "90%", name="a")
+    old = run(Study([shop], "neh", 1), tmp_path, **QUIET).runs
+    now = Study([shop.replace(quantities=[1, 2, 3])], "neh", 1)
+    assert_frame_equal(run(now, tmp_path, **QUIET).runs, old)

@@ -13,7 +13,6 @@ from lefs.io.cells.values import (
     Numbers,
     is_clock,
     is_number,
-    whole,
 )
 from lefs.io.choices import Choices, first_machines
 from lefs.io.notes import (
@@ -46,13 +45,19 @@ def _by_headings(grid: Grid, columns: range) -> dict[int, str | None]:
 
 
 def _is_last_step(grid: Grid, column: int, roles: Roles) -> bool:
-    """Whether "Finish" is a machine: it follows one, and comes earlier than a job could end."""
-    if grid.name(column).casefold() != "finish" or roles.get(column - 1) != "time":
+    """Whether "Finish" is a machine: its times are by the piece, or too short for a job's end."""
+    name = grid.name(column)
+    if headings.own_name(name).casefold() != "finish" or not holds_times(grid.column(column)):
         return False
-    work = [c for c in roles if roles[c] == "time"]
-    return holds_times(grid.column(column)) and any(
-        (whole(row[column]) or 1e99) < sum(whole(row[c]) or 0 for c in work)
+    if headings.marks(name).per_piece:
+        return True
+    if roles.get(column - 1) != "time" or headings.has(name, "time"):
+        return False
+    numbers, work = Numbers((), Choices(), []), [c for c in roles if roles[c] == "time"]
+    return any(
+        0 < numbers(row[column]) < sum(numbers(row[c]) for c in work if is_number(row[c]))
         for row in grid.cells[1:]
+        if is_number(row[column])
     )
 
 

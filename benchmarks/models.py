@@ -1,7 +1,7 @@
 """The peers: HiGHS and CP-SAT on the positional model, PyJobShop and pymoo. Each gets one thread.
 
-x[r, i] is 1 if job i is in position r, and C[r, j] is at least C[r−1, j] and C[r, j−1], plus the
-time of that position on machine j. Every sequence returned is evaluated by lefs.
+HiGHS gets the model that `lefs.write` saves, which docs/other-solvers.md states. CP-SAT gets the
+same constraints in whole numbers. Every sequence returned is evaluated by lefs.
 """
 
 import math
@@ -39,50 +39,19 @@ def ours(shop, seconds, method="auto", objective="makespan"):
     return Outcome(result.value, bound, result.optimal, result.seconds, result.evaluations)
 
 
-def _minimand(model, shop, objective, x, C):
-    """Return an objective in terms of the completion time C[r] of each position."""
-    if objective in ("makespan", "total-completion"):
-        return C[-1] if objective == "makespan" else C.sum()
-    jobs, big = len(C), _table(shop).max(axis=0).sum() + abs(shop.due).max()
-    late = [C[r] - (shop.due * x[r]).sum() for r in range(jobs)]
-    if objective.startswith("max"):
-        worst = model.addVariable(lb=0 if objective == "max-tardiness" else -big)
-        model.addConstrs(worst >= each for each in late)
-        return worst
-    if objective == "tardy-jobs":
-        tardy = model.addBinaries(jobs)
-        model.addConstrs(big * tardy[r] >= late[r] for r in range(jobs))
-        return tardy.sum()
-    costs = model.addVariables(jobs, lb=0)
-    if objective == "total-tardiness":
-        model.addConstrs(costs[r] >= late[r] for r in range(jobs))
-        return costs.sum()
-    due = shop.due * (objective == "weighted-tardiness")  # here `costs` is by job
-    pairs = [(r, i) for r in range(jobs) for i in range(jobs)]
-    model.addConstrs(costs[i] >= C[r] - due[i] - big * (1 - x[r, i]) for r, i in pairs)
-    return (shop.weights * costs).sum()
-
-
 def highs(shop, seconds, objective="makespan"):
     import highspy
 
-    table, (jobs, machines) = _table(shop), shop.times.shape
+    from lefs.io.mip import positional_model
+
     highspy.Highs.resetGlobalScheduler(True)  # or the count of threads could not be set
-    model = highspy.Highs()
-    options = {"output_flag": False, "threads": 1, "mip_rel_gap": 1e-9, "mip_abs_gap": 0.0}
+    program, x = positional_model(shop, objective)
+    model = program.highs
+    options = {"threads": 1, "mip_rel_gap": 1e-9, "mip_abs_gap": 0.0}
     for option, value in (options | {"time_limit": float(seconds)}).items():
         model.setOptionValue(option, value)
-    x, finish = model.addBinaries(jobs, jobs), model.addVariables(jobs, machines, lb=0)
-    for r in range(jobs):
-        model.addConstr(x[r].sum() == 1)
-        model.addConstr(x[:, r].sum() == 1)
-        for j in range(machines):
-            start = finish[r, j] - (table[r, :, j] * x[r]).sum()
-            for before in [finish[r - 1, j]] * (r > 0) + [finish[r, j - 1]] * (j > 0) or [0]:
-                model.addConstr(start >= before)
-    minimand = _minimand(model, shop, objective, x, finish[:, -1])
     began = time.perf_counter()  # building the model is not charged
-    model.minimize(minimand)
+    model.solve()
     took, info = time.perf_counter() - began, model.getInfo()
     found = info.primal_solution_status == highspy.kSolutionStatusFeasible
     value = lefs.evaluate(shop, model.vals(x).argmax(axis=1), objective) if found else math.nan

@@ -1,4 +1,4 @@
-"""Write a shop so that `lefs.read` gives it back."""
+"""Write a shop so that `lefs.read` gives it back, or as a model for another solver."""
 
 from pathlib import Path
 from typing import Any
@@ -50,12 +50,31 @@ def _plain(time: float) -> float:
     return int(time) if time.is_integer() and time < 2**53 else time
 
 
-def write(shop: Instance, path: PathLike) -> None:
-    """Save a shop as .json, or as a long .csv if that can hold all of it."""
+def write(shop: Instance, path: PathLike, *, objective: Any = None) -> None:
+    """Save a shop, in the format that the name ends in. What a format would lose is refused.
+
+    Parameters
+    ----------
+    path
+        .json holds the shop, and so does a long .csv if it can hold all of it. .mps and .lp hold
+        its positional mixed-integer model, which needs a law by position or no learning.
+    objective
+        What the model minimises: by default, the makespan. Only for .mps and .lp.
+    """
     suffix = Path(path).suffix.lower()
-    if suffix == ".json":
+    if suffix in (".mps", ".lp"):
+        from lefs.io.mip import positional_model  # only this needs HiGHS
+
+        model = positional_model(shop, "makespan" if objective is None else objective)
+        write_whole(path, model.program.contents(suffix))
+    elif suffix not in (".json", ".csv"):
+        raise InputError(
+            f"cannot write a shop to {path}: the name must end in .csv or .json, "
+            "or in .mps or .lp for a model"
+        )
+    elif objective is not None:
+        raise InputError(f"a {suffix} file holds no objective; that is for an .mps or .lp file")
+    elif suffix == ".json":
         write_whole(path, to_json(shop) + "\n")
-    elif suffix == ".csv":
-        write_whole(path, csv_text(_long_rows(shop)))
     else:
-        raise InputError(f"cannot write a shop to {path}: the name must end in .csv or .json")
+        write_whole(path, csv_text(_long_rows(shop)))

@@ -17,11 +17,13 @@ from lefs.solver.local.ig import work_budget
 from lefs.store.files import write_whole
 from lefs.study import Study, instances
 from lefs.study.agreement import arithmetic, close
+from lefs.study.collect import collect
 from lefs.study.manifest import read_manifest
 from lefs.study.records import Record
 
 COLUMNS = ["instance", "makespan", "lower_bound", "optimal", "seconds", "sequence"]
-STORED = Path(__file__).resolve().parent.parent / "data" / "results" / "optima.csv"
+CHECKOUT = Path(__file__).resolve().parent.parent
+STORED = CHECKOUT / "data" / "results" / "optima.csv"
 SECONDS = 180  # of counted work
 
 
@@ -91,7 +93,10 @@ def main():
     parser.add_argument("--out", type=Path, default=Path("build/proofs"))
     parser.add_argument("--workers", type=int)
     arguments = parser.parse_args()
-    counts = prove(instances(), arguments.out, STORED, arguments.workers)
+    try:
+        counts = prove(instances(), arguments.out, STORED, arguments.workers)
+    finally:  # also after Ctrl-C, as rows are stored one by one
+        collect(CHECKOUT)
     print("Against the stored rows:", ", ".join(f"{n} {word}" for word, n in counts.items()))
     if counts["new"] or counts["improved"]:
         print("The stored optima changed. `make publish RUNS=missing` updates the notebooks.")

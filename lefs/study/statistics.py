@@ -6,6 +6,7 @@ Each function takes scores with a row an instance and a column a method; lower i
 from collections.abc import Iterable
 from functools import lru_cache
 from itertools import combinations, pairwise, product
+from math import comb
 from typing import Any
 
 import numpy as np
@@ -83,7 +84,7 @@ def _pair(differences: Floats) -> dict[str, float]:
     }
 
 
-def _winners(scores: pd.DataFrame) -> set[tuple[str, str]]:
+def significant_pairs(scores: pd.DataFrame) -> set[tuple[str, str]]:
     """Return each (winner, loser) that is significant, with Holm's correction over all pairs."""
     chosen = list(combinations(scores.columns, 2))
     if not chosen:
@@ -91,6 +92,15 @@ def _winners(scores: pd.DataFrame) -> set[tuple[str, str]]:
     effects, p = np.transpose([_signed_rank(*_differences(scores, *pair)) for pair in chosen])
     tested = zip(chosen, effects, holm(p), strict=True)
     return {(a, b) if effect < 0 else (b, a) for (a, b), effect, each in tested if each < LEVEL}
+
+
+def fewest_instances(methods: int) -> int:
+    """Return the fewest instances on which `significant_pairs` can find any among these methods."""
+    count = 1
+    # If one method wins on every instance, the two-sided p is 2 / 2^count.
+    while comb(methods, 2) * 2 / 2**count >= LEVEL:
+        count += 1
+    return count
 
 
 def pairs(scores: pd.DataFrame, which: Iterable[tuple[str, str]] | None = None) -> pd.DataFrame:
@@ -119,7 +129,7 @@ def verdict(scores: pd.DataFrame, better: Iterable[str], worse: Iterable[str]) -
     """
     if scores.shape[1] > 2 and friedman(scores)["p"] >= LEVEL:
         return "cannot be told"
-    winners, claimed = _winners(scores), set(product(better, worse))
+    winners, claimed = significant_pairs(scores), set(product(better, worse))
     if unknown := {name for pair in claimed for name in pair} - set(scores.columns):
         raise InputError(f"the scores have no method called {min(unknown)!r}")
     if any((b, a) in winners for a, b in claimed):
@@ -154,7 +164,7 @@ def ranking(scores: pd.DataFrame, margin: float | None = None) -> str:
     data show neither. With none they all get "≈", which then means only that no difference showed.
     """
     order = list(scores.mean().sort_values(kind="stable").index)
-    winners = _winners(scores)
+    winners = significant_pairs(scores)
 
     def sign(first: str, second: str) -> str:
         if (first, second) in winners:

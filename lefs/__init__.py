@@ -21,6 +21,7 @@ from lefs.solve import solve
 if TYPE_CHECKING:
     from lefs import fitting, io, parallel
     from lefs.fitting import fit
+    from lefs.fronts import pareto
     from lefs.io import read, read_all, write
     from lefs.io.intake import intake
     from lefs.io.plans.export import check_output, export
@@ -30,14 +31,15 @@ __version__ = "0.1.0"
 __all__ = [
     "ACO", "GA", "IG", "NEH", "PSO", "SA", "Auto", "Exact", "Heuristic", "Instance", "RandomSearch",
     "Result", "Search", "check_output", "evaluate", "export", "fit", "fitted", "fitting",
-    "generate", "intake", "io", "learning", "makespan", "objectives", "parallel", "read",
-    "read_all", "schedule", "solve", "taillard", "taillard_best_known", "tuned", "with_due_dates",
-    "write",
+    "generate", "intake", "io", "learning", "makespan", "objectives", "parallel", "pareto",
+    "read", "read_all", "schedule", "solve", "taillard", "taillard_best_known", "tuned",
+    "with_due_dates", "write",
 ]  # fmt: skip
 
 _LOADED_ON_USE = ("fitting", "io", "parallel", "plots", "solver", "study")
 _NAMES_OF_EXTENSIONS = {
     "lefs.fitting": ("fit",),
+    "lefs.fronts": ("pareto",),
     "lefs.io": ("read", "read_all", "write"),
     "lefs.io.intake": ("intake",),
     "lefs.io.plans.export": ("check_output", "export"),

@@ -26,19 +26,20 @@ MAY_IMPORT = {
     "io": "headings model learning store search plots",
     "solve": "model store search heuristics solver",
     "fitting": "headings model learning search plots io",
+    "fronts": "progress model kernels search solve",
     "notebook": "progress model plots io",
     "study": "__init__ progress model learning store search heuristics io solve",
     "cli": "__init__ model store objectives io fitting solve",
     "__main__": "cli",
     "__init__": "startup model learning objectives search heuristics solve "
-    "parallel solver io fitting",
+    "parallel solver io fitting fronts",
 }
 # Within an extension, each folder imports only from those before it.
 FOLDERS = {
     "io": ["cells", "tables", "workbooks", "benchmarks", "plans"],
     "solver": ["local", "bounds", "labels", "guided", "proofs"],
 }
-EXTENSIONS = ("io", "fitting", "solver", "parallel", "headings", "cli")
+EXTENSIONS = ("io", "fitting", "fronts", "solver", "parallel", "headings", "cli")
 OTHERS = {"_replace", "_fields", "_exit"}  # of named tuples, and of `os`
 
 

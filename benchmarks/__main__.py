@@ -14,6 +14,7 @@ NAMES = (
     "objectives",
     "records",
     "rules",
+    "fronts",
 )
 
 if __name__ == "__main__":

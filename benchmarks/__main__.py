@@ -7,6 +7,7 @@ NAMES = (
     "peers",
     "second",
     "laws",
+    "own_laws",
     "scale",
     "overhead",
     "reading",

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from lefs.heuristics._digest import bytecode_digest, digest
 from lefs.model import InputError, Instance
 from lefs.search import Method, Search, call_users_code
+from lefs.search.source_digest import bytecode_digest, digest
 
 
 @dataclass(frozen=True, repr=False)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lefs.kernels.jit import step
-from lefs.kernels.laws import LawTiming, duration, later, remember, state_size
+from lefs.kernels.laws import LawTiming, duration, later, record, remember, state_size
 from lefs.kernels.rules import WithRules, blocks, has_rules, same_setting, set_up, setting
 from lefs.model import Floats, Instance, Objective
 from lefs.model.objectives import ON_TIME, TADC, CommonDueDate
@@ -132,6 +132,9 @@ class WithCosts(NamedTuple):
 
     def duration(self, position: int, job: int, machine: int, state: Floats, start: float) -> Any:
         return duration(self.inner, position, job, machine, state, start)
+
+    def record(self, before: Floats, machine: int, time: float, end: float, after: Floats) -> None:
+        record(self.inner, before, machine, time, end, after)
 
     def remember(self, before: Floats, position: int, job: int, after: Floats) -> None:
         remember(self.inner, before, position, job, after)

@@ -71,9 +71,35 @@ def overridable(default: Callable[P, R]) -> Callable[P, R]:
     return step(dispatch)
 
 
+def call_law(address: int, *arguments: Any) -> float:
+    """Call a compiled law, with the `ARGUMENTS` of a custom one. Only a kernel can."""
+    raise RuntimeError("a law was called by its address from Python")
+
+
+@cache
+def _register_call_law() -> None:
+    from llvmlite import ir  # type: ignore[import-untyped]
+    from numba import float64, int64
+    from numba.extending import lower_builtin, type_callable
+
+    kinds = float64, int64, int64, int64, float64, float64, float64, float64
+
+    def typer(address, p, job, machine, r, W, t, busy, idle):  # type: ignore[no-untyped-def]
+        return float64(int64, *kinds)
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address, *arguments = values
+        kind = ir.FunctionType(ir.DoubleType(), [each.type for each in arguments])
+        return builder.call(builder.inttoptr(address, kind.as_pointer()), arguments)
+
+    type_callable(call_law)(lambda context: typer)
+    lower_builtin(call_law, int64, *kinds)(emit)
+
+
 def _register_steps() -> None:
     from numba.extending import overload, register_jitable
 
+    _register_call_law()
     options = {"_nrt": False, "forceinline": True, "error_model": "numpy"}
     for function in _steps - _registered:
         if function in _defaults:
@@ -115,7 +141,7 @@ class kernel(Generic[P, R]):
         self._ready: set[tuple[type, ...]] = set()
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
-        layers = [args[0]]  # a law may lie inside wrappers
+        layers: list[Any] = [args[0]]  # a law may lie inside wrappers
         while (inner := getattr(layers[-1], "inner", None)) is not None:
             layers.append(inner)
         kind = tuple(map(type, layers))
@@ -126,6 +152,8 @@ class kernel(Generic[P, R]):
                 self._compile(args)
                 self._ready.add(kind)
         result: R = self._compiled(*args)
+        if hasattr(layers[-1], "fault"):
+            layers[-1].raise_fault()
         return result
 
     def _compile(self, args: tuple[Any, ...]) -> None:

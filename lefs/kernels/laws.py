@@ -5,14 +5,15 @@ prefix in further columns of that state. Positions count from 0.
 """
 
 import math
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from lefs.kernels.custom import ByCustom, by_custom, least_times
 from lefs.kernels.jit import overridable, step
 from lefs.kernels.pieces import ByPieces, by_pieces
 from lefs.model import Floats, Instance
+from lefs.model.arrays import exact_parts
 from lefs.model.custom_law import Custom
 from lefs.model.evaluation import position_table
 from lefs.model.families import family_of
@@ -120,36 +121,19 @@ class ByStart(NamedTuple):
         return lookup(self.growth, position, job, machine)
 
 
-class ByFunction(NamedTuple):
-    """time = function(normal time, job, machine, position from 1, weighted work, start)."""
-
-    times: Floats
-    function: Callable[[float, int, int, int, float, float], float]
-    weights: Floats
-
-    def duration(self, position: int, job: int, machine: int, state: Floats, start: float) -> float:
-        time, work = self.times.item(job, machine), state.item(self.times.shape[1] + machine)
-        return self.function(time, int(job), machine, int(position) + 1, work, float(start))
-
-    def remember(self, before: Floats, position: int, job: int, after: Floats) -> None:
-        machines = self.times.shape[1]
-        work = slice(machines, 2 * machines)
-        after[work] = before[work] + self.weights[position] * self.times[job]
-
-    def state_size(self) -> int:
-        return 2 * int(self.times.shape[1])
-
-
 class WithFixed(NamedTuple):
     """time = fixed + that of a law which has no table to add it to."""
 
     times: Floats
-    inner: ByWork | ByPieces | ByFunction
+    inner: ByWork | ByPieces | ByCustom
     fixed: Floats
 
     def duration(self, position: int, job: int, machine: int, state: Floats, start: float) -> Any:
         fixed = self.fixed[np.uint64(job), np.uint64(machine)]
         return fixed + duration(self.inner, position, job, machine, state, start)
+
+    def record(self, before: Floats, machine: int, time: float, end: float, after: Floats) -> None:
+        record(self.inner, before, machine, time, end, after)
 
     def remember(self, before: Floats, position: int, job: int, after: Floats) -> None:
         remember(self.inner, before, position, job, after)
@@ -161,22 +145,11 @@ class WithFixed(NamedTuple):
         return depends_on_set(self.inner)
 
 
-LawTiming = ByPosition | ByWork | ByStart | ByPieces | ByFunction | WithFixed
-
-
-def _exact_parts(times: Floats) -> Floats:
-    """Cut the times into coarse and ever finer parts, each of which adds up without rounding."""
-    parts: list[Floats] = []
-    while not parts or times.any():
-        unit = np.ldexp(1.0, np.maximum(np.frexp(times.sum(axis=0))[1] - 52, -1074))
-        rest = np.fmod(times, unit)
-        parts.append(times - rest)
-        times = rest
-    return np.array(parts)
+LawTiming = ByPosition | ByWork | ByStart | ByPieces | ByCustom | WithFixed
 
 
 def _by_work(law: Experience | RemainingWork, times: Floats) -> ByWork:
-    parts = _exact_parts(times)
+    parts = exact_parts(times)
     index = np.where(times > 0, law.index, 0.0)  # 0·∞ is NaN
     if isinstance(law, Experience):
         origin, divisor = np.zeros_like(parts[:, 0]), np.ones(times.shape[1])
@@ -190,7 +163,7 @@ def _by_work(law: Experience | RemainingWork, times: Floats) -> ByWork:
 def law_timing(shop: Instance) -> LawTiming | None:
     """Build the shop's law anew, or return None if it has no such form. `shop.derived` keeps it."""
     law, times = shop.law, shop.run_times
-    form: ByWork | ByPieces | ByFunction
+    form: ByWork | ByPieces | ByCustom
     match law:
         case _ if family_of(law) is None:
             return None
@@ -203,12 +176,20 @@ def law_timing(shop: Instance) -> LawTiming | None:
             form = _by_work(law, times)
         case Pieces():
             form = by_pieces(shop, law)
+        case Custom() if law.is_by_position:
+            return ByPosition(shop.times, least_times(shop))
         case Custom():
-            weights = np.ones(len(times)) if law.weights is None else law.weights
-            form = ByFunction(times, law.checked(), weights)
+            form = by_custom(law, times)
         case _:
             return None
     return form if shop.fixed is None else WithFixed(shop.times, form, shop.fixed)
+
+
+def table_of(shop: Instance) -> Floats:
+    """Return the times of a law by position: the very table that the kernels read."""
+    law = shop.derived(law_timing)
+    assert isinstance(law, ByPosition)
+    return law.table
 
 
 @overridable
@@ -228,6 +209,13 @@ def duration(
 def growth_of(timing: Any, position: int, job: int, machine: int) -> float:
     """Return what an operation gains in length if it starts one unit later: by default, nothing."""
     return 0.0
+
+
+@overridable
+def record(
+    timing: Any, before: Floats, machine: int, time: float, end: float, after: Floats
+) -> None:
+    """Note an operation's actual time and its end, for a law that asks: by default, none does."""
 
 
 @overridable

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from lefs.kernels.jit import kernel, overridable, step
-from lefs.kernels.laws import clear, duration, later, remember, state_size
+from lefs.kernels.laws import clear, duration, later, record, remember, state_size
 from lefs.kernels.rules import blocks, has_rules, set_up
 from lefs.kernels.timing import BlackBox, Timing
 from lefs.model import Floats, Ints
@@ -40,8 +40,9 @@ def advance(timing: Timing, before: Floats, position: int, job: int, after: Floa
     finish = arrival(timing, job)
     for machine in range(timing.times.shape[1]):
         start = later(finish, before[machine])
-        finish = start + duration(timing, position, job, machine, before, start)
-        after[machine] = finish
+        time = duration(timing, position, job, machine, before, start)
+        after[machine] = finish = start + time
+        record(timing, before, machine, time, finish, after)
         if blocks(timing) and machine > 0:  # the job held the last machine until now
             after[machine - 1] = start
     remember(timing, before, position, job, after)

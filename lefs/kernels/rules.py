@@ -15,6 +15,7 @@ from lefs.kernels.laws import (
     growth_of,
     later,
     law_timing,
+    record,
     remember,
     state_size,
 )
@@ -72,6 +73,9 @@ class WithRules(NamedTuple):
     def duration(self, position: int, job: int, machine: int, state: Floats, start: float) -> Any:
         counted = int(state[np.uint64(self.run_column)]) if self.within_group else position
         return duration(self.inner, counted, job, machine, state, start)
+
+    def record(self, before: Floats, machine: int, time: float, end: float, after: Floats) -> None:
+        record(self.inner, before, machine, time, end, after)
 
     def remember(self, before: Floats, position: int, job: int, after: Floats) -> None:
         remember(self.inner, before, position, job, after)

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lefs.kernels.costs import WithCosts, terms_of
+from lefs.kernels.custom import ByCustom, ByFunction
 from lefs.kernels.laws import (
-    ByFunction,
     ByPosition,
     ByStart,
     ByWork,
@@ -27,6 +27,7 @@ _COST_OF_LAW: dict[type, int] = {
     ByStart: 2,
     ByWork: 12,
     ByPieces: 40,
+    ByCustom: 14,
     ByFunction: 1500,
 }
 _COST_OF_RULES, _COST_OF_OBJECTIVE, _COST_OF_MODEL = 2, 1, 100

@@ -7,9 +7,11 @@ granted only here, to what is known to have it. So a new law or objective starts
 from enum import Flag, auto
 
 from lefs.kernels.costs import is_regular, terms_of
+from lefs.kernels.custom import ByCustom
 from lefs.kernels.laws import ByPosition, ByStart, ByWork, LawTiming, WithFixed, law_timing
 from lefs.kernels.pieces import ByPieces
 from lefs.model import MAKESPAN, Instance, Objective
+from lefs.model.custom_law import Custom
 from lefs.model.objectives import is_built_in
 
 
@@ -66,6 +68,11 @@ def _of_law(law: LawTiming, shop: Instance) -> Traits:
     if type(law) in (ByPosition, ByWork, ByPieces):
         traits |= Traits.LEAST_TIMES | Traits.TIMES_BY_SET
         traits |= Traits.NO_OVERTAKING | Traits.DELAYS_NEVER_GROW
+    if type(law) is ByCustom and isinstance(shop.law, Custom) and shop.law.is_by_work:
+        if law.by_set:
+            traits |= Traits.TIMES_BY_SET | Traits.NO_OVERTAKING | Traits.DELAYS_NEVER_GROW
+        if shop.law.falls:
+            traits |= Traits.LEAST_TIMES
     if type(law) is ByPosition:
         if not shop.law.restarts:
             traits |= Traits.TIMES_BY_POSITION

@@ -63,3 +63,14 @@ def as_number(cell: Any) -> float:
         return float(cell)
     except (TypeError, ValueError, OverflowError):
         return math.nan
+
+
+def exact_parts(times: Floats) -> Floats:
+    """Cut the times into coarse and ever finer parts, each of which adds up without rounding."""
+    parts: list[Floats] = []
+    while not parts or times.any():
+        unit = np.ldexp(1.0, np.maximum(np.frexp(np.abs(times).sum(axis=0))[1] - 52, -1074))
+        rest = np.fmod(times, unit)
+        parts.append(times - rest)
+        times = rest
+    return np.array(parts)

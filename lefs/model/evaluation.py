@@ -27,6 +27,22 @@ def as_sequences(shop: Instance, sequence: Any, *, many: bool = True) -> Ints:
     return np.array(_checked(shop, sequence, many), order="C")
 
 
+def as_partial_sequence(shop: Instance, sequence: list[Any]) -> Ints:
+    """Return the row numbers of some of the jobs, none of which may come twice."""
+    if isinstance(sequence[0], str):
+        given = _numbers_of(shop, np.array(sequence, dtype=object))
+    else:
+        given = np.asarray(sequence)
+    if given.dtype.kind not in "iu" or given.ndim != 1:
+        raise InputError("a sequence is a list of the jobs' labels, or of their row numbers")
+    given = given.astype(np.int64, copy=False)
+    if given.min() < 0 or given.max() >= len(shop.jobs):
+        raise _no_permutation(shop, given)
+    if (uses := np.bincount(given)).max() > 1:
+        raise InputError(f"job {shop.jobs[uses.argmax()]} would be in the sequence twice")
+    return given
+
+
 def _numbers_of(shop: Instance, labels: Any) -> Ints:
     number = {label: place for place, label in enumerate(shop.jobs)}
     try:
@@ -77,6 +93,8 @@ def _no_permutation(shop: Instance, row: Any) -> InputError:
 def position_table(shop: Instance) -> Floats:
     """Return all the times of a law by position. `shop.derived` keeps them."""
     law = shop.law
+    if isinstance(law, Custom) and law.is_by_position:
+        return shop.extreme_times()
     assert isinstance(law, PositionLaw)
     if law.restarts:  # it counts no further than the largest group; one row would mean no learning
         positions = max(2, np.bincount(shop.rules.group).max())
@@ -88,7 +106,9 @@ def _timer(shop: Instance, sequences: Ints) -> Timer:
     law = shop.law
     repays_a_table = sequences.ndim == 2 and 4 * len(sequences) > len(shop.jobs)
     if repays_a_table and family_of(law) is PositionLaw and not law.restarts:
-        return table_timer(shop.derived(position_table), sequences.T)  # no power is taken twice
+        # No power is taken twice. A user's function is asked anew, as a global may have changed.
+        table = position_table(shop) if isinstance(law, Custom) else shop.derived(position_table)
+        return table_timer(table, sequences.T)
     timer = law.timer(shop.run_times, sequences.T)
     if shop.fixed is None or not law.adds_fixed_times:
         return timer
@@ -115,8 +135,14 @@ def job_completions(shop: Instance, sequences: Ints) -> Floats:
     return by_job
 
 
+def _goes_one_by_one(shop: Instance, count: int) -> bool:
+    """A user's function takes no arrays, so many sequences go together only by its table."""
+    has_table = family_of(shop.law) is PositionLaw and count > len(shop.jobs)
+    return count < _FEW or (isinstance(shop.law, Custom) and not has_table)
+
+
 def _values(shop: Instance, sequences: Ints, objective: Objective) -> Any:
-    if sequences.ndim == 2 and (len(sequences) < _FEW or isinstance(shop.law, Custom)):
+    if sequences.ndim == 2 and _goes_one_by_one(shop, len(sequences)):
         return np.array([_values(shop, each, objective) for each in sequences])
     if objective == MAKESPAN:  # it needs only the last time
         return deque(_completions(shop, sequences), maxlen=1)[0][-1]

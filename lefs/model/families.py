@@ -36,4 +36,6 @@ def family_of(law: Law) -> type[Law] | None:
     parent = next((each for each in kind.__mro__ if each in _FAMILY), None)
     if parent is None or (kind is not parent and _rewritten(kind, parent) - _MAY_REWRITE):
         return None
+    if isinstance(law, Custom) and law.is_by_position:
+        return PositionLaw
     return _FAMILY[parent]

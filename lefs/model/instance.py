@@ -14,6 +14,7 @@ from lefs.model.arguments import as_clock, as_due_dates, as_fixed, as_law, as_ov
 from lefs.model.arrays import Floats, Labels, frozen
 from lefs.model.calendar import Calendar
 from lefs.model.checks import check_choice
+from lefs.model.custom_law import Custom
 from lefs.model.derived import DerivedTables
 from lefs.model.digest import shop_digest
 from lefs.model.display import captioned
@@ -233,14 +234,25 @@ class Instance:
         """Return `build(self)`, computed once."""
         return self._derived.get(build, self)
 
+    def ask_law_anew(self) -> None:
+        """Forget what was derived from a user's function, which may read a changed global."""
+        if isinstance(self.learning, Custom):
+            vars(self).pop("_derived", None)
+
     @cached_property
     def _derived(self) -> DerivedTables:
         positions = 0 if self.learning is None else len(self.jobs)
         return DerivedTables(table_size=positions * self.times.size)
 
-    @cached_property
+    @property
     def digest(self) -> str:
         """Identify the shop by its content, as stored manifests do."""
+        if isinstance(self.learning, Custom):
+            vars(self).pop("_digest", None)  # its times may have changed with a global
+        return self._digest
+
+    @cached_property
+    def _digest(self) -> str:
         extras = self.extras
         # Files have always had these two, so they count only where they change a schedule.
         if not self.law.counts_pieces:
@@ -256,7 +268,7 @@ class Instance:
         return self.digest == other.digest and ours is theirs
 
     def __hash__(self) -> int:
-        return hash(self.digest)
+        return hash((self.jobs, self.times.tobytes()))
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Leaves the table by position behind, and keeps the copy read-only.

@@ -24,6 +24,7 @@ def run(
     progress: bool,
 ) -> Result:
     """Run a method, under its default budget if it has no other."""
+    shop.ask_law_anew()
     method.check_shop(shop)
     if not (method.iterations or method.evaluations or method.time_limit):
         method = replace(method, **method.budget_for(shop, objective))

@@ -7,21 +7,25 @@ from typing import Any
 
 import numpy as np
 
-from lefs.kernels import clock, cost_of, evaluate, timing_of, traits_of
-from lefs.model import MAKESPAN, Instance, Ints, Objective, as_sequences, makespan
+from lefs.kernels import Traits, clock, cost_of, evaluate, timing_of, traits_of
+from lefs.kernels.insertions import insertions
+from lefs.kernels.moves import Scratch, new_scratch
+from lefs.model import MAKESPAN, Floats, Instance, Ints, Objective, as_sequences, makespan
+from lefs.model.evaluation import as_partial_sequence
 from lefs.search.budget import Budget
 from lefs.search.result import Point
 
 TOLERANCE = 1e-9  # relative; what "optimal" means
 _CHUNK = 10_000_000  # table lookups between two looks at the clock
+_PARTIAL_SEQUENCES_NEED = Traits.STEPWISE | Traits.REGULAR
 _LARGE_SHOP = 100_000  # operations; past this, the model is too slow to ask during a run
 
 
 class Search:
     """All that a method, the user's own included, sees of its run.
 
-    A method calls `evaluate`, `offer`, `raise_bound` and `charge`, and learns whether to go on from
-    `iterations` or `goes_on`. It only reads the attributes.
+    A method calls `evaluate`, `insertions`, `offer`, `raise_bound` and `charge`, and learns whether
+    to go on from `iterations` or `goes_on`. It only reads the attributes.
 
     Attributes
     ----------
@@ -81,6 +85,35 @@ class Search:
             winner = first + values[part].argmin()
             self.offer(sequence[winner], values[winner])
         return values
+
+    def insertions(self, sequence: Any, job: Any) -> Floats:
+        """Return the value of a partial sequence with `job` at each place, from first to last.
+
+        The operations that it really times are counted, and a whole sequence is remembered. Past
+        the budget, the values are infinite. If the law or the objective has a value only for all
+        the jobs, the missing ones follow in the order of their rows.
+        """
+        order = as_partial_sequence(self.shop, [*sequence, job])
+        order, job, (jobs, machines) = order[:-1], int(order[-1]), self.shop.times.shape
+        values, is_whole = np.full(len(order) + 1, np.inf), len(order) + 1 == jobs
+        if not self.traits.allow(Traits.STEPWISE if is_whole else _PARTIAL_SEQUENCES_NEED):
+            missing = np.setdiff1d(np.arange(jobs), [*order, job])
+            trials = [[*order[:at], job, *order[at:], *missing] for at in range(len(values))]
+            return np.asarray(self.evaluate(np.array(trials), check=False))
+        is_quick = self.traits.allow(Traits.REVERSIBLE)
+        at_once = jobs if is_quick else max(10, 10 * self.chunk // (len(values) * machines))
+        for first in range(0, len(values), at_once):
+            if not self.goes_on():
+                break
+            part = values[first : first + at_once]
+            self.work += machines * insertions(self.timing, order, job, first, part, self._scratch)
+        if is_whole and values[place := values.argmin()] < self.best_value:
+            self.offer(np.insert(order, place, job))
+        return values
+
+    @cached_property
+    def _scratch(self) -> Scratch:
+        return new_scratch(self.timing)
 
     def offer(self, sequence: Any, value: float | None = None) -> None:
         """Keep a sequence if it is the best so far, even past the budget. No work is counted."""

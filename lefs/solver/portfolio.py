@@ -18,7 +18,7 @@ class Kind(Enum):
     """A problem is of the first kind that describes it."""
 
     BLACK_BOX = auto()  # the law or the objective is unknown
-    PYTHON_LAW = auto()
+    NO_BOUND = auto()  # a user's law whose least times are unknown
     # The makespan, under a shop's rules.
     TOUR = auto()  # fixed times and no release dates, on one machine or without waiting
     HELD_UP = auto()  # any other shop with setups, blocking or no-wait
@@ -81,7 +81,7 @@ EXACT = [
     Row(Kind.POSITION_LEARNING, ANY, ANY, Shares(proof=1, greedy=0.05, walkers=0.15),
         "Annealing finds the schedule that the proof needs."),
     *(Row(kind, ANY, ANY, Shares(proof=1, greedy=0.05), "Nearly all goes to the proof.")
-      for kind in (Kind.PYTHON_LAW, Kind.HISTORY_LEARNING, Kind.OTHER_COSTS)),
+      for kind in (Kind.NO_BOUND, Kind.HISTORY_LEARNING, Kind.OTHER_COSTS)),
 ]
 
 
@@ -101,9 +101,9 @@ def _under_rules(kind: Kind, tours: float) -> list[Row]:
 
 AUTO = [
     *_BLACK_BOX,
-    Row(Kind.PYTHON_LAW, ENUMERABLE, ANY, Shares(proof=1, greedy=0.1, annealing=4),
+    Row(Kind.NO_BOUND, ENUMERABLE, ANY, Shares(proof=1, greedy=0.1, annealing=4),
         "The label search can try every sequence."),
-    Row(Kind.PYTHON_LAW, ANY, ANY, Shares(proof=0.02, greedy=1, annealing=4),
+    Row(Kind.NO_BOUND, ANY, ANY, Shares(proof=0.02, greedy=1, annealing=4),
         "There is no bound."),
 
     *_under_rules(Kind.TOUR, tours=5),
@@ -167,7 +167,7 @@ def kind_of(search: Search) -> Kind:
     if not has(Traits.STEPWISE):
         return Kind.BLACK_BOX
     if not has(Traits.LEAST_TIMES):
-        return Kind.PYTHON_LAW
+        return Kind.NO_BOUND
     if has(Traits.MAKESPAN) and not has(Traits.PLAIN_SHOP):
         if not search.shop.rules.hold_jobs_up:
             return Kind.GROUP_LEARNING

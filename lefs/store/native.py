@@ -53,7 +53,7 @@ def from_json(record: dict[str, Any]) -> Instance:
 
 def is_storable(shop: Instance) -> bool:
     """Whether the shop's law is data, and not Python code."""
-    return family_of(shop.law) not in (None, learning.Custom)
+    return family_of(shop.law) is not None and not isinstance(shop.law, learning.Custom)
 
 
 def oldest_version(shop: Instance) -> int:

@@ -8,10 +8,13 @@ import warnings
 from collections.abc import Generator
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import closing, suppress
+from typing import Any
 
 import joblib
 import psutil
 
+from lefs.model import InputError
+from lefs.model.custom_law import Custom
 from lefs.study.protocol import Run
 from lefs.study.records import Record, perform
 
@@ -32,6 +35,22 @@ def _follow(parent: int) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
+def _perform_unchanged(run: Run, digest: str) -> Record:
+    """A worker imports a law's module anew, and so misses a global that was changed since."""
+    if run.shop.digest != digest:
+        raise InputError(
+            f"the law of {run.shop.name} gives other times in a worker than here. Give it its "
+            "values as arguments, with functools.partial, or use workers=1"
+        )
+    return perform(run)
+
+
+def _task(run: Run) -> Any:
+    if isinstance(run.shop.law, Custom):
+        return joblib.delayed(_perform_unchanged)(run, run.shop.digest)
+    return joblib.delayed(perform)(run)
+
+
 def locally(runs: list[Run], workers: int | None) -> Generator[Record, None, None]:
     """Yield records as they finish. A worker that dies is replaced, and its run redone."""
     left, deaths = {run.key: run for run in runs}, 0
@@ -45,7 +64,7 @@ def locally(runs: list[Run], workers: int | None) -> Generator[Record, None, Non
             initargs=(os.getpid(),),
         )
         try:
-            records = parallel(joblib.delayed(perform)(run) for run in list(left.values()))
+            records = parallel(map(_task, list(left.values())))
             with warnings.catch_warnings(), closing(records):
                 warnings.filterwarnings("ignore", module="joblib.parallel", category=UserWarning)
                 for record in records:

@@ -81,6 +81,15 @@ def _runs_alike(stored: dict[str, Any], study: Study, name: str) -> bool:
     return bool(stored["digest"] == shop.replace(**dict.fromkeys(added)).digest)
 
 
+def _law_differs(there: dict[str, Any], here: dict[str, Any], same_python: bool) -> bool:
+    """Compare a user's laws by source. Bytecode compares only with bytecode of the same Python."""
+    if "law" not in there or "law" not in here:
+        return False
+    by_bytecode = ["code" in each["law"] for each in (there, here)]
+    comparable = not any(by_bytecode) or (all(by_bytecode) and same_python)
+    return comparable and there["law"] != here["law"]
+
+
 def differences(manifest: dict[str, Any], study: Study) -> list[str]:
     """Say how a study differs from the one in a manifest."""
     stored, asked = manifest["settings"], study._settings()
@@ -108,6 +117,8 @@ def differences(manifest: dict[str, Any], study: Study) -> list[str]:
             elif kind == "method":
                 if not study.methods[name].is_stored_as(there[name], same_python):
                     found.append(f"method {name} is {there[name]} there and {here[name]} here")
+            elif _law_differs(there[name], here[name], same_python):
+                found.append(f"the law of instance {name} has been edited")
             elif there[name] != here[name] and not _runs_alike(there[name], study, name):
                 fields = dict.fromkeys(there[name].get("fields", []) + here[name].get("fields", []))
                 *some, last = "times", "labels", "learning", *fields

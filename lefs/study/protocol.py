@@ -20,9 +20,11 @@ from lefs.model import (
     check_whole,
     evaluate,
 )
+from lefs.model.custom_law import Custom as CustomLaw
 from lefs.model.generators import KINDS, generate, with_due_dates
 from lefs.model.objectives import Custom
 from lefs.search import Method
+from lefs.search.source_digest import digest
 from lefs.solve import as_method
 from lefs.store.specs import law_from_text
 
@@ -152,6 +154,7 @@ class Study:
                     "machines": len(shop.machines),
                     "digest": shop.digest,
                     **({"fields": list(shop.extras)} if shop.extras else {}),
+                    **_source_of_law(shop),
                 }
                 for shop in self.instances
             },
@@ -161,6 +164,15 @@ class Study:
         if any(isinstance(part, Custom) for part, _ in self.objective.parts()):
             settings["objective_probe"] = _probe(self.objective, self.instances)
         return settings
+
+
+def _source_of_law(shop: Instance) -> dict[str, Any]:
+    """Know a user's law by its source too: the shop's digest only samples its times."""
+    law = shop.law
+    if not isinstance(law, CustomLaw):
+        return {}
+    sources = " and ".join(digest(each) for each in (law.function, law.adds) if each is not None)
+    return {"law": sources + (", falls" if law.falls else "")}
 
 
 def _probe(objective: Objective, shops: Iterable[Instance]) -> int:

@@ -10,7 +10,7 @@ import pytest
 from oracle import ROOT
 
 import lefs
-from lefs.heuristics._digest import bytecode_digest
+from lefs.search.source_digest import bytecode_digest
 from lefs.study import Study, instances, run
 
 SOURCE = """

@@ -1,5 +1,6 @@
 """Each law against its formula in a plain loop, and the solver against enumeration under each."""
 
+from fractions import Fraction
 from itertools import permutations
 
 import numpy as np
@@ -43,8 +44,10 @@ def test_the_model_and_the_kernels_agree(name, seed, jobs, machines, count):
     assert model.tolist() == [lefs.makespan(shop, order) for order in orders]
 
 
+@pytest.mark.filterwarnings("ignore:the law .* runs as Python")
 def test_the_model_catches_a_fault_in_the_kernels(monkeypatch):
-    shop = lefs.generate(5, 2, Custom(lambda p: p), seed=0)  # the kernels then run as Python
+    law = Custom(lambda p, W: float(Fraction(p)))  # the kernels then run as Python
+    shop = lefs.generate(5, 2, law, seed=0)
     monkeypatch.setattr("lefs.kernels.prefix.later", min)
     with pytest.raises(RuntimeError, match="the model gives"):
         lefs.solve(shop, "random", iterations=1)

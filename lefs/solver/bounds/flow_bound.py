@@ -22,10 +22,10 @@ import numpy as np
 
 from lefs.kernels import Traits, evaluate, kernel
 from lefs.kernels.assignment import assign
-from lefs.kernels.laws import ByPosition, lookup
+from lefs.kernels.custom import least_times
+from lefs.kernels.laws import ByPosition, lookup, table_of
 from lefs.kernels.moves import critical_path, new_scratch
 from lefs.model import Flags, Floats, Ints
-from lefs.model.evaluation import position_table
 from lefs.search import TOLERANCE, Search
 from lefs.solver.bounds.setups import least_setups
 from lefs.solver.turns import Steps
@@ -106,7 +106,7 @@ class Relaxation:
         # Without least times, all times count as 0. Such a bound is reported only as a proof.
         self.silent = not self.traits.allow(Traits.LEAST_TIMES)
         by_position = self.traits.allow(Traits.TIMES_BY_POSITION)
-        table = search.shop.derived(position_table) if by_position else search.shop.extreme_times()
+        table = table_of(search.shop) if by_position else least_times(search.shop)
         # A time far above the makespan would only swamp the bounds' arithmetic.
         self.ceiling = ceiling = 2 * search.horizon
         self.table = table
@@ -127,7 +127,7 @@ class Relaxation:
     def mirror(self) -> ByPosition:
         """The shop with positions and machines reversed: its schedules are ours, read backwards."""
         shop = self.search.shop
-        return ByPosition(shop.times, shop.derived(position_table)[::-1, :, ::-1].copy())
+        return ByPosition(shop.times, table_of(shop)[::-1, :, ::-1].copy())
 
     @property
     def cutoff(self) -> float:

@@ -61,6 +61,7 @@ def pareto(
     check_whole("seed", seed, least=0)
     if time_limit is not None:
         check_positive("time_limit", time_limit)
+    shop.ask_law_anew()
     run = Run(shop, pair, time_limit)
     try:
         with working(lambda: f"the front has {len(run.archive.values)} points so far"):

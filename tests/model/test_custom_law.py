@@ -205,3 +205,11 @@ def test_a_study_takes_the_law_on_two_workers_resumes_and_notices_an_edit(tmp_pa
     assert alone["makespan"].tolist() == first["makespan"].tolist()
     with pytest.raises(ValueError, match="has been edited"):
         run(study(edited), tmp_path, progress=False)
+
+
+def test_a_front_sees_a_changed_global(monkeypatch):
+    shop = shop_of(Custom(lambda p, r: p * r**INDEX), 0)
+    for index in (-0.5, 0.2):
+        monkeypatch.setitem(globals(), "INDEX", index)
+        front = lefs.pareto(shop, ["makespan", "total-completion"])
+        assert front["makespan"].min() == pytest.approx(lefs.makespan(shop, ORDERS).min())

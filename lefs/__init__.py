@@ -25,24 +25,26 @@ if TYPE_CHECKING:
     from lefs.io import read, read_all, write
     from lefs.io.intake import intake
     from lefs.io.plans.export import check_output, export
+    from lefs.plant import Plant
     from lefs.solver import IG, NEH, Auto, Exact
 
 __version__ = "0.1.0"
 __all__ = [
-    "ACO", "GA", "IG", "NEH", "PSO", "SA", "Auto", "Exact", "Heuristic", "Instance", "RandomSearch",
-    "Result", "Search", "check_output", "evaluate", "export", "fit", "fitted", "fitting",
-    "generate", "intake", "io", "learning", "makespan", "objectives", "parallel", "pareto",
-    "read", "read_all", "schedule", "solve", "taillard", "taillard_best_known", "tuned",
+    "ACO", "GA", "IG", "NEH", "PSO", "SA", "Auto", "Exact", "Heuristic", "Instance", "Plant",
+    "RandomSearch", "Result", "Search", "check_output", "evaluate", "export", "fit", "fitted",
+    "fitting", "generate", "intake", "io", "learning", "makespan", "objectives", "parallel",
+    "pareto", "read", "read_all", "schedule", "solve", "taillard", "taillard_best_known", "tuned",
     "with_due_dates", "write",
 ]  # fmt: skip
 
-_LOADED_ON_USE = ("fitting", "io", "parallel", "plots", "solver", "study")
+_LOADED_ON_USE = ("fitting", "io", "parallel", "plant", "plots", "solver", "study")
 _NAMES_OF_EXTENSIONS = {
     "lefs.fitting": ("fit",),
     "lefs.fronts": ("pareto",),
     "lefs.io": ("read", "read_all", "write"),
     "lefs.io.intake": ("intake",),
     "lefs.io.plans.export": ("check_output", "export"),
+    "lefs.plant": ("Plant",),
     "lefs.solver": ("IG", "NEH", "Auto", "Exact"),
 }
 

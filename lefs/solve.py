@@ -5,7 +5,7 @@ import re
 import runpy
 from dataclasses import fields, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from lefs.heuristics import ACO, GA, PSO, SA, Heuristic, RandomSearch
 from lefs.heuristics.presets import fitted, tuned
@@ -13,6 +13,9 @@ from lefs.model import InputError, Instance, as_objective, as_sequences, check_c
 from lefs.search import Method, Result
 from lefs.search.running import run
 from lefs.store.specs import settings_from_text
+
+if TYPE_CHECKING:
+    from lefs.plant import Plant
 
 _PRESETS = {"tuned": tuned, "fitted": fitted}
 _HEURISTICS: tuple[type[Method], ...] = GA, SA, ACO, PSO, RandomSearch
@@ -68,8 +71,16 @@ def method_from_text(text: str, base: Path = Path()) -> Method:
     return replace(method, **settings)
 
 
+def _line_of(plant: Any) -> Instance:
+    from lefs.plant import Plant  # an extension
+
+    if not isinstance(plant, Plant):
+        raise InputError(f"solve needs a lefs.Instance or a lefs.Plant, not {type(plant).__name__}")
+    return plant.shop
+
+
 def solve(
-    shop: Instance,
+    shop: "Instance | Plant",
     method: Any = "auto",
     *,
     objective: Any = "makespan",
@@ -84,6 +95,8 @@ def solve(
 
     Parameters
     ----------
+    shop
+        A line, or a `Plant`. Of a plant's methods, only "auto" gives each stage its own order.
     method
         "auto", "exact", "ig", "neh"; the paper's "ga", "sa", "aco", "pso"; "random";
         the textbook's "spt", "wspt", "edd", "moore", "johnson", "palmer", "cds";
@@ -100,13 +113,16 @@ def solve(
     progress
         Show a bar on standard error.
     """
-    if not isinstance(shop, Instance):
-        raise InputError(f"solve needs a lefs.Instance, not {type(shop).__name__}")
+    line = shop if isinstance(shop, Instance) else _line_of(shop)
     objective = as_objective(objective)
-    objective.check(shop)
+    objective.check(line)
     check_whole("seed", seed, least=0)
     limits = {"iterations": iterations, "evaluations": evaluations, "time_limit": time_limit}
     given: dict[str, Any] = {name: limit for name, limit in limits.items() if limit is not None}
     settings = replace(as_method(method), **given)
-    first = None if start is None else as_sequences(shop, start, many=False)
-    return run(shop, objective, settings, seed, first, progress)
+    first = None if start is None else as_sequences(line, start, many=False)
+    if isinstance(shop, Instance):
+        return run(shop, objective, settings, seed, first, progress)
+    from lefs.plant.solving import solve_plant
+
+    return solve_plant(shop, objective, settings, seed, first, progress)

@@ -22,24 +22,25 @@ MAY_IMPORT = {
     "search": "progress model kernels",
     "heuristics": "model kernels search",
     "solver": "model kernels search",
-    "plots": "model parallel search",
-    "io": "headings model learning store search plots",
-    "solve": "model store search heuristics solver",
-    "fitting": "headings model learning search plots io",
+    "plant": "headings model kernels search solver",
+    "plots": "headings model parallel plant search",
+    "io": "headings model learning store search plant plots",
+    "solve": "model store search heuristics solver plant",
+    "fitting": "headings model learning search plant plots io",
     "fronts": "progress model kernels search solve",
     "notebook": "progress model plots io",
     "study": "__init__ progress model learning store search heuristics io solve",
-    "cli": "__init__ model store objectives io fitting solve",
+    "cli": "__init__ model store objectives io fitting plant solve",
     "__main__": "cli",
     "__init__": "startup model learning objectives search heuristics solve "
-    "parallel solver io fitting fronts",
+    "parallel plant solver io fitting fronts",
 }
 # Within an extension, each folder imports only from those before it.
 FOLDERS = {
     "io": ["cells", "tables", "workbooks", "benchmarks", "plans"],
     "solver": ["local", "bounds", "labels", "guided", "proofs"],
 }
-EXTENSIONS = ("io", "fitting", "fronts", "solver", "parallel", "headings", "cli")
+EXTENSIONS = ("io", "fitting", "fronts", "solver", "plant", "parallel", "headings", "cli")
 OTHERS = {"_replace", "_fields", "_exit"}  # of named tuples, and of `os`
 
 

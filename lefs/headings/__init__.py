@@ -14,6 +14,7 @@ from lefs.headings.meanings import (
     names_times,
     own_name,
     role,
+    without_units,
 )
 from lefs.headings.units import Marks, marks, unit_named
 from lefs.headings.vocabulary import has, only, words

@@ -1,6 +1,8 @@
 """What a heading or a label names, and so which role its column has."""
 
 import re
+from collections import Counter
+from collections.abc import Sequence
 from functools import lru_cache
 
 from lefs.headings.units import marks
@@ -93,6 +95,20 @@ def own_name(heading: str, without: str = "") -> str:
     return " ".join(
         piece for piece in pieces if len(piece) == 1 or _numbered(piece) or not only(piece, dropped)
     ).strip(" ,-")
+
+
+def without_units(machines: Sequence[str]) -> tuple[str, ...]:
+    """Return machines' names as people say them: "Saw" for "Saw (min/pc)". They stay distinct."""
+    names = [_without_unit(label) for label in machines]
+    uses = Counter([*names, *(set(machines) - set(names))])
+    return tuple(
+        name if uses[name] == 1 else label for name, label in zip(names, machines, strict=True)
+    )
+
+
+def _without_unit(label: str) -> str:
+    bare = BRACKETS.sub(lambda part: "" if any(marks(f"({part[1]})")) else part[0], label)
+    return (own_name(bare) if any(marks(bare)[:3]) else bare.strip()) or label
 
 
 @lru_cache(maxsize=20_000)

@@ -40,6 +40,11 @@ class Terms(NamedTuple):
         """The weight on the greatest lateness, where that is positive."""
         return self.max_lateness + self.max_tardiness
 
+    def rounding(self, time: float) -> float:
+        """Return how far rounding can move a value whose terms cancel, at times of this size."""
+        weight = (abs(self.by_position) + self.by_job + self.tardiness).sum() + self.maximum
+        return float(1e-12 * (weight + self.makespan) * time)
+
 
 @step
 def is_regular(terms: Terms) -> bool:

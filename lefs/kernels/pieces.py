@@ -1,7 +1,7 @@
 """Learning by pieces, in the form that kernels take."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -118,16 +118,22 @@ def _counters(group: Ints, taught: Floats, learns: Flags) -> tuple[Ints, Floats,
 
 def by_pieces(shop: Instance, law: Pieces) -> ByPieces:
     """Lay a shop's law out for the kernels."""
-    times, taught = shop.run_times, law.taught(shop.run_times)
-    index, made = (np.broadcast_to(each, times.shape) for each in (law.index, law.made))
+    times = shop.run_times
+    form = pieces_timing(law, times, law.taught(times), shop.rules.group, law.made)
+    return form._replace(times=shop.times)
+
+
+def pieces_timing(law: Pieces, times: Floats, taught: Floats, group: Ints, made: Any) -> ByPieces:
+    """Lay the law out for operations of these `times`, which make `taught` pieces after `made`."""
+    index, made = (np.broadcast_to(each, times.shape) for each in (law.index, made))
     last = np.full(times.shape, np.inf if law.steady is None else np.floor(law.steady))
     last[(times == 0) | (index == 0)] = 0  # these take their normal time from the start
     scale = np.full(times.shape, 1.0 if law.steady is None else np.float_power(law.steady, -index))
-    counter, adds, size = _counters(shop.rules.group, taught, made < last)
+    counter, adds, size = _counters(group, taught, made < last)
     indices, curve = np.unique(index, return_inverse=True)
     powers = np.float_power(np.arange(1.0, ONE_BY_ONE + 1), indices[:, None])
     return ByPieces(
-        shop.times,
+        times,
         np.stack([times, taught, made, index, last, scale, adds], axis=2),
         counter,
         curve.reshape(times.shape),

@@ -46,6 +46,8 @@ class Traits(Flag):
     # No job's cost jumps, as a count of tardy jobs does.
     NO_COST_JUMPS = auto()
 
+    # Some of the jobs have a value of their own, which says something about them all.
+    PARTIAL_SEQUENCES = STEPWISE | REGULAR
     # A schedule read backwards is one too, of the shop with its positions and machines reversed.
     REVERSIBLE = MAKESPAN | NO_RELEASE_DATES | TIMES_BY_POSITION
     # The textbook's problem, though perhaps with setups, blocking or no-wait.

@@ -152,3 +152,30 @@ def as_overdue(given: Any, jobs: Labels) -> dict[str, str] | None:
         if str(job) in known:
             dates[str(job)] = str(as_moment(moment, "a due date").replace(tzinfo=None))
     return dates or None
+
+
+def as_written_dates(given: Any, jobs: Labels) -> dict[str, dict[str, str]] | None:
+    """Return the due dates and the releases of these jobs as they were written."""
+    if not _holds_mappings(given):
+        raise InputError('written_dates is such as {"due": {"A": "2027-03-20 00:00"}}')
+    for role in given or {}:
+        check_choice("kind of written dates", role, ("due", "release"))
+    dates = {role: as_overdue(each, jobs) for role, each in (given or {}).items()}
+    return {role: each for role, each in dates.items() if each} or None
+
+
+def as_details(given: Any, jobs: Labels) -> dict[str, dict[str, str]] | None:
+    """Return the texts about these jobs, by heading and then by job."""
+    if not _holds_mappings(given):
+        raise InputError('details is such as {"Customer": {"A": "Acme"}}')
+    known, details = set(jobs), {}
+    for heading, texts in (given or {}).items():
+        if kept := {str(job): str(text) for job, text in texts.items() if str(job) in known}:
+            details[str(heading)] = kept
+    return details or None
+
+
+def _holds_mappings(given: Any) -> bool:
+    if given is None:
+        return True
+    return isinstance(given, Mapping) and all(isinstance(each, Mapping) for each in given.values())

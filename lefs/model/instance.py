@@ -10,7 +10,16 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from lefs.model.arguments import as_clock, as_due_dates, as_fixed, as_law, as_overdue, as_times
+from lefs.model.arguments import (
+    as_clock,
+    as_details,
+    as_due_dates,
+    as_fixed,
+    as_law,
+    as_overdue,
+    as_times,
+    as_written_dates,
+)
 from lefs.model.arrays import Floats, Labels, frozen
 from lefs.model.calendar import Calendar
 from lefs.model.checks import check_choice
@@ -26,7 +35,7 @@ T = TypeVar("T")
 
 JOB_FIELDS = {"due": "due date", "weights": "weight", "release": "release date"}
 FIELDS = (*JOB_FIELDS, "groups", "setups", "between", "quantities", "fixed")
-CLOCK = ("unit", "start", "hours", "closed", "overtime", "overdue")
+CLOCK = ("unit", "start", "hours", "closed", "overtime", "overdue", "written_dates")
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -66,13 +75,18 @@ class Instance:
     unit, start, hours
         How plans show time: its unit ("s", "min", "h" or "d"), the date of time 0, such as
         "2027-03-22 06:00", and the working hours, such as "Mon-Fri 06:00-14:00". They play no part
-        in a schedule, or in equality, and neither do the next three.
+        in a schedule, or in equality, and neither do the next four.
     closed, overtime
         Departures from those hours, each a text or a list of them: "2027-03-26",
         "2027-03-26 to 2027-03-29" or "2027-03-27 06:00 to 12:00".
     overdue
         The dates, by job, that plans show for jobs that were due before the start. Working time
         cannot tell Friday's end from Monday's beginning, so the readers keep them here.
+    written_dates
+        Under "due" and "release", the dates by job that fall outside the working hours. They make
+        no difference to a line, but a `Plant` may have a machine that works then.
+    details
+        What else is known of the jobs, for work lists to show: `{"Customer": {"A": "Acme"}}`.
     """
 
     times: Floats
@@ -94,6 +108,8 @@ class Instance:
     closed: tuple[str, ...] | None
     overtime: tuple[str, ...] | None
     overdue: dict[str, str] | None
+    written_dates: dict[str, dict[str, str]] | None
+    details: dict[str, dict[str, str]] | None
 
     def __init__(
         self,
@@ -117,6 +133,8 @@ class Instance:
         closed: Any = None,
         overtime: Any = None,
         overdue: Any = None,
+        written_dates: Any = None,
+        details: Any = None,
     ) -> None:
         keep = vars(self).update  # the class is frozen against ordinary assignment
         times, jobs, machines = as_times(times, jobs, machines, learning=learning is not None)
@@ -132,6 +150,7 @@ class Instance:
         law = as_law(learning)._bound_to(self.run_times, jobs, machines, self.rules)
         keep(learning=None if learning is None else law)
         keep(as_clock(unit, start, hours, closed, overtime), overdue=as_overdue(overdue, jobs))
+        keep(written_dates=as_written_dates(written_dates, jobs), details=as_details(details, jobs))
 
     def replace(self, **changes: Any) -> Instance:
         """Return the same shop with other values for some arguments: `shop.replace(due=dates)`.
@@ -272,7 +291,7 @@ class Instance:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Leaves the table by position behind, and keeps the copy read-only.
-        fields = self.extras | self.clock
+        fields = self.extras | self.clock | {"details": self.details}
         return _rebuild, (self.times, self.learning, self.jobs, self.machines, self.name, fields)
 
     def summary(self) -> str:

@@ -168,7 +168,7 @@ def period_of(text: str, what: str) -> Period:
     """Read "2027-03-26", "2027-03-26 to 2027-03-29" or "2027-03-24 08:00 to 12:00"."""
     fault = InputError(
         f'{what} is written as "2027-03-26", "2027-03-26 to 2027-03-29" or '
-        f'"2027-03-27 06:00 to 12:00", and holds for the whole shop; not {text!r}'
+        f'"2027-03-27 06:00 to 12:00"; not {text!r}'
     )
     if not (part := _PERIOD.fullmatch(text)):
         raise fault

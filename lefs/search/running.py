@@ -1,8 +1,10 @@
 """One run from start to end, and the model's check of what it found."""
 
 import math
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from dataclasses import replace
+from typing import Any
 
 from lefs.kernels import WithCosts
 from lefs.model import MAKESPAN, Instance, Ints, Objective, as_sequences
@@ -28,28 +30,34 @@ def run(
     method.check_shop(shop)
     if not (method.iterations or method.evaluations or method.time_limit):
         method = replace(method, **method.budget_for(shop, objective))
-    search, finished = Search(shop, method, seed, start, objective), False
+    search = Search(shop, method, seed, start, objective)
+    stopped = carry_out(search, lambda: method.run(search), method.title(), progress)
+    return _checked(search, method.title(), stopped)
+
+
+def carry_out(search: Search, work: Callable[[], None], title: str, progress: bool) -> str:
+    """Do a run's work, with its warm start, its progress and Ctrl-C. Return why it stopped."""
+    finished = False
     with suppress(KeyboardInterrupt), ExitStack() as stack:
         stack.enter_context(on_interrupt(lambda: search.stop("interrupted")))
-        stack.enter_context(working(lambda: _best_so_far(method, search)))
+        stack.enter_context(working(lambda: _best_so_far(title, search)))
         if progress:
             from tqdm import tqdm
 
             layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
-            bar = tqdm(total=100, desc=method.title(), bar_format=layout, leave=False)
+            bar = tqdm(total=100, desc=title, bar_format=layout, leave=False)
             search._bar = stack.enter_context(bar)
-        if start is not None:
-            search.evaluate(start)
-        method.run(search)
+        if search.start is not None:
+            search.evaluate(search.start)
+        work()
         finished = True
-    stopped = (search._stopped or "finished") if finished else "interrupted"
-    return _checked(search, method.title(), stopped)
+    return (search._stopped or "finished") if finished else "interrupted"
 
 
-def _best_so_far(method: Method, search: Search) -> str:
+def _best_so_far(title: str, search: Search) -> str:
     if math.isinf(search.best_value):
-        return method.title()
-    return f"{method.title()} has reached a {search.objective.title()} of {search.best_value:.6g}"
+        return title
+    return f"{title} has reached a {search.objective.title()} of {search.best_value:.6g}"
 
 
 def _rounding(search: Search, end: float) -> float:
@@ -58,40 +66,39 @@ def _rounding(search: Search, end: float) -> float:
         return 1e-14 * float(search.shop.times.sum())
     if not isinstance(search.timing, WithCosts):
         return 0.0  # the model itself gave the value
-    terms = search.timing.terms
-    weight = (abs(terms.by_position) + terms.by_job + terms.tardiness).sum() + terms.maximum
-    return float(1e-12 * (weight + terms.makespan) * (end + search.shop.times.sum()))
+    return search.timing.terms.rounding(end + search.shop.times.sum())
 
 
 def _checked(search: Search, title: str, stopped: str) -> Result:
     """Trust no kernel and no method: the model evaluates the best sequence again."""
-    shop, objective = search.shop, search.objective
-    claimed, bound = search.best_value, search._bound
+    shop = search.shop
     sequence = frozen(as_sequences(shop, search.best, many=False))
-    proved = search._proved()  # near 0, the model may round to the other side of the bound
     completions = job_completions(shop, sequence)
-    search.best_value = true = float(objective.formula(completions, shop))
-    horizon = float(completions[sequence[-1]])
-    rounding = _rounding(search, horizon)
+    true, horizon = float(search.objective.formula(completions, shop)), completions[sequence[-1]]
+    found = concluded(search, true, _rounding(search, horizon), stopped)
+    return Result(shop, title, sequence, float(horizon), **found)
+
+
+def concluded(search: Search, true: float, rounding: float, stopped: str) -> dict[str, Any]:
+    """Hold a run's claims against the `true` value, and return what its result says of the run."""
+    claimed, bound = search.best_value, search._bound
+    proved = search._proved()  # near 0, the model may round to the other side of the bound
+    search.best_value = true
     agrees = math.isclose(true, claimed, rel_tol=TOLERANCE / 10, abs_tol=rounding)
     if search._points and not agrees and stopped != "interrupted":
         raise RuntimeError(f"the search found {claimed}, the model gives {true}")
     if bound is not None and bound > true + TOLERANCE * abs(true) + rounding:
-        raise RuntimeError(f"the bound {bound} exceeds the {objective.title()} {true}")
+        raise RuntimeError(f"the bound {bound} exceeds the {search.objective.title()} {true}")
     optimal = search._proved() or (proved and agrees)
     iterations, evaluations, seconds, _ = end = search._point()
     gains = [(*point[:3], max(point[3], true)) for point in search._points]
-    return Result(
-        shop,
-        title,
-        sequence,
-        horizon,
-        lower_bound=true if optimal else bound,
-        optimal=optimal,
-        stopped="optimal" if optimal and stopped != "interrupted" else stopped,
-        iterations=iterations,
-        evaluations=evaluations,
-        seconds=seconds,
-        points=[*gains, end],
-        criterion=objective,
-    )
+    return {
+        "lower_bound": true if optimal else bound,
+        "optimal": optimal,
+        "stopped": "optimal" if optimal and stopped != "interrupted" else stopped,
+        "iterations": iterations,
+        "evaluations": evaluations,
+        "seconds": seconds,
+        "points": [*gains, end],
+        "criterion": search.objective,
+    }

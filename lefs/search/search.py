@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from lefs.kernels import Traits, clock, cost_of, evaluate, timing_of, traits_of
+from lefs.kernels import BlackBox, Traits, clock, cost_of, evaluate, timing_of, traits_of
 from lefs.kernels.insertions import insertions
 from lefs.kernels.moves import Scratch, new_scratch
 from lefs.model import MAKESPAN, Floats, Instance, Ints, Objective, as_sequences, makespan
@@ -17,7 +17,6 @@ from lefs.search.result import Point
 
 TOLERANCE = 1e-9  # relative; what "optimal" means
 _CHUNK = 10_000_000  # table lookups between two looks at the clock
-_PARTIAL_SEQUENCES_NEED = Traits.STEPWISE | Traits.REGULAR
 _LARGE_SHOP = 100_000  # operations; past this, the model is too slow to ask during a run
 
 
@@ -48,15 +47,18 @@ class Search:
         seed: int,
         start: Ints | None,
         objective: Objective = MAKESPAN,
+        *,
+        timing: BlackBox | None = None,
     ) -> None:
+        """`timing` values sequences in place of the line's model. Nothing is known of it."""
         self.shop, self.objective, self.start, self._budget = shop, objective, start, method
         self.rng = np.random.Generator(np.random.SFC64(seed))
         self.best: Ints = np.arange(len(shop.jobs)) if start is None else start
         self.best_value = math.inf
         self._began = clock()
         self.work = self._iteration = self._improved_at = 0
-        self.timing = timing_of(shop, objective)
-        self.traits = traits_of(shop, objective)
+        self.timing = timing or timing_of(shop, objective)
+        self.traits = Traits.NONE if timing else traits_of(shop, objective)
         self._cost = cost_of(self.timing)
         self.chunk = _CHUNK // self._cost
         self._bound: float | None = None
@@ -96,7 +98,7 @@ class Search:
         order = as_partial_sequence(self.shop, [*sequence, job])
         order, job, (jobs, machines) = order[:-1], int(order[-1]), self.shop.times.shape
         values, is_whole = np.full(len(order) + 1, np.inf), len(order) + 1 == jobs
-        if not self.traits.allow(Traits.STEPWISE if is_whole else _PARTIAL_SEQUENCES_NEED):
+        if not self.traits.allow(Traits.STEPWISE if is_whole else Traits.PARTIAL_SEQUENCES):
             missing = np.setdiff1d(np.arange(jobs), [*order, job])
             trials = [[*order[:at], job, *order[at:], *missing] for at in range(len(values))]
             return np.asarray(self.evaluate(np.array(trials), check=False))

@@ -11,7 +11,6 @@ from lefs.model import Instance, Ints
 from lefs.search import Method, Search
 from lefs.solver.turns import Steps, complete
 
-_PARTIAL_SEQUENCES_NEED = Traits.STEPWISE | Traits.REGULAR  # to say how good one is
 _CALL = 6000  # what a call from Python costs, in lookups
 _LONGEST_CALL = 20  # chunks of work
 _FIRST = {  # which jobs come first; under any other objective, each priority is tried
@@ -93,7 +92,7 @@ def insert_from(
 
     If the objective needs all the jobs, each is moved within the whole sequence instead.
     """
-    value, in_parts = np.inf, search.traits.allow(_PARTIAL_SEQUENCES_NEED)
+    value, in_parts = np.inf, search.traits.allow(Traits.PARTIAL_SEQUENCES)
     for size, job in enumerate(order[placed:, None].copy(), placed + 1):
         part = order[:size] if in_parts else order
         value = move_jobs(search, part, job, scratch, first_of_ties=first_of_ties)

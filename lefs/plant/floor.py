@@ -1,0 +1,84 @@
+"""Where a plant stands at its start: what is left to do, and what its machines are doing."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from lefs.model import Flags, Floats, Instance, Ints
+from lefs.model.pieces import Pieces
+
+NO_GROUP = -1
+
+
+class Task(NamedTuple):
+    """A job's operation on one of the plant's machines, both by number."""
+
+    job: int
+    machine: int
+
+
+Plan = tuple[tuple[Task, ...], ...]  # for each stage, its tasks in its order
+
+
+class Kept(NamedTuple):
+    """A task that stays first on its machine, whatever is planned."""
+
+    task: Task
+    is_running: bool
+    planned_start: float = math.inf  # so that it waits no longer for its turn to learn
+
+
+def setups_after(shop: Instance, stage: int, group: int) -> Floats:
+    """Return the setup that each job needs at a stage, on a machine that has just run `group`."""
+    groups = shop.rules.group
+    if shop.setups is None:
+        return np.zeros(len(groups))
+    if shop.setups.ndim == 2:
+        return np.where(groups == group, 0.0, shop.setups[groups, stage])
+    return np.zeros(len(groups)) if group == NO_GROUP else shop.setups[stage, group, groups]
+
+
+@dataclass(frozen=True, eq=False)
+class Floor:
+    """The state from which a plan begins. A fresh plant has everything to do, on idle machines.
+
+    An operation takes its `fixed` time, and its `share` of the time that the law gives.
+    """
+
+    is_open: Flags  # [job]: it is not finished, and so counts in the objective
+    to_do: Flags  # [job, stage]
+    share: Floats  # [job, stage]
+    fixed: Floats  # [job, stage]
+    positions: Ints  # [stage]: the operations that it has finished
+    made: Floats  # [job, stage]: the pieces of the job's group that the stage has made
+    last_group: Ints  # [machine]
+    run: Ints  # [machine]: the operations that it has finished since it changed to that group
+    first_setups: Floats  # [machine, job]: what the job needs if it comes first there
+    kept: tuple[tuple[Kept, ...], ...]  # for each stage, in its order
+
+    @classmethod
+    def fresh(cls, shop: Instance, stage_of: Ints) -> Self:
+        shape, law = shop.times.shape, shop.law
+        has_fixed = shop.fixed is not None and law.adds_fixed_times
+        return cls(
+            is_open=np.ones(shape[0], dtype=bool),
+            to_do=shop.times > 0,
+            share=np.ones(shape),
+            fixed=np.full(shape, shop.fixed if has_fixed else 0.0),
+            positions=np.zeros(shape[1], dtype=np.int64),
+            made=np.full(shape, law.made if isinstance(law, Pieces) else 0.0),
+            last_group=np.full(len(stage_of), NO_GROUP),
+            run=np.zeros(len(stage_of), dtype=np.int64),
+            first_setups=np.array([setups_after(shop, stage, NO_GROUP) for stage in stage_of]),
+            kept=((),) * shape[1],
+        )
+
+    @property
+    def free(self) -> Flags:
+        """For each `[job, stage]`, whether a search has to place it."""
+        free = self.to_do.copy()
+        for stage, kept in enumerate(self.kept):
+            free[[each.task.job for each in kept], stage] = False
+        return free

@@ -1,0 +1,106 @@
+"""When one machine is open: a map between the clock and the time that the machine has worked."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Sequence
+from datetime import datetime, time, timedelta
+from typing import NamedTuple
+
+import numpy as np
+
+from lefs.model import Flags, Floats
+from lefs.model.working_hours import WEEK, Period, week_of
+
+_MINUTE = timedelta(minutes=1)
+_ROUNDING = 1e-7  # minutes; work that overruns a shift by so little does not wait for the next
+
+
+class Change(NamedTuple):
+    """A closure, or overtime."""
+
+    period: Period
+    opens: bool
+
+
+def _open_minutes(monday: datetime, hours: str | None, changes: Sequence[Change]) -> Flags:
+    """Flag the minutes from a Monday on, up to the end of a usual week after the last change."""
+    last = max([0, *((change.period.end - monday) // _MINUTE for change in changes)])
+    is_open = np.tile(week_of(hours).worked, last // WEEK + 2)
+    for (begin, end, _), opens in changes:
+        first, after = (max((moment - monday) // _MINUTE, 0) for moment in (begin, end))
+        is_open[first:after] = opens
+    return is_open
+
+
+class Opening:
+    """The spans in which a machine is open, counted from `start` in units of `minutes`.
+
+    A later change overrides an earlier one. The last week of the spans repeats for ever.
+
+    Attributes
+    ----------
+    opens, closes, before
+        Each span's two ends, and the time worked before it.
+    week, weekly
+        The length of a week, and the time worked in a usual one.
+    usual_from, worked_until_usual
+        When the week that repeats begins, and the time worked until then.
+    """
+
+    def __init__(
+        self, start: datetime, minutes: float, hours: str | None, changes: Sequence[Change] = ()
+    ) -> None:
+        monday = datetime.combine(start.date() - timedelta(days=start.weekday()), time())
+        is_open, zero = _open_minutes(monday, hours, changes), (start - monday) / _MINUTE
+        edges = np.flatnonzero(np.diff(is_open, prepend=False, append=False)).reshape(-1, 2)
+        spans = (edges[edges[:, 1] > zero] - zero).clip(min=0) / minutes
+        self.opens, self.closes = spans.T.tolist()
+        self._after = np.cumsum(spans[:, 1] - spans[:, 0]).tolist()
+        self.before = [0.0, *self._after[:-1]]
+        self.week, self.weekly = WEEK / minutes, float(is_open[-WEEK:].sum() / minutes)
+        self.usual_from = (len(is_open) - WEEK - zero) / minutes
+        self.worked_until_usual = self._after[-1] - self.weekly
+        self.rounding = _ROUNDING / minutes
+        self.never_pauses = bool(is_open[int(zero) :].all())
+
+    def worked(self, clock: float) -> float:
+        """Return how long the machine is open between the start and a time on the clock."""
+        if self.never_pauses:
+            return clock
+        weeks = max(math.floor((clock - self.usual_from) / self.week), 0)
+        clock -= weeks * self.week
+        span = max(bisect_right(self.opens, clock) - 1, 0)
+        within = max(min(clock, self.closes[span]) - self.opens[span], 0)
+        return float(weeks * self.weekly + self.before[span] + within)
+
+    def begins(self, worked: float) -> float:
+        """Return the clock when work begins after so much working time: after any pause there."""
+        return self._clock(worked, worked + self.rounding)
+
+    def ends(self, begun: float, worked: float) -> float:
+        """Return the clock when work between two working times ends: before any pause there."""
+        return self._clock(worked, max(worked - self.rounding, begun + self.rounding))
+
+    def _clock(self, worked: float, inside: float) -> float:
+        """`inside` is a working time close by, which lies in the span that is meant."""
+        if self.never_pauses:
+            return worked
+        weeks = max(math.floor((inside - self.worked_until_usual) / self.weekly), 0)
+        span = min(bisect_right(self._after, inside - weeks * self.weekly), len(self.opens) - 1)
+        within = max(worked - weeks * self.weekly - self.before[span], 0)
+        return float(weeks * self.week + min(self.opens[span] + within, self.closes[span]))
+
+    def spans(self, until: float) -> Floats:
+        """Return the open spans up to a time on the clock, as rows of two ends."""
+        if self.never_pauses:
+            return np.array([[0.0, until]])
+        known = np.column_stack([self.opens, self.closes])
+        usual = known[known[:, 1] > self.usual_from].clip(min=self.usual_from)
+        weeks = np.arange(1, max(math.ceil((until - self.usual_from) / self.week), 1))
+        spans = np.vstack([known, (usual + self.week * weeks[:, None, None]).reshape(-1, 2)])
+        return np.asarray(spans[spans[:, 0] < until].clip(max=until))
+
+    def pauses(self, until: float) -> Floats:
+        """Return the closed spans in the same way."""
+        gaps = np.concatenate([[0], self.spans(until).ravel(), [until]]).reshape(-1, 2)
+        return np.asarray(gaps[gaps[:, 1] - gaps[:, 0] > self.rounding])

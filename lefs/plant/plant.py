@@ -1,0 +1,335 @@
+"""A line's data, with several machines in a stage and hours of their own."""
+
+from __future__ import annotations
+
+import copy
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, datetime
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lefs import headings
+from lefs.model import InputError, Instance, Ints, check_whole
+from lefs.model.arrays import Labels, frozen
+from lefs.model.calendar import MINUTES, Calendar, minutes_in
+from lefs.model.display import captioned
+from lefs.model.limits import MAX_MACHINES
+from lefs.model.working_hours import OverlappingHours, as_periods, overlap_in, period_of, week_of
+from lefs.plant.clock import on_the_clock
+from lefs.plant.floor import Floor
+from lefs.plant.names import find, machine_names, name_and_period, stage_named, unknown
+from lefs.plant.opening import Change, Opening
+from lefs.plant.times import check_law
+
+WHOLE_SHOP = ""  # in place of a name
+_ALWAYS, _NEVER = ("always", "24/7"), ("never", "closed", "none", "")
+_YEARS_AHEAD = 10  # how far from the start a closure or overtime may end
+_MOST_WEEKS = 25_000  # of work, in a plant that pauses
+
+
+def _as_counts(given: Any, stages: Labels) -> dict[str, int]:
+    if isinstance(given, list | tuple | np.ndarray) and len(given) == len(stages):
+        given = dict(zip(stages, given, strict=True))
+    if not isinstance(given, Mapping | None):
+        raise InputError(
+            'counts maps stages to their machines, as in {"CNC": 2}, '
+            f"or lists a count for each of the {len(stages)} stages"
+        )
+    counts, seen = dict.fromkeys(stages, 1), set()
+    for name, count in (given or {}).items():
+        if (stage := stage_named(str(name), stages)) is None:
+            raise unknown("stage", str(name), headings.without_units(stages))
+        check_whole(f"the count of machines in {name}", count)
+        if stage in seen and count != counts[stages[stage]]:
+            raise InputError(f"the stage {name} is given two different counts")
+        counts[stages[stage]] = int(count)
+        seen.add(stage)
+    if sum(counts.values()) > MAX_MACHINES:
+        raise InputError(
+            f"{sum(counts.values()):,} machines are past the limit of {MAX_MACHINES:,}"
+        )
+    return counts
+
+
+def _entries(given: Any) -> list[Any]:
+    if given is None:
+        return []
+    return list(given) if isinstance(given, list | tuple | set) else [given]
+
+
+def _named_texts(given: Any) -> list[tuple[str, Any]]:
+    """Return each entry with its name, from texts such as "CNC: …" or from a mapping."""
+    if isinstance(given, Mapping):
+        return [(str(name), each) for name, value in given.items() for each in _entries(value)]
+    pairs = [
+        (None, each) if isinstance(each, date) else name_and_period(str(each))
+        for each in _entries(given)
+    ]
+    return [(name or WHOLE_SHOP, text) for name, text in pairs]
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Plant:
+    """A shop in which each stage has its own order of jobs, and a job skips a stage of no time.
+
+    Parameters
+    ----------
+    shop
+        The jobs, as for a line. Its machines are the plant's *stages*.
+    counts
+        The identical machines of a stage, as in `{"CNC": 2}`. They are called CNC 1 and CNC 2.
+    hours
+        Working hours by stage or machine, in place of the shop's own:
+        `{"CNC": "Mon-Fri 06:00-22:00", "Oven": "always"}`.
+    closed, overtime
+        Beside the shop's own, and written alike. One that begins with a name holds for that stage
+        or machine: "CNC 1: 2027-03-24 08:00 to 12:00".
+
+    Attributes
+    ----------
+    stages, machines, stage_of
+        The labels of each, and the number of each machine's stage.
+    floor
+        The state from which a plan begins.
+    """
+
+    shop: Instance
+    counts: dict[str, int]
+    hours: dict[str, str]
+    closed: tuple[str, ...]
+    overtime: tuple[str, ...]
+
+    def __init__(
+        self,
+        shop: Instance,
+        counts: Any = None,
+        hours: Any = None,
+        closed: Any = None,
+        overtime: Any = None,
+    ) -> None:
+        if not isinstance(shop, Instance):
+            raise InputError(f"a plant is made from a lefs.Instance, not {type(shop).__name__}")
+        if shop.between != "free":
+            raise InputError(
+                f"a plant cannot be planned under {shop.between}: only a line can, which has one "
+                "machine a stage and one calendar"
+            )
+        check_law(shop)
+        keep = vars(self).update  # the class is frozen against ordinary assignment
+        keep(shop=shop, counts=_as_counts(counts, shop.machines))
+        keep(hours=self._as_hours(hours))
+        keep(closed=self._as_periods(closed), overtime=self._as_periods(overtime))
+        if shop.calendar is None and (self.hours or self.closed or self.overtime):
+            raise InputError(
+                'hours, closures and overtime need the shop to have a start, such as "2027-03-22 '
+                '06:00", and a unit'
+            )
+        self._check_length()
+
+    @property
+    def name(self) -> str:
+        return self.shop.name
+
+    @property
+    def jobs(self) -> Labels:
+        return self.shop.jobs
+
+    @property
+    def stages(self) -> Labels:
+        return self.shop.machines
+
+    @cached_property
+    def machines(self) -> Labels:
+        names = machine_names(self.stages, list(self.counts.values()))
+        return tuple(name for each in names for name in each)
+
+    @cached_property
+    def stage_of(self) -> Ints:
+        return frozen(np.repeat(np.arange(len(self.stages)), list(self.counts.values())))
+
+    def machines_of(self, stage: int) -> list[int]:
+        """Return the numbers of a stage's machines."""
+        return [int(machine) for machine in np.flatnonzero(self.stage_of == stage)]
+
+    @cached_property
+    def floor(self) -> Floor:
+        return Floor.fresh(self.shop, self.stage_of)
+
+    def at(self, floor: Floor) -> Plant:
+        """Return the same plant, with another state to begin from."""
+        plant = copy.copy(self)
+        vars(plant).pop("on_clock", None)
+        vars(plant).update(floor=floor)
+        return plant
+
+    def replace(self, **changes: Any) -> Plant:
+        """Return the same plant with other values for some arguments."""
+        names = "shop", "counts", "hours", "closed", "overtime"
+        return Plant(**{name: getattr(self, name) for name in names} | changes)
+
+    def _label(self, name: str) -> str:
+        """Return the label of the stage or the machine that a name means."""
+        if name == WHOLE_SHOP:
+            return name
+        if (stage := stage_named(name, self.stages)) is not None:
+            return self.stages[stage]
+        if (machine := find(name, self.machines)) is not None:
+            return self.machines[machine]
+        known = [*headings.without_units(self.stages), *self.machines]
+        raise unknown("stage or machine", name, known)
+
+    def _as_hours(self, given: Any) -> dict[str, str]:
+        hours: dict[str, str] = {}
+        for name, each in _named_texts(given):
+            label, text = self._label(name), str(each).strip()
+            if text.casefold() in _NEVER:
+                raise InputError(
+                    f"{name or 'the plant'} never opens: give its hours, or count one machine fewer"
+                )
+            text = _ALWAYS[0] if text.casefold() in _ALWAYS else text
+            if hours.setdefault(label, text) != text:
+                raise InputError(
+                    f"the hours of {name or 'the plant'} are given twice. For both, write "
+                    f'"{name and f"{name}: "}{hours[label]}; {text}"'
+                )
+            if text != _ALWAYS[0]:
+                try:
+                    week_of(text)
+                except InputError as error:
+                    raise InputError(f"the hours of {name or 'the plant'}: {error}") from None
+                if overlap := overlap_in(text):
+                    warnings.warn(f"{name and f'{name}: '}{overlap}", OverlappingHours, 3)
+        return hours
+
+    def _as_periods(self, given: Any) -> tuple[str, ...]:
+        return tuple(
+            f"{self._label(name)}: {text}" if name else text
+            for name, texts in _named_texts(given)
+            for text in as_periods(texts) or ()
+        )
+
+    def _names_of(self, machine: int) -> tuple[str, ...]:
+        """Return all that a machine is part of, the widest first."""
+        stage = self.stages[self.stage_of[machine]]
+        return tuple(dict.fromkeys([WHOLE_SHOP, stage, self.machines[machine]]))
+
+    def hours_of(self, machine: int) -> str | None:
+        """Return a machine's week: its own, its stage's or the shop's. None is without a pause."""
+        given = [self.hours[name] for name in self._names_of(machine) if name in self.hours]
+        hours = given[-1] if given else self.shop.hours
+        return None if hours == _ALWAYS[0] else hours
+
+    @cached_property
+    def _changes_by_name(self) -> dict[str, list[Change]]:
+        shop, changes = self.shop, dict[str, list[Change]]()
+        assert shop.calendar is not None
+        closures, extras = (shop.closed or ()) + self.closed, (shop.overtime or ()) + self.overtime
+        for opens, texts in ((False, closures), (True, extras)):
+            for name, text in _named_texts(texts):
+                what = ("overtime" if opens else "a closure") + (f" of {name}" if name else "")
+                period = period_of(text, what)
+                if opens and period.whole_days:
+                    example = f'"{name and f"{name}: "}{period.begin.date()} 06:00 to 12:00"'
+                    raise InputError(f"{what} needs its hours, as {example}; not {text!r}")
+                if period.end.year > shop.calendar.start.year + _YEARS_AHEAD:
+                    never = "" if opens else f"{name or 'the plant'} never opens again: "
+                    raise InputError(
+                        f"{never}{what}, {text!r}, ends more than {_YEARS_AHEAD} years ahead"
+                    )
+                changes.setdefault(name, []).append(Change(period, opens))
+        return changes
+
+    def changes_of(self, machine: int) -> tuple[Change, ...]:
+        """Return a machine's closures and overtime, the weakest first.
+
+        As on a line, overtime holds on a closed day, and a closure with times of day always holds.
+        A day closed by name overrides the overtime of anything wider.
+        """
+        names = self._names_of(machine)
+        changes = [each for name in names for each in self._changes_by_name.get(name, ())]
+        return tuple(sorted(changes, key=lambda each: not (each.opens or each.period.whole_days)))
+
+    def openings_from(self, start: datetime) -> tuple[Opening, ...]:
+        """Return when each machine is open, counted from any moment."""
+        kinds = [(self.hours_of(k), self.changes_of(k)) for k in range(len(self.machines))]
+        built = {kind: Opening(start, MINUTES[str(self.shop.unit)], *kind) for kind in set(kinds)}
+        return tuple(built[kind] for kind in kinds)
+
+    @cached_property
+    def openings(self) -> tuple[Opening, ...]:
+        """When each machine is open. Machines with the same calendar share one."""
+        if self.shop.calendar is None:
+            return (Opening(datetime.min, 1.0, None),) * len(self.machines)
+        return self.openings_from(self.shop.calendar.start)
+
+    @property
+    def pauses(self) -> bool:
+        """Whether any machine is ever closed."""
+        return not all(opening.never_pauses for opening in self.openings)
+
+    @property
+    def clock_per_work(self) -> float:
+        """What a unit of work takes on the clock: 1, unless the unit is a working day."""
+        shop = self.shop
+        if shop.calendar is None or shop.unit != "d":
+            return 1.0
+        return minutes_in("d", shop.hours) / MINUTES["d"]
+
+    def _check_length(self) -> None:
+        work = self.shop.times.sum(axis=0)[self.stage_of] * self.clock_per_work
+        for name, opening, time in zip(self.machines, self.openings, work, strict=True):
+            if not opening.never_pauses and time > _MOST_WEEKS * opening.weekly:
+                raise InputError(f"the work would take {name} centuries; is the unit right?")
+
+    @cached_property
+    def on_clock(self) -> Instance:
+        """The open jobs as an objective and a page see them, with their dates on the clock."""
+        shop, rows = self.shop, np.flatnonzero(self.floor.is_open)
+        due, release = (on_the_clock(shop, role) for role in ("due", "release"))
+        if due is not None and np.isinf(due[rows]).all():
+            due = None
+        fields = {"due": due, "release": release, "weights": shop.weights, "groups": shop.groups}
+        fields |= {"quantities": shop.quantities, "jobs": shop.jobs}
+        of_rows: dict[str, Any] = {
+            name: None if each is None else [each[row] for row in rows]
+            for name, each in fields.items()
+        }
+        others = {name: getattr(shop, name) for name in ("name", "unit", "start", "details")}
+        return Instance(shop.times[rows], machines=self.stages, **of_rows, **others)
+
+    @property
+    def calendar(self) -> Calendar | None:
+        """The map between the plant's times and dates, if it has a start. It never pauses."""
+        return self.on_clock.calendar
+
+    def _identity(self) -> tuple[Any, ...]:
+        clock = [getattr(self.shop, name) for name in ("unit", "start", "hours", "closed")]
+        periods = self.shop.overtime, self.closed, self.overtime
+        return self.shop, self.counts, self.hours, *clock, *periods
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Plant):
+            return NotImplemented
+        return self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self.shop)
+
+    def summary(self) -> str:
+        """Describe the plant in one line."""
+        stages = f"{len(self.stages)} stages of {len(self.machines)} machines"
+        return self.shop.summary().replace(f"× {len(self.stages)} machines", f"× {stages}")
+
+    def __repr__(self) -> str:
+        return f"<Plant {self.summary()}>"
+
+    def _repr_html_(self) -> str:
+        hours = [self.hours_of(machine) or _ALWAYS[0] for machine in range(len(self.machines))]
+        stages = [self.stages[stage] for stage in self.stage_of]
+        table = pd.DataFrame({"stage": stages, "machine": self.machines, "hours": hours})
+        return captioned(self.summary(), table, index=False)

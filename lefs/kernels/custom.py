@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lefs.kernels.compiling import compiled, fingerprint
+from lefs.kernels.compiling import Native, compiled, fingerprint
 from lefs.kernels.jit import call_law, kernel, step
 from lefs.model import Floats, InputError, Instance
 from lefs.model.custom_law import ARGUMENTS, Custom, TimesAt
@@ -18,12 +18,11 @@ _warned: set[Any] = set()
 
 
 @step
-def _checked_call(
-    address: int, fault: Floats, p: float, job: int, machine: int, r: int, history: Any
-) -> float:
+def _checked_call(law: Any, p: float, job: int, machine: int, r: int, history: Any) -> float:
     """Call the law. The first bad time goes to `fault`, with its arguments and after a 1."""
     W, t, busy, idle = history
-    time = call_law(address, p, job, machine, r, W, t, busy, idle)
+    fault, floats = law.fault, law.floats.ctypes.data
+    time = call_law(law.address, floats, p, job, machine, r, W, t, busy, idle)
     if 0 <= time < math.inf:
         return time
     if not fault[0]:
@@ -39,7 +38,7 @@ class _Fault(np.ndarray[Any, Any]):
 
 
 class ByCustom(NamedTuple):
-    """time = the compiled function at `address`.
+    """time = the compiled function at `address`, which reads its parameters from `floats`.
 
     A state gains, for each machine, the parts of W; and if the law `tracks` them, the time that
     the machine has worked, and when its last operation ended.
@@ -47,6 +46,7 @@ class ByCustom(NamedTuple):
 
     times: Floats
     address: int
+    floats: Floats
     parts: Floats  # [part, job, machine]
     weights: Floats
     tracks: bool
@@ -56,7 +56,7 @@ class ByCustom(NamedTuple):
     def duration(self, position: int, job: int, machine: int, state: Floats, start: float) -> float:
         p = self.times[np.uint64(job), np.uint64(machine)]
         history = _history(self, position, machine, state, start)
-        return _checked_call(self.address, self.fault, p, job, machine, position + 1, history)
+        return _checked_call(self, p, job, machine, position + 1, history)
 
     def record(self, before: Floats, machine: int, time: float, end: float, after: Floats) -> None:
         if self.tracks:
@@ -114,7 +114,7 @@ class ByFunction(ByCustom):
         return self.function(p, int(job), int(machine), int(position) + 1, *history)
 
 
-def _differs(law: Custom, times: Floats, native: Any) -> bool:
+def _differs(law: Custom, times: Floats, native: Native) -> bool:
     """Whether compiling changed a time, along a few random orders."""
     rng, time, (jobs, machines) = np.random.default_rng(0), law.checked(), times.shape
     for _ in range(3):
@@ -127,43 +127,48 @@ def _differs(law: Custom, times: Floats, native: Any) -> bool:
                 expected = time(*values[:5], *map(float, values[5:]))
             except Exception:  # perhaps no order has these times; if one does, it is refused
                 continue
-            if not math.isclose(native.ctypes(*values), expected, rel_tol=1e-12):
+            found = native.code.ctypes(native.floats.ctypes.data, *values)
+            if not math.isclose(found, expected, rel_tol=1e-12):
                 return True
     return False
 
 
-def _address(law: Custom, times: Floats) -> int | str:
-    """Return the address of the compiled law, or say why there is none."""
+def _native(shop: Instance) -> Native | str:
+    """Return the compiled law, or say why there is none."""
+    law, times = shop.law, shop.run_times
+    assert isinstance(law, Custom)
     native = compiled(law.function)
     if isinstance(native, str):
         return native
-    return "it gives other times once compiled" if _differs(law, times, native) else native.address
+    return "it gives other times once compiled" if _differs(law, times, native) else native
 
 
-def _form(law: Custom, times: Floats, address: int) -> ByCustom:
+def _form(law: Custom, times: Floats, native: Native | None) -> ByCustom:
+    address, floats = (native.code.address, native.floats) if native else (0, np.empty(0))
     fault = np.zeros(1 + len(ARGUMENTS)).view(_Fault)
     fault.replay = law.checked()
     weights = np.ones(len(times)) if law.weights is None else law.weights.copy()
     tracks = bool(law.takes & {"busy", "idle"})
     by_set = bool(address) and law.is_by_work and law.weights is None
     parts = np.ascontiguousarray(law.parts(times))
-    return ByCustom(times.copy(), address, parts, weights, tracks, by_set, fault)
+    return ByCustom(times.copy(), address, floats, parts, weights, tracks, by_set, fault)
 
 
-def by_custom(law: Custom, times: Floats) -> ByCustom:
+def by_custom(shop: Instance, law: Custom) -> ByCustom:
     """Compile a law that looks back. If that fails, say why, once, and leave it in Python."""
+    times = shop.run_times
     law.check_fall(times)  # a global may have changed since the shop was made
-    address = _address(law, times)
-    if isinstance(address, int):
-        return _form(law, times, address)
+    native = shop.derived(_native)
+    if isinstance(native, Native):
+        return _form(law, times, native)
     if (key := fingerprint(law.function)) not in _warned:
         _warned.add(key)
         warnings.warn(
             f"the law {getattr(law.function, '__name__', 'given')} runs as Python, hundreds of "
-            f"times slower and without a bound, since numba cannot compile it: {address}",
+            f"times slower and without a bound, since numba cannot compile it: {native}",
             stacklevel=2,
         )
-    form = ByFunction(*_form(law, times, 0))
+    form = ByFunction(*_form(law, times, None))
     form.function = law.checked()
     return form
 
@@ -173,7 +178,7 @@ def _fill_position(law: ByCustom, r: int, W: Floats, found: Floats) -> None:
     for job in range(len(W)):
         for machine in range(W.shape[1]):
             p, history = law.times[job, machine], (W[job, machine], 0.0, 0.0, 0.0)
-            found[job, machine] = _checked_call(law.address, law.fault, p, job, machine, r, history)
+            found[job, machine] = _checked_call(law, p, job, machine, r, history)
 
 
 @kernel
@@ -183,11 +188,15 @@ def _times_at(law: ByCustom, r: int, W: Floats) -> Floats:
     return found
 
 
-def _quick_times_at(law: Custom, times: Floats) -> TimesAt | None:
+def _quick_times_at(shop: Instance, law: Custom) -> TimesAt | None:
+    times = shop.run_times
     is_large = len(times) * times.size > _WORTH_COMPILING
-    if (law.is_by_position and not is_large) or isinstance(address := _address(law, times), str):
+    if law.is_by_position and not is_large:
         return None
-    form = _form(law, times, address)
+    native = shop.derived(_native)
+    if isinstance(native, str):
+        return None
+    form = _form(law, times, native)
     return lambda r, W: _times_at(form, r, np.ascontiguousarray(W))
 
 
@@ -196,4 +205,4 @@ def least_times(shop: Instance) -> Floats:
     law, times = shop.law, shop.run_times
     if not isinstance(law, Custom):
         return shop.extreme_times()
-    return shop.with_fixed(law.extreme_times(times, at=_quick_times_at(law, times)))
+    return shop.with_fixed(law.extreme_times(times, at=_quick_times_at(shop, law)))

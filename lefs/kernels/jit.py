@@ -71,8 +71,8 @@ def overridable(default: Callable[P, R]) -> Callable[P, R]:
     return step(dispatch)
 
 
-def call_law(address: int, *arguments: Any) -> float:
-    """Call a compiled law, with the `ARGUMENTS` of a custom one. Only a kernel can."""
+def call_law(address: int, floats: int, *arguments: Any) -> float:
+    """Call a compiled law, with its floats' address and its `ARGUMENTS`. Only a kernel can."""
     raise RuntimeError("a law was called by its address from Python")
 
 
@@ -82,9 +82,9 @@ def _register_call_law() -> None:
     from numba import float64, int64
     from numba.extending import lower_builtin, type_callable
 
-    kinds = float64, int64, int64, int64, float64, float64, float64, float64
+    kinds = int64, float64, int64, int64, int64, float64, float64, float64, float64
 
-    def typer(address, p, job, machine, r, W, t, busy, idle):  # type: ignore[no-untyped-def]
+    def typer(address, floats, p, job, machine, r, W, t, busy, idle):  # type: ignore[no-untyped-def]
         return float64(int64, *kinds)
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:

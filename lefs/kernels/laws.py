@@ -179,7 +179,7 @@ def law_timing(shop: Instance) -> LawTiming | None:
         case Custom() if law.is_by_position:
             return ByPosition(shop.times, least_times(shop))
         case Custom():
-            form = by_custom(law, times)
+            form = by_custom(shop, law)
         case _:
             return None
     return form if shop.fixed is None else WithFixed(shop.times, form, shop.fixed)

@@ -1,0 +1,109 @@
+"""One compilation of a user's law serves every value of its floats."""
+
+import itertools
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+import numpy as np
+import pytest
+
+import lefs
+from lefs.kernels import compiling, evaluate, timing_of
+from lefs.learning import Custom
+
+pytestmark = pytest.mark.filterwarnings("error")  # a law that is left in Python warns
+
+INDEX = -0.3
+ORDERS = np.array(list(itertools.permutations(range(4))))
+
+
+@pytest.fixture
+def compilations(monkeypatch):
+    """The laws that have been compiled, from a fresh start."""
+    calls, compile_law = [], compiling._compile
+    monkeypatch.setattr(compiling, "_compiled", {})
+    monkeypatch.setattr(compiling, "_compile", lambda call: calls.append(call) or compile_law(call))
+    monkeypatch.setitem(globals(), "INDEX", INDEX)
+    return calls
+
+
+def shop_of(function):
+    return lefs.Instance([[3, 8], [5, 1], [9, 4], [2, 7]], Custom(function))
+
+
+def assert_kernels_agree_with_the_model(function):
+    shop = shop_of(function)
+    assert evaluate(timing_of(shop), ORDERS) == pytest.approx(lefs.makespan(shop, ORDERS))
+
+
+def power(index, p, W):
+    return p * (1 + W) ** index
+
+
+def factor(W):
+    return (1 + W) ** INDEX
+
+
+def with_global(a, function=lambda p, W: p * (1 + W) ** INDEX):
+    globals()["INDEX"] = a
+    return function
+
+
+def by_machine(indices):
+    return lambda p, W, machine: p * (1 + W) ** indices[machine]
+
+
+def by_cell(indices):
+    return lambda p, W, job, machine: p * (1 + W) ** indices[job, machine]
+
+
+def with_inner_function(a):
+    return lambda p, W: p * sum([(k + W) ** a for k in range(1, 3)]) * (1 + a)
+
+
+SWEEPS = {
+    "closure": lambda a: lambda p, W: p * (1 + W) ** a,
+    "branch": lambda a: lambda p, W: p * (1 + W) ** a if a < -0.2 else p + W if a else p,
+    "global": with_global,
+    "default": lambda a: lambda p, W, *, index=a: power(index, p, W),
+    "partial": lambda a: partial(power, a),
+    "list": lambda a: by_machine([a, -1]),
+    "tuple": lambda a: by_machine((a, a / 2)),
+    "array": lambda a: by_cell(a * np.arange(8).reshape(2, 4).T),
+}
+
+
+@pytest.mark.parametrize("name", SWEEPS)
+def test_a_sweep_compiles_once(name, compilations):
+    for a in (-0.3, 0.0, np.float64(-0.1)):
+        assert_kernels_agree_with_the_model(SWEEPS[name](a))
+    assert len(compilations) == 1
+
+
+@pytest.mark.parametrize(
+    "law_of",
+    [
+        lambda a: with_global(a, lambda p, W: p * factor(W) * (1 + INDEX)),
+        lambda a: SWEEPS["closure"](round(-10 * a)),
+        with_inner_function,
+    ],
+)
+def test_a_value_that_is_compiled_in_is_still_seen_to_change(law_of, compilations):
+    for a in (-0.3, -0.1):
+        assert_kernels_agree_with_the_model(law_of(a))
+
+
+def test_threads_that_share_a_compilation_keep_their_own_values():
+    shops = [shop_of(SWEEPS["closure"](a)) for a in (-0.1, -0.2, -0.3)]
+    timings = [timing_of(shop) for shop in shops]
+    with ThreadPoolExecutor(3) as threads:
+        found = threads.map(evaluate, timings, [ORDERS] * 3)
+    for shop, makespans in zip(shops, found, strict=True):
+        assert makespans == pytest.approx(lefs.makespan(shop, ORDERS))
+
+
+def test_a_law_may_not_read_beyond_its_array():
+    native = compiling.compiled(by_machine([-0.1]))
+    time_on = partial(native.code.ctypes, native.floats.ctypes.data, 2.0, 0)
+    assert time_on(0, 1, 0, 0, 0, 0) == 2
+    assert np.isnan(time_on(1, 1, 0, 0, 0, 0))

@@ -1,5 +1,6 @@
 """A researcher's own law: tabulated, compiled or left in Python, against a plain loop."""
 
+import importlib
 import itertools
 import math
 import warnings
@@ -7,6 +8,7 @@ from functools import partial
 
 import numpy as np
 import pytest
+from joblib.externals.loky import get_reusable_executor
 
 import lefs
 from lefs.kernels import cost_of, evaluate, timing_of
@@ -205,6 +207,20 @@ def test_a_study_takes_the_law_on_two_workers_resumes_and_notices_an_edit(tmp_pa
     assert alone["makespan"].tolist() == first["makespan"].tolist()
     with pytest.raises(ValueError, match="has been edited"):
         run(study(edited), tmp_path, progress=False)
+
+
+def test_a_study_stops_if_a_worker_sees_another_value_of_a_global(tmp_path, monkeypatch):
+    source = "INDEX = -0.3\ndef law(p, r):\n    return p * r**INDEX\n"
+    (tmp_path / "users_laws.py").write_text(source)
+    monkeypatch.syspath_prepend(tmp_path)
+    module = importlib.import_module("users_laws")
+    get_reusable_executor().shutdown()  # workers from earlier tests have the old sys.path
+    module.INDEX = -0.1
+    study = Study(
+        [lefs.generate(5, 2, Custom(module.law), seed=0)], [lefs.SA(iterations=5)], runs=2
+    )
+    with pytest.raises(ValueError, match="gives other times in a worker than here"):
+        run(study, workers=2, progress=False)
 
 
 def test_a_front_sees_a_changed_global(monkeypatch):

@@ -65,7 +65,8 @@ def positional_model(shop: Instance, objective: Any = "makespan") -> Positional:
     """Return the mixed-integer program whose optimum is the least value of any sequence."""
     objective = as_objective(objective)
     _check(shop, objective)
-    program, horizon = Program(), horizon_of(shop)
-    x, C = add_timing(program, shop, horizon, delays=not gains_by_delay(objective))
+    table = shop.extreme_times()
+    program, horizon = Program(), horizon_of(shop, table)
+    x, C = add_timing(program, shop, table, horizon, delays=not gains_by_delay(objective))
     program.minimise(Costs(program, shop, x, C[:, -1], horizon).of(objective))
     return Positional(program, x)

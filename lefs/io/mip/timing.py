@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from lefs.io.mip.program import Program
-from lefs.model import Instance
+from lefs.model import Floats, Instance
 
 
-def horizon_of(shop: Instance) -> float:
-    """Return a time by which every sequence has ended."""
-    horizon = shop.latest_release + shop.extreme_times().max(axis=0).sum()
+def horizon_of(shop: Instance, table: Floats) -> float:
+    """Return a time by which every sequence has ended. `table` holds the times by position."""
+    horizon = shop.latest_release + table.max(axis=0).sum()
     if shop.setups is not None:
         longest = shop.setups.max(axis=0) if shop.setups.ndim == 2 else shop.setups.max(axis=(1, 2))
         horizon += len(shop.jobs) * longest.sum()
@@ -54,7 +54,7 @@ def _forbid_delay(program: Program, place: str, waits: list[Any], horizon: float
 
 
 def add_timing(
-    program: Program, shop: Instance, horizon: float, *, delays: bool
+    program: Program, shop: Instance, table: Floats, horizon: float, *, delays: bool
 ) -> tuple[Any, Any]:
     """Add x and C with their constraints, and return them.
 
@@ -62,7 +62,7 @@ def add_timing(
     variables, and leaves the optimum of a regular objective as it is.
     """
     jobs, machines = shop.times.shape
-    times = np.broadcast_to(shop.extreme_times(), (jobs, jobs, machines))
+    times = np.broadcast_to(table, (jobs, jobs, machines))
     x = program.variables("x", jobs, jobs, binary=True)
     C = program.variables("C", jobs, machines)
 

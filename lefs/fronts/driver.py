@@ -22,6 +22,7 @@ from lefs.model import (
     check_positive,
     check_whole,
 )
+from lefs.model.evaluation import as_line
 from lefs.model.objectives import Named, is_built_in
 from lefs.progress import working
 from lefs.search import TOLERANCE
@@ -55,7 +56,7 @@ def pareto(
     objective, and a `sequence` of row numbers that has those values. `attrs["complete"]` says
     whether every order was tried.
     """
-    if not isinstance(shop, Instance):
+    if not isinstance(as_line(shop, "lefs.pareto"), Instance):
         raise InputError(f"pareto needs a lefs.Instance, not {type(shop).__name__}")
     pair = _two_objectives(objectives, shop)
     check_whole("seed", seed, least=0)

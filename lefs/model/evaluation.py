@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,16 @@ from lefs.model.timetable import Timer, completion_times
 
 _OPERATIONS_AT_ONCE = 2_000_000
 _FEW = 5  # fewer sequences are quicker one by one
+
+
+def as_line(shop: Any, user: str) -> Instance:
+    """Return the shop, unless it is a plant. The core knows one only by its attributes."""
+    if hasattr(shop, "stages") and isinstance(getattr(shop, "shop", None), Instance):
+        raise InputError(
+            f"{user} takes a line, with one order on all machines, and {shop.name or 'this'} is a "
+            "plant: use lefs.solve, or plant.shop for its line"
+        )
+    return cast(Instance, shop)
 
 
 def as_sequences(shop: Instance, sequence: Any, *, many: bool = True) -> Ints:
@@ -159,6 +169,7 @@ def evaluate(shop: Instance, sequence: Any, objective: Any = "makespan") -> Any:
     objective
         A name such as "total-tardiness", or an objective from `lefs.objectives`.
     """
+    shop = as_line(shop, "lefs.evaluate")
     objective, sequences = as_objective(objective), _checked(shop, sequence, many=True)
     objective.check(shop)
     if sequences.ndim == 1:
@@ -169,7 +180,7 @@ def evaluate(shop: Instance, sequence: Any, objective: Any = "makespan") -> Any:
 
 def makespan(shop: Instance, sequence: Any) -> Any:
     """Return when the last job leaves the last machine, for one sequence or many, as `evaluate`."""
-    return evaluate(shop, sequence, MAKESPAN)
+    return evaluate(as_line(shop, "lefs.makespan"), sequence, MAKESPAN)
 
 
 def schedule(shop: Instance, sequence: Any) -> pd.DataFrame:
@@ -178,6 +189,7 @@ def schedule(shop: Instance, sequence: Any) -> pd.DataFrame:
     A shop with setups also gets `setup`, the length of the one that ends at the start. A blocking
     shop gets `leaves`, the time at which the job frees the machine.
     """
+    shop = as_line(shop, "lefs.schedule")
     order, machines = as_sequences(shop, sequence, many=False), len(shop.machines)
     times = np.fromiter(_passages(shop, order), np.dtype((float, (4, machines))))
     setup, start, finish, leaves = times.swapaxes(0, 1).reshape(4, -1)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from lefs.model import InputError
+from lefs.model import InputError, Instance
 from lefs.store.files import PathLike, csv_text, write_whole
 from lefs.store.native import is_storable, list_to_json
 from lefs.study.manifest import differences, read_manifest, write_manifest
@@ -27,6 +27,13 @@ from lefs.study.records import (
 MANIFEST, RUNS, HISTORIES, SHOPS = "manifest.json", "runs.csv", "histories.csv", "instances.json"
 
 
+def _for_runs(shop: Instance) -> Instance:
+    """Leave out what no run uses, so that a folder that is shared names no customers."""
+    if shop.details or shop.written_dates:
+        return shop.replace(details=None, written_dates=None)
+    return shop
+
+
 def _claim(folder: Path, study: Study) -> None:
     """Write the manifest of a new folder, or check that of an old one."""
     if (folder / MANIFEST).exists():
@@ -42,7 +49,8 @@ def _claim(folder: Path, study: Study) -> None:
                 raise InputError(f"{folder} has a {name} but no {MANIFEST}; use another folder")
         write_manifest(folder / MANIFEST, study._settings())
     if not (folder / SHOPS).exists():
-        write_whole(folder / SHOPS, list_to_json(filter(is_storable, study.instances)))
+        shops = map(_for_runs, filter(is_storable, study.instances))
+        write_whole(folder / SHOPS, list_to_json(shops))
 
 
 def _store(folder: Path, records: list[Record], layout: Layout) -> None:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from lefs.model import InputError, Instance, as_objective
+from lefs.model.evaluation import as_line
 from lefs.model.generators import KINDS
 from lefs.solve import method_from_text
 from lefs.store.files import PathLike
@@ -28,7 +29,7 @@ def read_folder(folder: PathLike) -> list[Instance]:
     files = [file for file in found if not (file.name.startswith((".", "~$")) or file.is_dir())]
     if not files:
         raise InputError(f"there are no files in {folder}")
-    pairs = [(file, shop) for file in files for shop in read_all(file)]
+    pairs = [(file, as_line(shop, "a study")) for file in files for shop in read_all(file)]
     if len({shop.name for _, shop in pairs}) == len(pairs):
         return [shop for _, shop in pairs]
     return [shop.with_name(f"{file.name}/{shop.name}") for file, shop in pairs]

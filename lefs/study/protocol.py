@@ -21,6 +21,7 @@ from lefs.model import (
     evaluate,
 )
 from lefs.model.custom_law import Custom as CustomLaw
+from lefs.model.evaluation import as_line
 from lefs.model.generators import KINDS, generate, with_due_dates
 from lefs.model.objectives import Custom
 from lefs.search import Method
@@ -95,9 +96,11 @@ class Study:
     ) -> None:
         check_whole("runs", runs)
         check_whole("seed", seed, least=0)
+        as_line(instances, "a study")
+        lines = [as_line(shop, "a study") for shop in instances]
         shops = tuple(
             shop if shop.name else shop.with_name(f"shop-{number}")
-            for number, shop in enumerate(instances, 1)
+            for number, shop in enumerate(lines, 1)
         )
         if isinstance(methods, Mapping):
             pairs = [(str(label), as_method(method)) for label, method in methods.items()]
@@ -235,6 +238,7 @@ def dated(
     The dates are tight by default, since learning takes up to a third off the paper's makespans.
     """
     scheme = {"tardiness": tardiness, "spread": spread}
+    shops = [as_line(shop, "a study") for shop in shops]
     return [with_due_dates(shop, seed=derive_seed(seed, shop.name), **scheme) for shop in shops]
 
 

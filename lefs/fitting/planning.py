@@ -1,5 +1,6 @@
 """Plan a file's orders with the rates that a log shows, and say what their uncertainty does."""
 
+import warnings
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -18,11 +19,15 @@ from lefs.io.notes import (
     warning,
 )
 from lefs.io.plans.wording import when
+from lefs.io.plants import split_choices, with_plant
 from lefs.io.products import by_product, with_pieces
 from lefs.io.readers import Source, reading, without_doubts
-from lefs.model import Instance
+from lefs.model import Floats, Instance
 from lefs.model.evaluation import job_completions
 from lefs.model.objectives import lateness
+from lefs.model.working_hours import OverlappingHours
+from lefs.plant import Plant, PlantResult
+from lefs.plant.simulation import simulate
 from lefs.search import Result
 
 _SHARED_CHOICES = ("dates", "decimal", "encoding", "hours")  # that hold for both files
@@ -31,7 +36,7 @@ _SHARED_CHOICES = ("dates", "decimal", "encoding", "hours")  # that hold for bot
 class Intake(NamedTuple):
     """A shop under its fitted rates, what was read, and the shop at each end of the intervals."""
 
-    shop: Instance
+    shop: Instance | Plant
     lines: list[str]
     ends: dict[str, Instance]
 
@@ -82,7 +87,8 @@ def intake_with_log(
     if any(choices.get(name) is not None for name in ("learning_index", "learning_rate", "law")):
         raise ReadError(Switch("log"), " gives the learning, so give no rate, index or law with it")
     strict = choices.pop("strict", False)
-    shared = {name: choices[name] for name in _SHARED_CHOICES if name in choices}
+    of_shop = split_choices(choices, [])
+    shared = {name: of_shop[name] for name in _SHARED_CHOICES if name in choices}
     found = reading(path, **choices)
     fitted = log if isinstance(log, Fit) else quiet_fit(log, **shared)
     overridden = found.shop.learning is not None
@@ -102,20 +108,29 @@ def intake_with_log(
     ]
     if overridden:
         notes.append(decided("The log overrides the file's learning."))
-    found = replace(found, shop=shop, notes=notes)
+    found = with_plant(replace(found, shop=shop, notes=notes))
     lines = described(without_doubts(path, found) if strict else found)
-    return Intake(shop, lines, dict(zip(("low", "high"), ends, strict=True)))
+    return Intake(found.to_solve, lines, dict(zip(("low", "high"), ends, strict=True)))
+
+
+def _finish_under(result: Result, shop: Instance) -> tuple[Instance, Floats]:
+    """Return the result's jobs, and when each is done if its plan is followed in another shop."""
+    if not isinstance(result, PlantResult):
+        return shop, job_completions(shop, result.sequence)
+    with warnings.catch_warnings(action="ignore", category=OverlappingHours):  # it has been said
+        plant = result.plant.replace(shop=shop).at(result.plant.floor)
+    return plant.on_clock, simulate(plant, result.plan).finish[plant.floor.is_open]
 
 
 def outcomes(result: Result, ends: dict[str, Instance]) -> dict[str, dict[str, Any]]:
     """Return the `makespan` of the result's order in each shop, and its `late` jobs."""
     found: dict[str, dict[str, Any]] = {}
-    for end, shop in ends.items():
-        finish = job_completions(shop, result.sequence)
+    for end, other in ends.items():
+        shop, finish = _finish_under(result, other)
         found[end] = {"makespan": float(finish.max())}
         if shop.due is not None:
-            late = lateness(finish, shop) > 0
-            found[end]["late"] = [shop.jobs[job] for job in result.sequence if late[job]]
+            is_late = dict(zip(shop.jobs, lateness(finish, shop) > 0, strict=True))
+            found[end]["late"] = [job for job in result.labels if is_late[job]]
     return found
 
 
@@ -123,9 +138,11 @@ def at_interval_ends(result: Result, ends: dict[str, Instance]) -> list[str]:
     """Say when the same order is done, and who is late, at either end of the rates' intervals."""
     lines: list[str] = []
     for end, found in outcomes(result, ends).items():
-        shop = ends[end]
+        shop, what = ends[end], "order"
+        if isinstance(result, PlantResult):
+            shop, what = result.plant.on_clock, "plan"
         done = f"{'on' if shop.calendar else 'at'} {when(shop, found['makespan'], end=True)}"
-        line = f"With every rate at the {end} end of its interval, this order is done {done}"
+        line = f"With every rate at the {end} end of its interval, this {what} is done {done}"
         if late := found.get("late"):
             line += f", with {len(late)} late: {listed(late)}"
         elif "late" in found:

@@ -5,6 +5,7 @@ import sys
 from lefs.io.choices import Reading
 from lefs.io.intake import check_due_dates
 from lefs.io.notes import ReadError, ReadWarning, doubts
+from lefs.io.orders_in_words import order_lines
 from lefs.io.plans import export, schedules, wording
 from lefs.io.plans.findings import findings, job_table, machine_use
 from lefs.io.readers import read, read_all, reading, readings
@@ -20,6 +21,7 @@ __all__ = [
     "findings",
     "job_table",
     "machine_use",
+    "order_lines",
     "read",
     "read_all",
     "reading",

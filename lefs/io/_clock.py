@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from lefs.io._plant_json import with_other_calendar, without_plant_hours
 from lefs.io.choices import Choices, Reading
 from lefs.io.notes import Note, ReadError, Switch, warning
 from lefs.model import Instance
@@ -34,6 +35,11 @@ def _without_effect(shop: Instance) -> list[Note]:
     return notes
 
 
+def _has_other_calendars(found: Reading, choices: Choices) -> bool:
+    """Whether some machine has hours of its own, so that the shop's alone do not tell."""
+    return any(plant and plant.hours for plant in (found.plant_in_file, choices.plant))
+
+
 def with_clock(found: Reading, choices: Choices) -> Reading:
     """Return the reading with its unit, its start and its working hours."""
     shop, notes = found.shop, list[Note]()
@@ -54,8 +60,15 @@ def with_clock(found: Reading, choices: Choices) -> Reading:
         "overtime": choices.overtime,
     }
     changes = {key: each for key, each in clock.items() if each not in (None, getattr(shop, key))}
-    if changes:
+    if choices.hours:
+        found = without_plant_hours(found)
+    if changes and found.plant_in_file is not None:
+        found = with_other_calendar(found, changes)
+        shop = found.shop
+    elif changes:
         shop = shop.replace(**changes)
     if shop.hours and (overlap := overlap_in(shop.hours)):
         notes.append(warning(overlap))
-    return replace(found, shop=shop, notes=[*found.notes, *notes, *_without_effect(shop)])
+    if not _has_other_calendars(found, choices):
+        notes += _without_effect(shop)
+    return replace(found, shop=shop, notes=[*found.notes, *notes])

@@ -8,14 +8,14 @@ from dataclasses import replace
 from typing import Any
 
 from lefs import headings
+from lefs.io._plant_json import read_native
 from lefs.io.cells.values import Cell, Rows, is_number, rate_as_share
 from lefs.io.choices import Choices, Reading
 from lefs.io.notes import Note, ReadError, Switch, guessed, left_out, listed, unknown_layout
 from lefs.io.tables.machine_counts import parallel_machines_in
 from lefs.model import Instance
-from lefs.model.arrays import as_number
+from lefs.model.arrays import Labels, as_number
 from lefs.model.position_laws import index_from_rate
-from lefs.store.native import from_json
 
 Table = Callable[[Rows, Choices], Reading]
 _FIELDS = {"due": "due", "weights": "weight", "release": "release", "quantities": "quantity"}
@@ -165,7 +165,7 @@ def _flat_records(records: list[dict[str, Any]], table: Table, choices: Choices)
     return table([[*header], *cells], choices)
 
 
-def _records_left_out(key: str, records: list[dict[str, Any]], stages: int) -> list[Note]:
+def _records_left_out(key: str, records: list[dict[str, Any]], stages: Labels) -> list[Note]:
     """Say that records of the machines or jobs stand beside the times, and are only counted."""
     notes = [left_out(f"Left out, apart from their number: the records under {key}.")]
     if _says(key) != "machines":
@@ -176,13 +176,29 @@ def _records_left_out(key: str, records: list[dict[str, Any]], stages: int) -> l
     return notes
 
 
+def _are_counts(value: Any) -> bool:
+    """Whether numbers count machines, and do not name them: names never come twice."""
+    is_whole = isinstance(value, list) and all(type(each) is int for each in value)
+    return is_whole and len(set(value)) < len(value)
+
+
+def _counts_each_stage(key: str, value: Any, shop: Instance) -> bool:
+    """Whether a key such as "machines_per_stage" has a number for each stage."""
+    is_worded = _says(key) == "machines" or headings.has(key, "parallel")
+    fits = _is_row(value) and len(value) == len(shop.machines)
+    are_names = fits and tuple(map(str, value)) == shop.machines
+    return is_worded and fits and not (are_names and len(headings.words(key)) == 1)
+
+
 def _matrix(record: dict[str, Any], key: str, choices: Choices) -> Reading:
     rows, labels = _rows(record[key]) or ([], None)
     notes, counts, names = [], dict[str, int](), dict[str, Any]()
     for other, value in record.items():
         kind = "jobs" if other == "n" else _says(other)
         if kind and other != key and not _is_field(other):
-            if isinstance(value, list) and all(isinstance(each, str | int) for each in value):
+            if kind == "machines" and _are_counts(value):
+                counts[kind] = len(value)
+            elif isinstance(value, list) and all(isinstance(each, str | int) for each in value):
                 counts[kind], names[kind] = len(value), value
             elif isinstance(value, int | list) and value:
                 counts[kind] = value if isinstance(value, int) else len(value)
@@ -238,11 +254,14 @@ def _matrix(record: dict[str, Any], key: str, choices: Choices) -> Reading:
         and not (_says(k) or headings.learning_kind(k))
     ]:
         notes.append(left_out(f"Left out, as not work: {listed(left)}."))
-    for other in (k for k in record if k != key and _says(k) and _is_records(record[k])):
-        notes += _records_left_out(other, record[other], stages=shape[1 if by_job else 0])
     names = {} if choices.transpose else names
     names |= {"jobs" if by_job else "machines": labels} if labels else {}
     shop = Instance(turned(rows), learning, **fields, **names, name=str(record.get("name", "")))
+    for other in (k for k in record if k != key and _says(k) and _is_records(record[k])):
+        notes += _records_left_out(other, record[other], shop.machines)
+    for other in (k for k in record if k != key and _counts_each_stage(k, record[k], shop)):
+        rows_of_counts: Rows = [["machine", "count"], *(["", _cell(n)] for n in record[other])]
+        notes += parallel_machines_in(rows_of_counts, shop.machines, f"under {other}")
     return Reading(shop, f"JSON with a row for each {'job' if by_job else 'machine'}", notes)
 
 
@@ -256,7 +275,7 @@ def _is_flat_table(value: Any) -> bool:
 
 def _shops(value: Any, choices: Choices, table: Table, *, in_list: bool = False) -> list[Reading]:
     if isinstance(value, dict) and "format_version" in value:
-        return [Reading(from_json(value), "lefs JSON")]
+        return [read_native(value)]
     if isinstance(value, dict) and (key := _times_key(value, _rows)):
         return [_matrix(value, key, choices)]
     if _rows(value):

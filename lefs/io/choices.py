@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from lefs import headings
 from lefs.io.notes import Note, ReadError, Switch, decided
 from lefs.model import Floats, InputError, Instance, check_choice
 from lefs.model.calendar import MINUTES, Calendar, as_moment, minutes_in
 from lefs.model.working_hours import as_periods
+from lefs.plant import Plant
 from lefs.store.files import PathLike
 
 T = TypeVar("T")
@@ -24,6 +25,15 @@ _SAME_ROLE = {
     "qty": "quantity",
     "product": "group",
 }
+
+
+class PlantChoices(NamedTuple):
+    """What a plant has beside its shop, as `Plant` takes it."""
+
+    counts: Any = None
+    hours: Any = None
+    closed: Any = None
+    overtime: Any = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +58,7 @@ class Choices:
     closed: Any = None
     overtime: Any = None
     setups: PathLike | None = None
+    plant: PlantChoices | None = None
 
     def __post_init__(self) -> None:
         unit = self.unit and (headings.unit_named(str(self.unit)) or self.unit)
@@ -81,6 +92,11 @@ class Choices:
         """The headings that the user has asked for."""
         machines = () if isinstance(self.machines, int) else self.machines or ()
         return [*map(str, machines), *self.columns.values()]
+
+    @property
+    def has_counts(self) -> bool:
+        """Whether the user has counted the machines of any stage."""
+        return self.plant is not None and self.plant.counts is not None
 
     def minutes_in(self, unit: str) -> float:
         return minutes_in(unit, self.hours)
@@ -124,6 +140,7 @@ class Reading:
     `roles` gives the heading of each column that is used and is no machine, and `sheet` the
     workbook's sheet. `texts` holds the columns that could name the jobs' groups. `is_table` says
     whether the file has columns with roles at all, and `made` holds a column with that role.
+    `plant` is None for a line. It is made from `plant_in_file` and the user's `plant_asked`.
     """
 
     shop: Instance
@@ -134,3 +151,11 @@ class Reading:
     texts: dict[str, list[str]] = field(default_factory=dict, repr=False)
     made: Floats | None = field(default=None, repr=False)
     is_table: bool = field(default=False, repr=False)
+    plant: Plant | None = None
+    plant_in_file: PlantChoices | None = field(default=None, repr=False)
+    plant_asked: PlantChoices | None = field(default=None, repr=False)
+
+    @property
+    def to_solve(self) -> Instance | Plant:
+        """The plant if there is one, and else the shop."""
+        return self.shop if self.plant is None else self.plant

@@ -3,6 +3,7 @@
 from typing import Any
 
 from lefs.io._learning import law_in_words
+from lefs.io._plant_notes import calendars_in_words, stages_in_words
 from lefs.io.choices import Reading
 from lefs.io.notes import Message, Note, ReadError, Switch, column_switch, listed, warning
 from lefs.io.plans.dates import due_date
@@ -10,12 +11,14 @@ from lefs.io.plans.wording import amount, moment_in, when
 from lefs.io.readers import Source, reading
 from lefs.learning import Pieces
 from lefs.model import Instance, as_objective
+from lefs.plant import Plant
 
 _MOST_SHOWN = 25  # machines or groups
 
 
-def _first_job(shop: Instance) -> str:
+def _first_job(found: Reading) -> str:
     """Show one job as it was understood, so that a wrong unit or column catches the eye."""
+    shop = found.shop if found.plant is None else found.plant.on_clock
     times = ", ".join(map(amount, shop.times[0, :_MOST_SHOWN]))
     if len(shop.machines) > _MOST_SHOWN:
         times += ", …"
@@ -30,17 +33,19 @@ def _first_job(shop: Instance) -> str:
         parts.append(f"weight {amount(shop.weights[0])}")
     if shop.groups is not None:
         parts.append(f"group {shop.groups[0]}")
-    if isinstance(shop.law, Pieces) and shop.quantities is not None:
+    if isinstance(found.shop.law, Pieces) and shop.quantities is not None:
         parts.append(f"{shop.quantities[0]:.12g} pieces")
     return f"First job: {'; '.join(parts)}."
 
 
 def _roles_in_words(found: Reading) -> list[str]:
-    shop = found.shop
-    lines = [f"Machines: {listed(shop.machines, _MOST_SHOWN)}."]
+    shop, plant = found.shop, found.plant
+    lines = [
+        stages_in_words(plant) if plant else f"Machines: {listed(shop.machines, _MOST_SHOWN)}."
+    ]
     if roles := [f"{role}={name[:40]}" for role, name in found.roles.items()]:
         lines.append(f"Columns: {', '.join(roles)}.")
-    lines.append(_first_job(shop))
+    lines.append(_first_job(found))
     if shop.calendar:
         hours = shop.hours or Message(
             "without a pause; ", Switch("hours"), " gives the working hours"
@@ -49,7 +54,7 @@ def _roles_in_words(found: Reading) -> list[str]:
     for words, periods in (("Closed", shop.closed), ("Overtime", shop.overtime)):
         if periods:
             lines.append(f"{words}: {listed(periods, _MOST_SHOWN)}.")
-    return lines
+    return [*lines, *calendars_in_words(plant)] if plant else lines
 
 
 def _rules_in_words(shop: Instance) -> list[str]:
@@ -82,7 +87,7 @@ def intake(
     law: str | None = None,
     between: str | None = None,
     **choices: Any,
-) -> tuple[Instance, list[str]]:
+) -> tuple[Instance | Plant, list[str]]:
     """Read a shop as `lefs solve` does. Return it, with lines that say what was read.
 
     A learning index, a rate such as "90%" or a law such as "experience:index=-0.1" overrides the
@@ -96,15 +101,16 @@ def intake(
         between=between,
         **choices,
     )
-    return found.shop, described(found)
+    return found.to_solve, described(found)
 
 
 def described(found: Reading) -> list[str]:
     """Say what was read."""
-    shop = found.shop
+    shop, size = found.shop, f"{len(found.shop.machines)} machines"
+    if found.plant is not None:
+        size = f"{len(found.plant.stages)} stages of {len(found.plant.machines)} machines"
     return [
-        f"Read {shop.name}: {len(shop.jobs)} jobs × {len(shop.machines)} machines, "
-        f"from {found.layout}.",
+        f"Read {shop.name}: {len(shop.jobs)} jobs × {size}, from {found.layout}.",
         *_roles_in_words(found),
         *_rules_in_words(shop),
         f"Learning: {law_in_words(shop.learning)}.",
@@ -112,9 +118,10 @@ def described(found: Reading) -> list[str]:
     ]
 
 
-def check_due_dates(shop: Instance, objective: Any, lines: list[str]) -> None:
+def check_due_dates(shop: Instance | Plant, objective: Any, lines: list[str]) -> None:
     """Refuse an objective that lacks its due dates, with the cause from the lines of `intake`."""
-    if shop.due is None and "due" in as_objective(objective).uses:
-        why: list[str] = [line for line in lines if isinstance(line, Note) and line.about == "due"]
+    line = shop.shop if isinstance(shop, Plant) else shop
+    if line.due is None and "due" in as_objective(objective).uses:
+        why: list[str] = [each for each in lines if isinstance(each, Note) and each.about == "due"]
         advice = why or [Message("Name their column with ", column_switch("due"), ".")]
         raise ReadError(f"the objective {objective} needs due dates. ", *advice)

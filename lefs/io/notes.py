@@ -1,13 +1,15 @@
 """What a reader has to say: notes and errors, as values that are also their own text."""
 
-from collections.abc import Callable, Iterable, Sequence
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any, Self
 
 from lefs.model import InputError
 
-_ON_OR_OFF = ("hidden", "per_piece", "skip_blanks", "strict", "transpose")
+_ON_OR_OFF = ("hidden", "overtake", "per_piece", "skip_blanks", "strict", "transpose")
+_FLAGS = {"columns": "column", "counts": "count"}
 
 
 @dataclass(frozen=True)
@@ -18,10 +20,15 @@ class Switch:
     value: str | bool | None = None
     role: str | None = None  # of the heading that `columns` is given
     quoted: bool = False  # the value is the user's own text
+    counts: tuple[tuple[str, int], ...] = ()  # the value of `counts`: machines by stage
 
     def as_flag(self) -> str:
         """Spell it as the command takes it, such as `--column due="Ship by"`."""
-        name = "column" if self.name == "columns" else self.name.replace("_", "-")
+        if self.counts:
+            values = [f"{stage}={count}" for stage, count in self.counts]
+            words = [each if re.fullmatch(r"[\w=.-]+", each) else f'"{each}"' for each in values]
+            return " ".join(f"--count {word}" for word in words)
+        name = _FLAGS.get(self.name, self.name.replace("_", "-"))
         if self.value is False:
             return f"--no-{name}"
         if self.value is None:
@@ -31,6 +38,9 @@ class Switch:
 
     def as_parameter(self) -> str:
         """Spell it as a notebook takes it, such as `columns = {"due": "Ship by"}`."""
+        if self.counts:
+            pairs = ", ".join(f'"{stage}": {count}' for stage, count in self.counts)
+            return f"`counts = {{{pairs}}}`"
         if self.name in _ON_OR_OFF:
             return f"`{self.name} = {self.value is not False}`"
         if self.role:
@@ -42,6 +52,12 @@ class Switch:
 def column_switch(role: str, heading: str | None = None) -> Switch:
     """Return the switch that gives a role to this heading, or to one that the user is to name."""
     return Switch("columns", heading or "HEADING", role, quoted=heading is not None)
+
+
+def count_switch(counts: Mapping[str, int] | None = None) -> Switch:
+    """Return the switch for those of these stages that have several machines, or an example."""
+    several = tuple((stage, count) for stage, count in (counts or {}).items() if count > 1)
+    return Switch("counts", counts=several or (("STAGE", 2),))
 
 
 class Message(str):

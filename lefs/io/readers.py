@@ -30,6 +30,7 @@ from lefs.io.notes import (
     message_of,
     plural,
 )
+from lefs.io.plants import split_choices, with_plant
 from lefs.io.products import by_product, notes_on_law, with_pieces
 from lefs.io.tables.changeovers import with_changeovers
 from lefs.io.tables.extent import check_top
@@ -40,10 +41,12 @@ from lefs.io.workbooks.values import Sheet, frame_rows
 from lefs.learning import Pieces
 from lefs.model import InputError, Instance, Law, check_choice, check_whole
 from lefs.model.working_hours import OverlappingHours
+from lefs.plant import Plant
 from lefs.store.files import PathLike
 
 Source = PathLike | pd.DataFrame
 _LEARNING = ("learning_index", "learning_rate", "law")
+_PLANT = ("counts", "overtake")
 
 
 def _text(content: bytes, choices: Choices, notes: list[Note]) -> str:
@@ -158,10 +161,11 @@ def _title(source: Source) -> PathLike:
 
 
 def _readings(path: Source, choices: dict[str, Any]) -> list[Reading]:
+    of_files = [each.name for each in fields(Choices) if each.name != "plant"]
     for name in choices:
-        known = [*(each.name for each in fields(Choices)), *_LEARNING, "between", "strict"]
-        check_choice("argument", name, known)
+        check_choice("argument", name, [*of_files, *_PLANT, *_LEARNING, "between", "strict"])
     notes: list[Note] = []
+    choices = split_choices(choices, notes)
     index, rate, text = (choices.pop(name, None) for name in _LEARNING)
     law, between = chosen_law(index, rate, text, notes), choices.pop("between", None)
     options, stem = Choices(**choices), Path(_title(path)).stem
@@ -172,10 +176,22 @@ def _readings(path: Source, choices: dict[str, Any]) -> list[Reading]:
     named = []
     for number, each in enumerate(found, 1):
         name = each.shop.name or (stem if len(found) == 1 else f"{stem}-{number}")
-        named.append(
-            _overridden(replace(each, shop=each.shop.with_name(name)), law, between, notes)
-        )
+        titled = replace(each, shop=each.shop.with_name(name), plant_asked=options.plant)
+        named.append(_overridden(titled, law, between, notes))
     return named
+
+
+def _with_plant(path: Source, found: Reading) -> Reading:
+    try:
+        return with_plant(found)
+    except InputError as error:
+        raise ReadError(f"{_title(path)}: ", message_of(error)) from None
+
+
+def _lines(path: Source, choices: dict[str, Any]) -> list[Reading]:
+    """Return the readings, as yet without their plants."""
+    with warnings.catch_warnings(action="ignore", category=OverlappingHours):  # it is a note
+        return _readings(path, choices)
 
 
 def without_doubts(path: Source, found: Reading) -> Reading:
@@ -188,8 +204,7 @@ def without_doubts(path: Source, found: Reading) -> Reading:
 
 def readings(path: Source, *, strict: bool = False, **choices: Any) -> list[Reading]:
     """Return each shop of a file, with its `layout` and `notes`; nothing is printed or warned."""
-    with warnings.catch_warnings(action="ignore", category=OverlappingHours):  # it is a note
-        found = _readings(path, choices)
+    found = [_with_plant(path, each) for each in _lines(path, choices)]
     return [without_doubts(path, each) for each in found] if strict else found
 
 
@@ -197,7 +212,7 @@ def reading(
     path: Source, instance: int | str | None = None, *, strict: bool = False, **choices: Any
 ) -> Reading:
     """Return one shop of a file with its notes: the only one, or that of a number or name."""
-    found = _picked(path, readings(path, **choices), instance)
+    found = _with_plant(path, _picked(path, _lines(path, choices), instance))
     return without_doubts(path, found) if strict else found
 
 
@@ -226,7 +241,7 @@ def _warn(path: Source, notes: list[Note]) -> None:
         warnings.warn(f"{Path(_title(path)).name}: {note}", ReadWarning, stacklevel=3)
 
 
-def read(path: Source, instance: int | str | None = None, **choices: Any) -> Instance:
+def read(path: Source, instance: int | str | None = None, **choices: Any) -> Instance | Plant:
     """Read one shop from a file or a DataFrame. What is left out or guessed gives a `ReadWarning`.
 
     Parameters
@@ -256,6 +271,11 @@ def read(path: Source, instance: int | str | None = None, **choices: Any) -> Ins
         The date of time 0 and the working hours, as for `Instance`. Dates need a start.
     closed, overtime : str or list of str
         Departures from the working hours, as for `Instance`.
+    counts : dict
+        The identical machines of a stage, as in `{"CNC": 2}`. This returns a `Plant`. So do hours,
+        closures or overtime with a name, such as "CNC: Mon-Fri 06:00-22:00", in a list or a dict.
+    overtake : bool
+        Return a `Plant`, in which each stage has its own order, though nothing else is special.
     dates : "day-first" or "month-first"
     setups : str or path
         The sheet or file with a table of changeovers.
@@ -266,11 +286,11 @@ def read(path: Source, instance: int | str | None = None, **choices: Any) -> Ins
     """
     found = reading(path, instance, **choices)
     _warn(path, found.notes)
-    return found.shop
+    return found.to_solve
 
 
-def read_all(path: Source, **choices: Any) -> list[Instance]:
+def read_all(path: Source, **choices: Any) -> list[Instance | Plant]:
     """Read every shop of a file, with the choices of `read`."""
     found = readings(path, **choices)
     _warn(path, [note for each in found for note in each.notes])
-    return [each.shop for each in found]
+    return [each.to_solve for each in found]

@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from lefs.io._plant_json import plant_to_json
 from lefs.io.cells.values import as_first_spelt
 from lefs.model import InputError, Instance
 from lefs.model.position_laws import Power
+from lefs.plant import Plant
 from lefs.store.files import PathLike, csv_text, write_whole
 from lefs.store.native import to_json
 
@@ -15,10 +17,8 @@ _BY_JOB = {"due": "due", "weights": "weight", "groups": "group", "quantities": "
 
 
 def _long_rows(shop: Instance) -> list[list[Any]]:
-    if shop.extras.keys() - {*_BY_JOB, "fixed"} or shop.clock.keys() - {"unit"}:
-        lost = ", ".join(
-            name for name in (*shop.extras, *shop.clock) if name not in (*_BY_JOB, "fixed", "unit")
-        )
+    harmless = (*_BY_JOB, "fixed", "unit", "written_dates")  # the last means nothing to a line
+    if lost := ", ".join(name for name in (*shop.extras, *shop.clock) if name not in harmless):
         raise InputError(f"a table would lose the shop's {lost}; write a .json file")
     if shop.groups and as_first_spelt(list(shop.groups)) != list(shop.groups):
         raise InputError("a table would merge groups that are spelt alike; write a .json file")
@@ -50,7 +50,7 @@ def _plain(time: float) -> float:
     return int(time) if time.is_integer() and time < 2**53 else time
 
 
-def write(shop: Instance, path: PathLike, *, objective: Any = None) -> None:
+def write(shop: Instance | Plant, path: PathLike, *, objective: Any = None) -> None:
     """Save a shop, in the format that the name ends in. What a format would lose is refused.
 
     Parameters
@@ -58,11 +58,18 @@ def write(shop: Instance, path: PathLike, *, objective: Any = None) -> None:
     path
         .json holds the shop, and so does a long .csv if it can hold all of it. .mps and .lp hold
         its positional mixed-integer model, which needs a law by position or no learning.
+        Only .json holds a plant.
     objective
         What the model minimises: by default, the makespan. Only for .mps and .lp.
     """
     suffix = Path(path).suffix.lower()
-    if suffix in (".mps", ".lp"):
+    if isinstance(shop, Plant):
+        if suffix != ".json":
+            raise InputError(f"cannot write a plant to {path}: only a .json file holds one")
+        if objective is not None:
+            raise InputError("a plant's file holds no objective")
+        write_whole(path, plant_to_json(shop) + "\n")
+    elif suffix in (".mps", ".lp"):
         from lefs.io.mip import positional_model  # only this needs HiGHS
 
         model = positional_model(shop, "makespan" if objective is None else objective)

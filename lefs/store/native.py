@@ -12,9 +12,10 @@ from lefs.model import InputError, Instance, Law, check_choice
 from lefs.model.families import family_of
 from lefs.model.instance import CLOCK, FIELDS
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 _SINCE_VERSION_3 = {"closed", "overtime", "overdue", "quantities", "fixed"}  # and no deadline
-_KEYS = ["format_version", "name", "jobs", "machines", "times", "learning", *FIELDS, *CLOCK]
+_SHOWN = (*CLOCK, "details")  # what changes no schedule of a line
+_KEYS = ["format_version", "name", "jobs", "machines", "times", "learning", *FIELDS, *_SHOWN]
 
 
 def law_from_json(settings: Any) -> Law | None:
@@ -44,7 +45,7 @@ def from_json(record: dict[str, Any]) -> Instance:
         record.get("times"),
         law_from_json(record.get("learning")),
         **{field: record[field] for field in FIELDS if record.get(field) is not None},
-        **{key: record[key] for key in CLOCK if key in record and record["format_version"] > 1},
+        **{key: record[key] for key in _SHOWN if key in record and record["format_version"] > 1},
         jobs=record.get("jobs"),
         machines=record.get("machines"),
         name=record.get("name", ""),
@@ -58,6 +59,8 @@ def is_storable(shop: Instance) -> bool:
 
 def oldest_version(shop: Instance) -> int:
     """Return the oldest version that holds the shop, so that older releases can read it."""
+    if shop.written_dates or shop.details:
+        return 4
     if _SINCE_VERSION_3 & {*shop.clock, *shop.extras} or (
         shop.due is not None and math.inf in shop.due
     ):
@@ -65,15 +68,19 @@ def oldest_version(shop: Instance) -> int:
     return 2 if shop.extras or shop.clock or shop.law.restarts else 1
 
 
-def to_json(shop: Instance) -> str:
-    """Return the shop as one line of JSON."""
+def to_json(shop: Instance, plant: dict[str, Any] | None = None) -> str:
+    """Return the shop as one line of JSON, with the settings of its `plant` if it has one."""
     if not is_storable(shop):
         raise InputError("a law that is a Python function cannot be written to a file")
     law, newer = shop.learning, shop.extras | shop.clock
     if shop.due is not None:
         newer["due"] = [None if each == math.inf else each for each in shop.due.tolist()]
+    if shop.details:
+        newer["details"] = shop.details
+    if plant is not None:
+        newer["plant"] = plant
     record = {
-        "format_version": oldest_version(shop),
+        "format_version": oldest_version(shop) if plant is None else 4,
         "name": shop.name,
         "jobs": shop.jobs,
         "machines": shop.machines,

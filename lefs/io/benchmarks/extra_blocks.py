@@ -12,12 +12,12 @@ from lefs import headings
 from lefs.io.benchmarks.numeric_lines import Line, lines_taken, values_of
 from lefs.io.cells.values import counts_up
 from lefs.io.choices import Choices, Reading
-from lefs.io.notes import Note, ReadError, Switch, guessed, left_out
+from lefs.io.notes import Note, ReadError, Switch, count_switch, guessed, left_out
 from lefs.model import Floats, Instance
 from lefs.model.instance import JOB_FIELDS
 from lefs.model.limits import check_size
 
-_MOST_PARALLEL = 10  # machines in a stage
+MOST_PARALLEL = 10  # machines in a stage
 _ANSWER = re.compile("best|opt|makespan|bound|order|sequence|solution|result|permut")
 _WORDS = JOB_FIELDS | {"setups": "setup", "times": "setup"}
 
@@ -38,31 +38,35 @@ def _said(line: Line) -> str | None:
     return next((field for field, word in concepts.items() if headings.has(caption, word)), None)
 
 
-def _could_be_due(values: Floats, shop: Instance) -> bool:
+def could_be_due(values: Floats, shop: Instance) -> bool:
     """An order of the jobs is no list of due dates, and neither is one more row of times."""
     return not counts_up(sorted(values.tolist())) and values.mean() > 1.5 * shop.times.mean()
 
 
 def line_before(
-    line: Line, shop: Instance, fits: bool, notes: list[Note]
+    line: Line, shop: Instance, fits: bool, choices: Choices, notes: list[Note]
 ) -> list[ExtraBlock] | None:
     """Read a line between the sizes and the matrix. Return None if it is no such line.
 
     If it also `fits` as the matrix's first row, then it must look unlike a row of times.
     """
     values, (jobs, machines) = values_of([line]), shop.times.shape
-    small = values.max() <= _MOST_PARALLEL / 2 < shop.times.mean() / 2
-    if fits and not (small or (len(values) == jobs and _could_be_due(values, shop))):
+    small = values.max() <= MOST_PARALLEL / 2 < shop.times.mean() / 2
+    if fits and not (small or (len(values) == jobs and could_be_due(values, shop))):
         return None
-    if len(values) == machines and 1 <= values.min() <= values.max() <= _MOST_PARALLEL:
-        if values.max() > 1:
+    if len(values) == machines and 1 <= values.min() <= values.max() <= MOST_PARALLEL:
+        if values.max() > 1 and not (choices.has_counts or "counts" in choices.ignore):
             raise ReadError(
-                f"row {line.number} counts the parallel machines of each stage. "
-                "lefs takes one machine a stage, and not this layout"
+                f"row {line.number} seems to count the parallel machines of each stage; ",
+                count_switch(dict(zip(shop.machines, map(int, values), strict=True))),
+                " plans with them, and ",
+                Switch("ignore", "counts"),
+                " as if each stage had one",
             )
-        notes.append(left_out(f"Left out: row {line.number}, which gives each stage one machine."))
+        what = "gives each stage one machine" if values.max() == 1 else "seems to count machines"
+        notes.append(left_out(f"Left out: row {line.number}, which {what}."))
         return []
-    if len(values) == jobs and _could_be_due(values, shop):
+    if len(values) == jobs and could_be_due(values, shop):
         return [ExtraBlock("due", values, line.number, is_guess=True)]
     return [] if line.cells == ["1"] else None
 
@@ -95,7 +99,7 @@ def _block(shop: Instance, lines: list[Line]) -> tuple[list[ExtraBlock], int] | 
         values, width = values_of(lines[:taken]), len(lines[0].cells)
         alike = takewhile(lambda line: len(line.cells) == width and not line.prose, lines[taken:])
         alone = taken > 1 or sum(1 for _ in alike) % jobs == 0  # or before whole matrices
-        if field or (alone and not lines[0].prose and jobs > 2 and _could_be_due(values, shop)):
+        if field or (alone and not lines[0].prose and jobs > 2 and could_be_due(values, shop)):
             return [ExtraBlock(field or "due", values, row, is_guess=not field)], taken
     return None
 

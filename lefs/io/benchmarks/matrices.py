@@ -10,6 +10,7 @@ from lefs.io.benchmarks.extra_blocks import (
     line_before,
     with_blocks,
 )
+from lefs.io.benchmarks.hybrid import notes_on_first_job, read_hybrid
 from lefs.io.benchmarks.numeric_lines import Line, lines_taken, numeric_lines, values_of
 from lefs.io.benchmarks.other_layouts import check_not_flexible
 from lefs.io.cells.values import counts_up, whole
@@ -194,6 +195,8 @@ def _one_instance(lines: list[Line], choices: Choices) -> tuple[Reading, list[Ex
     _check_factories(cells, head, body, notes)
     blocks, taken = captioned_before(sizes, body)
     own, body = own + taken, body[taken:]
+    if len(cells) == 2 and (hybrid := read_hybrid(sizes, body, choices)):
+        return hybrid, blocks, own + 1 + sizes[0]
     found, before = _instance(head, sizes, body, choices), None
     rest = body[found[1] : found[1] + 2] if found else []
     # If just one more row follows the matrix, then either it or the first is no row of times.
@@ -201,10 +204,12 @@ def _one_instance(lines: list[Line], choices: Choices) -> tuple[Reading, list[Ex
     next_sizes = len(rest) > 1 and len(rest[0].cells) == len(head.cells)
     spare = alike in ([True], [True, False]) and not next_sizes
     if (not found or spare) and (later := _instance(head, sizes, body[1:], choices)):
-        before = line_before(body[0], later[0].shop, bool(found), notes)
+        before = line_before(body[0], later[0].shop, bool(found), choices, notes)
         found = found if before is None else later
     if not found:
         raise _misfit(head, sizes, body)
+    if before is None and len(head.cells) == 1:
+        notes += notes_on_first_job(body[0], found[0].shop)
     found[0].notes.extend(notes)
     return found[0], blocks + (before or []), own + (before is not None) + found[1]
 

@@ -7,6 +7,7 @@ from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import Cell, Rows, label
 from lefs.io.notes import Note, left_out, listed
 from lefs.io.tables.machine_counts import SEARCHED, parallel_machines_in
+from lefs.model.arrays import Labels
 
 
 class Area(NamedTuple):
@@ -69,7 +70,7 @@ def _left_out_cells(grid: Grid, used: list[Area], ignored: Iterable[str]) -> Row
 
 
 def close_account(
-    grid: Grid, used: list[Area], stages: int, ignored: Iterable[str], notes: list[Note]
+    grid: Grid, used: list[Area], stages: Labels, ignored: Iterable[str], notes: list[Note]
 ) -> None:
     """Account for a table of times, and look at what it left out for parallel machines."""
     account_for(grid, used, notes)

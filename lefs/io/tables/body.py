@@ -9,8 +9,8 @@ from lefs import headings
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import Numbers, is_value, label
 from lefs.io.choices import Choices
-from lefs.io.notes import Note, Switch, listed, warning
-from lefs.io.tables.machine_counts import counts_machines
+from lefs.io.notes import Note, Switch, count_switch, listed, warning
+from lefs.io.tables.machine_counts import counts_machines, counts_not_applied
 from lefs.model import Floats
 
 
@@ -73,6 +73,34 @@ def _is_extreme(row: Floats, jobs: Floats) -> bool:
     return bool((row >= jobs.max(axis=0)).all() or (row == jobs.min(axis=0)).all())
 
 
+def _note_counts(
+    grid: Grid, row: int, machines: list[int], numbers: Numbers, choices: Choices, notes: list[Note]
+) -> None:
+    """Refuse a row that gives a stage several machines, unless the user has counted them."""
+    values = [numbers(grid.cells[row][c]) for c in machines]
+    several = [c for c, value in zip(machines, values, strict=True) if value > 1]
+    if not several:
+        return
+    name = label(grid.cells[row][0])
+    stages = headings.without_units([grid.name(c) for c in machines])
+    counts = {
+        stage: int(value)
+        for stage, value in zip(stages, values, strict=True)
+        if float(value).is_integer()
+    }
+    if not choices.has_counts:
+        raise grid.fault(
+            row,
+            several[0],
+            "this counts parallel machines; ",
+            count_switch(counts),
+            " plans with them, and ",
+            Switch("ignore", name, quoted=True),
+            " as if each stage had one",
+        )
+    notes.append(counts_not_applied(f"{name} counts parallel machines.", counts))
+
+
 def job_rows(
     grid: Grid, machines: list[int], numbers: Numbers, choices: Choices, notes: list[Note]
 ) -> tuple[list[int], dict[int, str]]:
@@ -91,14 +119,7 @@ def job_rows(
     for row in rows:
         if row in out or row in kept or not counts_machines(names[row]):
             continue
-        if several := [c for c in machines if numbers(grid.cells[row][c]) > 1]:
-            raise grid.fault(
-                row,
-                several[0],
-                "this counts parallel machines, and lefs takes one machine a stage; ",
-                Switch("ignore", names[row], quoted=True),
-                " plans as if there were one",
-            )
+        _note_counts(grid, row, machines, numbers, choices, notes)
         out.add(row)
     out |= {row for row in rows if _says_total(grid, row)}
 

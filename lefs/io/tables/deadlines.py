@@ -95,12 +95,20 @@ def _as_shown(written: datetime, due: datetime, calendar: Calendar) -> datetime:
     return last if last.date() == written.date() else due - timedelta(minutes=1)
 
 
+def _is_lost(moment: datetime, role: str, calendar: Calendar) -> bool:
+    """Whether working time would give back another date, as it does for one in a pause."""
+    if not 1 < moment.year < 9999 or (role == "release" and moment <= calendar.start):
+        return False
+    return calendar.moment(calendar.time(moment), end=role == "due") != moment
+
+
 def _from_dates(
     written: list[datetime], role: str, work: Work, choices: Choices
-) -> tuple[Floats, dict[str, datetime]]:
-    """Return the working times, and the dates of overdue jobs that those would not give back."""
-    calendar, times, overdue = choices.calendar(work.unit), [], {}
+) -> tuple[Floats, dict[str, Any]]:
+    """Return the working times, and the shop's fields for the dates that those would lose."""
+    calendar, times, overdue, lost = choices.calendar(work.unit), [], {}, {}
     assert calendar is not None
+    pauses = bool(choices.hours or choices.closed)
     for job, as_written in zip(work.jobs, written, strict=True):
         moment = _on_shop_clock(as_written, choices.start)
         if role == "due" and _is_whole_day(as_written):
@@ -110,7 +118,12 @@ def _from_dates(
             shown = _as_shown(as_written, moment, calendar)
             if shown != calendar.moment(times[-1], end=True):
                 overdue[job] = shown
-    return np.array(times) if role == "due" else np.maximum(times, 0), overdue
+        if pauses and (job in overdue or _is_lost(moment, role, calendar)):
+            lost[job] = moment
+    dates: dict[str, Any] = {"written_dates": {role: lost}}
+    if overdue:
+        dates["overdue"] = overdue
+    return np.array(times) if role == "due" else np.maximum(times, 0), dates
 
 
 def _from_amounts(
@@ -150,9 +163,9 @@ def read_dates(
     grid = grid.rows([0, *(np.flatnonzero(given) + 1).tolist()])
     work = Work(jobs[given].tolist(), work.times[given], work.unit)
     times = np.full(len(given), np.inf if role == "due" else 0.0)
-    overdue: dict[str, datetime] = {}
+    dates: dict[str, Any] = {}
     if written := _moments(grid, column, work, choices, notes):
-        times[given], overdue = _from_dates(written, role, work, choices)
+        times[given], dates = _from_dates(written, role, work, choices)
         if choices.start.tzinfo is None and any(each.tzinfo for each in written):
             example = Switch("start", f"{choices.start:%Y-%m-%d %H:%M}+01:00", quoted=True)
             dropped = f"The time zones under {name} were dropped, since the start has none; "
@@ -162,4 +175,4 @@ def read_dates(
     if not given.all():
         meaning = "no deadline" if role == "due" else "available from the start"
         notes.append(decided(f"No {name}, and so {meaning}: {listed(jobs[~given].tolist())}."))
-    return {role: times, "overdue": overdue} if overdue else {role: times}
+    return {role: times, **dates}

@@ -23,6 +23,7 @@ from lefs.io.notes import (
     message_of,
 )
 from lefs.io.tables.deadlines import Work, read_dates
+from lefs.io.tables.details import details_of
 from lefs.io.tables.times import read_quantities, table_numbers
 from lefs.model import Floats
 
@@ -120,7 +121,9 @@ def job_fields(
     A field that cannot be read is left out aloud, since the times are of use without it. One that
     the user has named is an error.
     """
-    fields: dict[str, Any] = {}
+    written_dates: dict[str, Any] = {}
+    fields: dict[str, Any] = {"written_dates": written_dates}
+    fields["details"] = details_of(grid, roles, rows_of, work.jobs, choices)
     used = {role: grid.name(c) for c, role in roles.items() if grid.column_numbers[c]}
     for role, words in _WORDS.items():
         named = role in choices.columns
@@ -136,7 +139,9 @@ def job_fields(
                 dated = choices.start is None and any(map(is_date, grid.column(column)))
                 start = Message(", with a ", Switch("start")) if dated else ""
                 raise ReadError("they would alter the plan; ", switch, " applies them", start)
-            fields |= _field(by_job(grid, column, rows_of), column, role, work, choices, notes)
+            more = _field(by_job(grid, column, rows_of), column, role, work, choices, notes)
+            written_dates |= more.pop("written_dates", {})
+            fields |= more
         except ReadError as error:
             if role == "quantity":  # only learning by pieces needs them, and will ask
                 why = Message(

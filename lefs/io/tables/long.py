@@ -142,7 +142,7 @@ def read_long(grid: Grid, roles: Roles, choices: Choices, notes: list[Note]) -> 
         unit=unit,
     )
     in_shop = area(grid, range(len(grid.cells)), [c for c in roles if roles[c] != "unused"])
-    close_account(grid, [in_shop], len(machines), choices.ignore, notes)
+    close_account(grid, [in_shop], shop.machines, choices.ignore, notes)
     used["time"] = grid.name(column["time"])
     layout = "a long table with a row for each operation"
     texts = text_columns(grid, roles, rows_of)

@@ -1,10 +1,11 @@
-"""Counts of the machines in each stage. A plan has one, so they must not pass unsaid."""
+"""Counts of the machines in each stage. A line has one, so they must not pass unsaid."""
 
 import re
 
 from lefs import headings
-from lefs.io.cells.values import Cell, Rows, counts_up, whole
-from lefs.io.notes import Note, warning
+from lefs.io.cells.values import Cell, Rows, counts_up, spelling, whole
+from lefs.io.notes import Note, count_switch, warning
+from lefs.model.arrays import Labels
 
 SEARCHED = 200  # rows and columns
 _MOST_PARALLEL = 20
@@ -45,14 +46,37 @@ def _several_a_stage(cells: list[Cell], stages: int, numbered: bool) -> bool:
     return max(counts) > 1 and counts != [stages] and not (numbered and counts_up(filled))
 
 
-def parallel_machines_in(rows: Rows, stages: int, where: str) -> list[Note]:
+def _counts_by_stage(rows: Rows, column: int, stages: Labels) -> dict[str, int]:
+    """Read a column of counts by the stages' names before them, or in order if there are none."""
+    names = headings.without_units(stages)
+    known = dict(zip(map(spelling, [*stages, *names]), 2 * names, strict=True))
+    counted = [(row, count) for row in rows if column < len(row) and (count := whole(row[column]))]
+    if len(counted) == len(names) and not any(any(row[:column]) for row, _ in counted):
+        return {name: count for name, (_, count) in zip(names, counted, strict=True)}
+    counts = {}
+    for row, count in counted:
+        for cell in row[:column]:
+            if isinstance(cell, str) and spelling(cell) in known:
+                counts[known[spelling(cell)]] = count
+    return counts
+
+
+def counts_not_applied(what: str, counts: dict[str, int]) -> Note:
+    """Warn of counts that the plan lacks, with the switch that applies them."""
+    advice = " The plan has one machine a stage; ", count_switch(counts), " gives it more."
+    return warning(what, *advice, about="counts")
+
+
+def parallel_machines_in(rows: Rows, stages: Labels, where: str) -> list[Note]:
     """Warn if cells that were left out give a stage several machines."""
     rows = [row[:SEARCHED] for row in rows[:SEARCHED]]
     for r, row in enumerate(rows):
         for c in (c for c in range(len(row)) if _heads_counts(row, c)):
             below = [each[c] for each in rows[r + 1 :] if c < len(each)]
             numbered = headings.names_machines(row[c]) and not any(row[max(c - 1, 0) : c])
-            if any(_several_a_stage(cells, stages, numbered) for cells in (row[c + 1 :], below)):
-                what = f"{str(row[c])[:40]}, {where}, seems to count parallel machines."
-                return [warning(what, " The plan has one machine a stage.")]
+            what = f"{str(row[c])[:40]}, {where}, seems to count parallel machines."
+            if _several_a_stage(below, len(stages), numbered):
+                return [counts_not_applied(what, _counts_by_stage(rows[r + 1 :], c, stages))]
+            if _several_a_stage(row[c + 1 :], len(stages), numbered):
+                return [counts_not_applied(what, {})]
     return []

@@ -4,7 +4,8 @@ import re
 from collections import defaultdict
 
 from lefs import headings
-from lefs.io.notes import Note, Switch, guessed, listed, warning
+from lefs.io.notes import Note, Switch, count_switch, guessed, listed, warning
+from lefs.io.tables.machine_counts import counts_not_applied
 
 _SEVERAL = re.compile(r"(?i)\([2-9] ?(x|×|ma\w+|stations|units)\)|[ (][x×] ?[2-9]\)?$")
 _NUMBER_OR_LETTER = re.compile(r"[\s_#.-]*\d+$|[\s_-]+[A-Z]$")
@@ -47,14 +48,17 @@ def _twins(names: list[str]) -> list[str]:
 
 def note_parallel(names: list[str], notes: list[Note]) -> None:
     """Warn of names that suggest several machines in one stage."""
-    for name in filter(_SEVERAL.search, names):
-        notes.append(warning(f"{name} is planned as one machine: lefs has no parallel machines."))
+    for name, stage in zip(names, headings.without_units(names), strict=True):
+        if several := _SEVERAL.search(name):
+            counts = {stage: int(re.sub(r"\D", "", several[0]))}
+            notes.append(counts_not_applied(f"{name} seems to name parallel machines.", counts))
     if twins := _twins(names):
         notes.append(
             warning(
-                f"{listed(twins)} are planned in series, so every job visits each; lefs has no "
-                "parallel machines. ",
+                f"{listed(twins)} are planned in series, so every job visits each. ",
                 Switch("machines"),
-                " confirms the route, or leaves one out.",
+                " confirms the route, or leaves one out; for parallel machines, keep one and give ",
+                count_switch(),
+                ".",
             )
         )

@@ -8,7 +8,17 @@ from lefs import headings
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import label
 from lefs.io.choices import Choices, first_machines
-from lefs.io.notes import Note, ReadError, Switch, decided, guessed, left_out, listed
+from lefs.io.notes import (
+    Message,
+    Note,
+    ReadError,
+    Switch,
+    count_switch,
+    decided,
+    guessed,
+    left_out,
+    listed,
+)
 from lefs.io.tables.machines import by_number, in_route_order, natural, note_parallel
 
 Operations = dict[tuple[str, str], int]  # the row of each job and machine
@@ -83,14 +93,15 @@ def _check_skips(
     halves = (pair for pair in itertools.pairwise(jobs) if lacking.issuperset(pair))
     split = any(all(((a, m) in row_of) != ((b, m) in row_of) for m in route) for a, b in halves)
     if not choices.skip_blanks and (cut_off or split or len(lacking) == len(jobs)):
-        causes = (
-            "Is the file cut off?"
-            if cut_off
-            else "Is a name misspelt, or has a stage parallel machines, which lefs does not take?"
+        parallel = Message(
+            "Is a name misspelt, or has a stage parallel machines? Give those one name, and ",
+            count_switch(),
+            ".",
         )
         raise ReadError(
-            f"job {gaps[0][0]} has no row for machine {gaps[0][1]}, among "
-            f"{listed(route)}. {causes} If the job skips the machine, give ",
+            f"job {gaps[0][0]} has no row for machine {gaps[0][1]}, among {listed(route)}. ",
+            "Is the file cut off?" if cut_off else parallel,
+            " If the job skips the machine, give ",
             Switch("skip_blanks"),
         )
     skips = listed([f"{job} skips {machine}" for job, machine in gaps[:1000]])

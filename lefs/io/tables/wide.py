@@ -262,7 +262,7 @@ def read_wide(grid: Grid, choices: Choices, notes: list[Note]) -> Reading:
     )
     in_shop = [c for c in roles if roles[c] != "unused"]
     areas = [area(whole, [0, *rows], in_shop), area(whole, of_learning, learning_columns)]
-    close_account(whole, areas, len(machines), choices.ignore, notes)
+    close_account(whole, areas, shop.machines, choices.ignore, notes)
     of_job, of_machine = ("column", "row") if grid.turned else ("row", "column")
     layout = f"a table with a {of_job} for each job and a {of_machine} for each machine"
     used.pop("setup", None)

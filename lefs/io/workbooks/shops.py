@@ -23,6 +23,7 @@ from lefs.io.tables.wide import read_wide
 from lefs.io.workbooks.orders import joined, key_columns
 from lefs.io.workbooks.values import Sheet
 from lefs.model import InputError, Instance
+from lefs.model.arrays import Labels
 from lefs.model.position_laws import Power
 
 
@@ -113,7 +114,7 @@ def _grids(
     return found
 
 
-def _sheet_left_out(name: str, sheet: Sheet, stages: int, why: str | None) -> list[Note]:
+def _sheet_left_out(name: str, sheet: Sheet, stages: Labels, why: str | None) -> list[Note]:
     """Say that a sheet of numbers is no shop: `why`, or because it counts the machines."""
     confirm = Message(" ", Switch("ignore", name, quoted=True), " confirms that it plays no part.")
     if parallel := parallel_machines_in(sheet.rows, stages, f"on sheet {name}"):
@@ -135,7 +136,7 @@ def _shops(sheets: dict[str, Sheet], sizes: dict[str, int], choices: Choices) ->
             if not readings:
                 hidden = _hidden(sheets[name])
                 raise ReadError(f"sheet {name}, ", message_of(error), *hidden) from None
-            stages = len(next(iter(readings.values())).shop.machines)
+            stages = next(iter(readings.values())).shop.machines
             notes += _sheet_left_out(name, sheets[name], stages, message_of(error))
     return {
         name: replace(readings[name], notes=readings[name].notes + notes)
@@ -202,7 +203,7 @@ def read_sheets(sheets: dict[str, Sheet], choices: Choices) -> list[Reading]:
     ]
     notes += [left_out(f"Left out: sheet {name}.") for name in ignored]
     for name in counts:
-        stages = len(next(iter(readings.values())).shop.machines)
+        stages = next(iter(readings.values())).shop.machines
         notes += _sheet_left_out(name, sheets[name], stages, why=None)
     notes += [
         left_out(

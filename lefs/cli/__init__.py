@@ -5,13 +5,16 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from typing import Any
 
 import lefs
 from lefs.cli.example import add_example
 from lefs.cli.fitting import add_fit
+from lefs.cli.flag_files import with_flag_files
 from lefs.cli.solving import add_solve
 from lefs.cli.studying import add_study
 from lefs.cli.terminal import BAD_INPUT, FAILED, INTERRUPTED, cause, say
+from lefs.model import InputError
 
 
 def _comes_from_ctrl_c(error: BaseException | None) -> bool:
@@ -19,6 +22,14 @@ def _comes_from_ctrl_c(error: BaseException | None) -> bool:
     while error is not None and not isinstance(error, KeyboardInterrupt):
         error = error.__cause__ or error.__context__
     return error is not None
+
+
+def _options(parser: argparse.ArgumentParser, arguments: Sequence[str]) -> dict[str, Any]:
+    """Parse the arguments. Those of `lefs solve` may name files of flags."""
+    known, loose = parser.parse_known_args(arguments)
+    if list(arguments[:1]) == ["solve"]:
+        arguments = with_flag_files(arguments, [known.file, *loose])
+    return vars(parser.parse_args(arguments))
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -32,7 +43,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     add_fit(commands.add_parser("fit", help="find the learning rates in a log of your work"))
     add_study(commands.add_parser("study", help="compare methods over many shops"))
     add_example(commands.add_parser("example", help="write a workbook to paste your orders into"))
-    options = vars(parser.parse_args(arguments))
+    try:
+        options = _options(parser, sys.argv[1:] if arguments is None else arguments)
+    except (InputError, OSError) as error:
+        say(f"lefs: {cause(error)}", sys.stderr)
+        return BAD_INPUT
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

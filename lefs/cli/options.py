@@ -18,6 +18,31 @@ def role_and_heading(text: str) -> tuple[str, str]:
     return role.strip().lower(), heading
 
 
+def stage_and_count(text: str) -> tuple[str, int]:
+    stage, _, count = (part.strip() for part in text.rpartition("="))
+    if not (stage and count.removeprefix("-").isdecimal()):
+        raise argparse.ArgumentTypeError(f"write STAGE=COUNT, such as CNC=2, not {text!r}")
+    return stage, int(count)
+
+
+def add_plant(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group(
+        "a plant, in which each stage has its own order",
+        "--hours, --closed and --overtime also make one if they begin with the name of a stage or "
+        "a machine, as in 'Oven: always' or 'CNC 1: 2027-03-24 08:00 to 12:00'",
+    ).add_argument
+    add(
+        "--count",
+        dest="counts",
+        action="append",
+        default=[],
+        type=stage_and_count,
+        metavar="STAGE=COUNT",
+        help="identical machines in a stage, such as CNC=2; may be repeated",
+    )
+    add("--overtake", action="store_true", help="a plant with nothing else special")
+
+
 def add_problem(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--objective",

@@ -7,14 +7,17 @@ import sys
 import textwrap
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import lefs
-from lefs.cli.options import add_problem, add_reading, count_or_text
+from lefs.cli.options import add_plant, add_problem, add_reading, count_or_text
 from lefs.cli.terminal import INTERRUPTED, say
 from lefs.model import InputError
 from lefs.objectives import as_objective
 from lefs.solve import method_from_text
+
+if TYPE_CHECKING:
+    _Intake = tuple[lefs.Instance | lefs.Plant, list[str], dict[str, lefs.Instance]]
 
 
 def add_solve(parser: argparse.ArgumentParser) -> None:
@@ -56,11 +59,15 @@ def add_solve(parser: argparse.ArgumentParser) -> None:
         metavar="PIECE",
         help="where the log has not reached it: the piece at which the file's times hold",
     )
+    add_plant(parser)
     add_reading(parser)
+    parser.epilog = "@week.txt stands for the flags in the file week.txt."
     parser.set_defaults(command=_solve)
 
 
 def _as_json(result: lefs.Result, doubts: Sequence[str], ends: dict[str, lefs.Instance]) -> str:
+    from lefs.plant import PlantResult  # `lefs study` does without plants
+
     shop, gap = result.shop, result.gap
     fields = {
         "name": shop.name,
@@ -80,7 +87,13 @@ def _as_json(result: lefs.Result, doubts: Sequence[str], ends: dict[str, lefs.In
     if shop.unit is not None:
         fields["unit"] = shop.unit
     if shop.due is not None:
-        fields["late"] = result.jobs.query("lateness > 0")["job"].tolist()
+        jobs = result.jobs  # a plant's have no lateness if none that is open has a deadline
+        fields["late"] = jobs.query("lateness > 0")["job"].tolist() if "lateness" in jobs else []
+    if isinstance(result, PlantResult):
+        fields["machines"] = len(result.plant.machines)
+        fields["stages"] = len(result.plant.stages)
+        fields["counts"] = result.plant.counts
+        fields["schedule"] = result.schedule.to_dict("records")
     if ends:
         fields["at_rates"] = lefs.fitting.outcomes(result, ends)
     if doubts:
@@ -95,42 +108,29 @@ def _as_text(result: lefs.Result, remarks: Sequence[str]) -> str:
     if result.shop.calendar:
         lines += [lefs.io.job_table(result).to_string(index=False), ""]
     width = 100 if sys.stdout.isatty() else sys.maxsize
-    order = textwrap.fill("Order: " + ", ".join(result.labels), width, break_on_hyphens=False)
-    return "\n".join([*lines, order, *lefs.io.findings(result), *remarks])
+    for order in lefs.io.order_lines(result):
+        lines.append(textwrap.fill(order, width, break_on_hyphens=False))
+    return "\n".join([*lines, *lefs.io.findings(result), *remarks])
 
 
-def _intake(
-    file: str, log: str | None, steady: float | None, **choices: Any
-) -> tuple[lefs.Instance, list[str], dict[str, lefs.Instance]]:
+def _intake(file: str, log: str | None, steady: float | None, **choices: Any) -> "_Intake":
     """Return the shop, what was read, and with a log the shop at each end of its intervals."""
     if log is None and steady is None:  # spares the import of scipy
         return *lefs.intake(file, **choices), {}
     return lefs.fitting.intake_with_log(file, log, steady, **choices)
 
 
-def _read(
-    file: str, options: dict[str, Any]
-) -> tuple[lefs.Instance, list[str], dict[str, lefs.Instance]]:
-    from lefs.io.notes import ReadError, Switch, warning
-
+def _read(file: str, options: dict[str, Any]) -> "_Intake":
     for flag in ("ignore", "keep"):
         if options[flag]:
             options[flag] = ",".join(options[flag])
-    hours, notes = list(dict.fromkeys(options.pop("hours") or [None])), []
-    if len(hours) > 1:
-        taken = f' is given more than once, and only the last was taken: "{hours[-1]}". For all, '
-        together = Switch("hours", "; ".join(map(str, hours)), quoted=True)
-        notes.append(warning(Switch("hours"), taken, "write ", together, "."))
-        if options["strict"]:
-            raise ReadError(Switch("strict"), " allows no doubts:\n  ", notes[0])
-    columns = dict(options.pop("columns"))
+    columns, counts = dict(options.pop("columns")), dict(options.pop("counts"))
     try:
-        shop, lines, ends = _intake(file, columns=columns, hours=hours[-1], **options)
+        return _intake(file, columns=columns, counts=counts, **options)
     except InputError:
         raise
     except ValueError as error:  # `main` would show it as bad input
         raise RuntimeError(f"reading {file} met a fault in lefs, and not in the file") from error
-    return shop, [*lines, *notes], ends
 
 
 def _solve(

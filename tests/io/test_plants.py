@@ -160,6 +160,10 @@ def test_other_layouts_are_no_plants(tmp_path, text):
     assert all(isinstance(shop, lefs.Instance) for shop in lefs.read_all(tmp_path / "shop"))
 
 
+def test_a_last_row_like_due_dates_makes_the_counts_a_doubt(load):
+    assert doubts(load(HYBRID.replace("17 19 31", "170 190 310")).notes)
+
+
 def test_a_hybrid_file_that_lacks_a_row_is_a_doubt(load):
     cut = HYBRID.removesuffix("17 19 31\n")
     assert "lacks a row" in " ".join(doubts(load(cut).notes))

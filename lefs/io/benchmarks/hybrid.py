@@ -30,12 +30,12 @@ def read_hybrid(sizes: tuple[int, int], body: list[Line], choices: Choices) -> R
     times = values_of(body[1 : jobs + 1]).reshape(jobs, stages)
     if (counts := _counts_in(body[0], times)) is None:
         return None
-    # With no more rows than columns, a row may as well hold a number for each job.
-    is_unsure = jobs <= stages
-    if is_unsure and jobs > 1:
-        ends_in_due_dates = could_be_due(times[-1], Instance(times[:-1]))
-        if ends_in_due_dates or counts_up(sorted(times[-1].tolist())):
-            return None
+    # The rows may as well be machines, the last of them followed by due dates or by an order.
+    last, others = times[-1], times[:-1]
+    ends_in_order = counts_up(sorted(last.tolist()))
+    if 1 < jobs <= stages and (ends_in_order or could_be_due(last, Instance(others))):
+        return None
+    is_unsure = jobs <= stages or ends_in_order or bool(last.mean() > 1.5 * others.max())
     layout, row = "a benchmark with a row for each job", body[0].number
     if "counts" in choices.ignore:
         note = left_out(f"Left out: row {row}, which may count each stage's machines.")

@@ -54,10 +54,16 @@ def parsed_parameters(text, notebooks):
     for name in parameters:
         if name not in known:
             raise ValueError(f"unknown parameter {name!r}; choose from {', '.join(known)}")
-    # YAML reads 2027-03-22 as a date, which a notebook cannot store.
-    return {
-        name: str(each) if isinstance(each, date) else each for name, each in parameters.items()
-    }
+    return _dates_as_text(parameters)
+
+
+def _dates_as_text(value):
+    """YAML reads 2027-03-22 as a date, which a notebook cannot store."""
+    if isinstance(value, dict):
+        return {name: _dates_as_text(each) for name, each in value.items()}
+    if isinstance(value, list):
+        return [_dates_as_text(each) for each in value]
+    return str(value) if isinstance(value, date) else value
 
 
 def _without_fields(path):

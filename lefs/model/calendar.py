@@ -1,6 +1,5 @@
 """A map between working time, which is all that a schedule knows, and dates."""
 
-import itertools
 import re
 from bisect import bisect_right
 from collections.abc import Sequence
@@ -11,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lefs.model.checks import InputError
-from lefs.model.working_hours import DAY, DAYS, WEEK, period_of, week_of
+from lefs.model.working_hours import DAYS, WEEK, period_of, week_of
 
 MINUTES = {"s": 1 / 60, "min": 1.0, "h": 60.0, "d": 1440.0}
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
@@ -157,52 +156,23 @@ class Calendar:
         minute = self._working_minute(int(np.floor(self._worked_until(moment))) - 1)
         return self._monday + timedelta(minutes=minute + 1)
 
-    def words(self, moment: datetime) -> str:
-        """Write a moment to the minute, as "Mon 22 Mar 06:00". Another year is named."""
+    def words(self, moment: datetime, *, deadline: bool = False) -> str:
+        """Write a moment to the minute, as "Mon 22 Mar 06:00". Another year is named.
+
+        A `deadline` at midnight belongs to the day that it ends, as "Fri 26 Mar 24:00".
+        """
         moment += timedelta(seconds=30)
+        clock = f"{moment.hour:02}:{moment.minute:02}"
+        if deadline and clock == "00:00":
+            moment, clock = moment - _MINUTE, "24:00"
         year = "" if moment.year == self.start.year else f" {moment.year}"
-        return f"{_day(moment)}{year} {moment:%H:%M}"
+        return f"{day_words(moment)}{year} {clock}"
 
     def text(self, time: float, *, end: bool = False) -> str:
         """Write the date of a working time."""
         return self.words(self.moment(time, end=end))
 
-    def ticks(self, low: float, high: float, most: int) -> list[tuple[float, str]]:
-        """Return at most `most` round moments between two working times, each with a label."""
-        first, last = self.moment(low), self.moment(high, end=True)
-        midnight = datetime.combine(first.date(), datetime.min.time())
-        steps = itertools.chain((1, 5, 15, 30, 60, 120, 240, 360, 720), map(_days, range(30)))
-        for step in (timedelta(minutes=minutes) for minutes in steps):
-            numbers = range((first - midnight) // step, (last - midnight) // step + 1)
-            if len(numbers) > 30 * most:
-                continue
-            times = dict.fromkeys(self.time(midnight + number * step) for number in numbers)
-            inside = [time for time in times if low <= time < high]
-            if step == timedelta(days=1) and len(inside) <= 2 * most:  # days may be very unequal
-                inside = _spaced(inside, (high - low) / most)
-            if np.diff(inside).min(initial=np.inf) >= (high - low) / most:
-                break
-        moments = [self.moment(time) for time in inside]
-        new_day = [a.date() != b.date() for a, b in itertools.pairwise([datetime.min, *moments])]
-        return [
-            (time, f"{moment:%H:%M}\n{_day(moment)}" if new else f"{moment:%H:%M}")
-            for time, moment, new in zip(inside, moments, new_day, strict=True)
-        ]
 
-
-def _spaced(times: list[float], least: float) -> list[float]:
-    kept = times[:1]
-    for time in times[1:]:
-        if time - kept[-1] >= least:
-            kept.append(time)
-    return kept
-
-
-def _days(doublings: int) -> int:
-    """One day, and then whole weeks."""
-    return int(WEEK * 2 ** (doublings - 1)) if doublings else DAY
-
-
-def _day(moment: datetime) -> str:
-    """`strftime` would follow the locale, and mix languages."""
-    return f"{DAYS[moment.weekday()]} {moment.day} {_MONTHS[moment.month - 1]}"
+def day_words(day: date) -> str:
+    """Write a day as "Mon 22 Mar". `strftime` would follow the locale, and mix languages."""
+    return f"{DAYS[day.weekday()]} {day.day} {_MONTHS[day.month - 1]}"

@@ -4,56 +4,33 @@ from __future__ import annotations
 
 import math
 import textwrap
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
-from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
 
-from lefs.model import Instance
+from lefs.model import Floats
+from lefs.plots.amounts import value_words
+from lefs.plots.bars import JOB_COLOURS, Bar, bars_of, colour_places, coloured_groups, seen_pauses
+from lefs.plots.job_labels import FONT_POINTS, LATE_COLOUR, fonts, label_bars, label_top, short
 from lefs.plots.style import axes, literal
+from lefs.plots.timeline import Timeline, quiet_spans
+from lefs.plots.view import View, as_steps, plain_names, view_of
 from lefs.search import Result
 
 if TYPE_CHECKING:
     from lefs.parallel import ParallelResult
 
-# Paul Tol's light scheme: distinct under colour blindness, and pale enough for black labels.
-JOB_COLOURS = ("#77AADD", "#EE8866", "#EEDD88", "#FFAABB", "#99DDFF", "#44BB99", "#BBCC33")
-_WIDE_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "Arial Unicode MS")
-_FONT_POINTS = 8
-_SETUP: dict[str, Any] = {"label": "setup", "facecolor": "#555555"}
-_BLOCKED: dict[str, Any] = {"label": "blocked", "facecolor": "w", "ec": "#A11", "hatch": "//////"}
-
-
-def _fonts() -> list[str]:
-    installed = set(font_manager.get_font_names())
-    return ["DejaVu Sans", *(font for font in _WIDE_FONTS if font in installed)]
-
-
-def _short(label: str, width: int = 24) -> str:
-    return literal(label if len(label) <= width else label[: width - 1] + "…")
-
-
-def coloured_groups(shop: Instance) -> tuple[str, ...]:
-    """Return the groups if each is to have a colour, and otherwise none."""
-    return shop.group_labels if 1 < len(set(shop.groups or ())) <= len(JOB_COLOURS) else ()
-
-
-def colour_places(result: Result) -> list[int]:
-    """Number the jobs, in their order, for colouring."""
-    if coloured_groups(result.shop):
-        return [int(result.shop.rules.group[job]) for job in result.sequence]
-    return list(range(len(result.sequence)))  # so that neighbours always differ
-
-
-def time_ticks(shop: Instance, low: float, high: float, most: int) -> list[tuple[float, str]]:
-    """Return round times from `low` to `high`, with labels: dates if the shop has a start."""
-    if shop.calendar:
-        return shop.calendar.ticks(low, high, most)
-    times = MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(low, high)
-    return [(float(time), f"{time:.10g}") for time in times if low <= time <= high]
+_THIN_BARS: dict[str, dict[str, Any]] = {
+    "setup": {"facecolor": "#555555"},
+    "blocked": {"facecolor": "w", "ec": LATE_COLOUR, "hatch": "//////"},
+}
+_CLOSED: dict[str, Any] = {"label": "closed", "facecolor": "#EEE", "ec": "#BBB", "hatch": "////"}
+_NARROW: dict[str, Any] = {"label": "closed, drawn narrow", "facecolor": "#BBB"}
+_DATE_POINTS = 70
 
 
 def gantt(
@@ -65,119 +42,141 @@ def gantt(
     """Draw a row a machine and a bar an operation, from a schedule or a result.
 
     A bar shows its job's label if that fits. If some job of a flow shop shows in no bar, labels
-    also run along the top, as many as fit. Setups and blocked time are thinner bars, with a key.
-    A result's jobs are coloured by group, if it has two to seven. Its late jobs are underlined,
-    and a mark below the last machine shows each due date.
-    """
-    table = schedule if isinstance(schedule, pd.DataFrame) else schedule.schedule
-    ax, fonts = axes(ax), _fonts()
-    machines, jobs = list(table["machine"].unique()), list(table["job"].unique())
-    if not isinstance(schedule, pd.DataFrame):
-        machines = list(schedule.shop.machines)  # one of parallel machines may have no jobs
-    places = colour_places(schedule) if isinstance(schedule, Result) else range(len(jobs))
-    colour = {job: JOB_COLOURS[k % len(JOB_COLOURS)] for job, k in zip(jobs, places, strict=True)}
-    end = table["finish"].max() or 1.0
-    points = ax.get_window_extent().width * 72 / ax.figure.dpi
-    table = table.assign(length=table["finish"] - table["start"])
-    for row, machine in enumerate(machines):
-        bars = table[table["machine"] == machine]
-        ax.broken_barh(
-            list(zip(bars["start"], bars["length"], strict=True)),
-            (row - 0.4, 0.8),
-            facecolors=[colour[job] for job in bars["job"]],
-            edgecolor="white",
-            linewidth=0.8 if len(jobs) <= 60 else 0,
-        )
-    _draw_pauses(ax, table, machines)
-    needed = 0.62 * _FONT_POINTS * table["job"].str.len().clip(upper=24) + 2
-    labelled = table[table["length"] / end * points >= needed]
-    text = {"fontsize": _FONT_POINTS, "fontfamily": fonts}
-    for job, machine, start, length in labelled[["job", "machine", "start", "length"]].to_numpy():
-        middle = start + length / 2
-        ax.text(middle, machines.index(machine), _short(job), text, ha="center", va="center")
-    on_first = table[table["machine"] == machines[0]]
-    if labelled["job"].nunique() < len(jobs) == len(on_first):
-        _label_top(ax, on_first, end / points, fonts)
+    also run along the top: those of late jobs first, and then as many as fit. Setups and blocked
+    time are thinner bars, with a key. A result's jobs are coloured by group, if it has two to
+    seven. Its late jobs are underlined, and a mark below the last machine shows each due date.
 
-    ax.set_yticks(range(len(machines)), map(_short, machines), fontfamily=fonts)
-    ax.set(xlim=(0, end * 1.005), ylim=(len(machines) - 0.5, -0.5), xlabel="time")
-    ax.grid(visible=False, axis="y")
-    heading = _heading(schedule, table["finish"].max()) if title is None else title
+    A plant's machines are hatched while they are closed. Nights and weekends in which nothing
+    runs are drawn narrow, and x is then no longer the time itself.
+    """
+    ax = axes(ax)
+    points = ax.get_window_extent().width * 72 / ax.figure.dpi
     if isinstance(schedule, Result):
-        _draw_clock(ax, schedule, points)
-        _draw_due_dates(ax, schedule, table, colour)
-    _draw_legend(ax, coloured_groups(schedule.shop) if isinstance(schedule, Result) else (), fonts)
-    ax.set_title(literal(textwrap.fill(heading, math.ceil(points / 6))), fontfamily=fonts)
+        view = view_of(schedule)
+        _draw_result(ax, view, points)
+        heading = _heading(view)
+    elif isinstance(schedule, pd.DataFrame):
+        _draw_table(ax, schedule, list(schedule["machine"].unique()), points)
+        heading = f"Makespan {schedule['finish'].max():.6g}"
+    else:
+        _draw_table(ax, schedule.schedule, schedule.shop.machines, points)
+        heading = f"Total completion time {schedule.value:.6g}, on parallel machines"
+    heading = heading if title is None else title
+    ax.set_title(literal(textwrap.fill(heading, math.ceil(points / 6))), fontfamily=fonts())
     return ax
 
 
-def _heading(schedule: pd.DataFrame | Result | ParallelResult, makespan: float) -> str:
-    if not isinstance(schedule, pd.DataFrame | Result):
-        return f"Total completion time {schedule.value:.6g}, on parallel machines"
-    if isinstance(schedule, Result) and schedule.objective != "makespan":
-        return f"{schedule.heading} {schedule.value:.6g}, makespan {makespan:.6g}"
-    return f"Makespan {makespan:.6g}"
+def _draw_table(ax: Axes, table: pd.DataFrame, machines: Sequence[str], points: float) -> None:
+    no_pauses = np.empty((0, 2))
+    timeline = Timeline(table["finish"].max(), None, no_pauses)
+    bars = bars_of(as_steps(table, machines), [no_pauses] * len(machines))
+    jobs = table["job"].unique()
+    colours = {job: JOB_COLOURS[k % len(JOB_COLOURS)] for k, job in enumerate(jobs)}
+    work = _draw_bars(ax, bars, plain_names(machines), colours, timeline)
+    per_point = timeline.length / points
+    is_flow_shop = (table["machine"] == machines[0]).sum() == len(jobs)
+    if label_bars(ax, work, per_point) != set(work["job"]) and is_flow_shop:
+        label_top(ax, work, [], timeline.length, per_point)
+    _draw_legend(ax, ())
 
 
-def _draw_legend(ax: Axes, groups: tuple[str, ...], fonts: list[str]) -> None:
-    drawn, labels = ax.get_legend_handles_labels()
-    one_of_each = dict(zip(labels, drawn, strict=True))
-    handles = [*one_of_each.values(), *(Patch(color=each) for each in JOB_COLOURS[: len(groups)])]
-    names = [*one_of_each, *map(_short, groups)]
-    if handles:
-        font = {"family": fonts, "size": _FONT_POINTS}
-        ax.legend(handles, names, loc="upper left", bbox_to_anchor=(1, 1), prop=font)
+def _draw_result(ax: Axes, view: View, points: float) -> None:
+    result, closed = view.result, seen_pauses(view)
+    bars = bars_of(view.steps, closed)
+    timeline = Timeline(result.makespan, view.shop.calendar, quiet_spans(bars, closed))
+    colours = {job: JOB_COLOURS[place] for job, place in colour_places(view).items()}
+    work = _draw_bars(ax, bars, view.names, colours, timeline)
+    _draw_closed(ax, closed, timeline)
+    _draw_clock(ax, view, timeline, points)
+    late = []
+    if view.shop.due is not None:
+        worst_first = view.jobs.sort_values("lateness", ascending=False, kind="stable")
+        late = worst_first.query("lateness > 0")["job"].tolist()
+        _draw_due_dates(ax, view, colours, timeline)
+        _underline(ax, work[work["job"].isin(late)])
+    per_point = timeline.length / points
+    if label_bars(ax, work, per_point) != set(work["job"]):
+        label_top(ax, work, late, timeline.length, per_point)
+    _draw_legend(ax, coloured_groups(view.shop))
 
 
-def _draw_pauses(ax: Axes, table: pd.DataFrame, machines: list[str]) -> None:
-    pauses = []
-    if "setup" in table:
-        pauses.append((table["start"] - table["setup"], table["setup"], _SETUP))
-    if "leaves" in table:
-        pauses.append((table["finish"], table["leaves"] - table["finish"], _BLOCKED))
-    for start, length, style in pauses:
-        for row, machine in enumerate(machines):
-            here = (table["machine"] == machine) & (length > 0)
-            spans = list(zip(start[here], length[here], strict=True))
-            ax.broken_barh(spans, (row - 0.2, 0.4), linewidth=0, **style)
+def _heading(view: View) -> str:
+    result = view.result
+    if view.is_on_clock:
+        return f"{result.heading} {value_words(view, result.value)}"
+    if result.objective == "makespan":
+        return f"Makespan {result.makespan:.6g}"
+    return f"{result.heading} {result.value:.6g}, makespan {result.makespan:.6g}"
 
 
-def _draw_clock(ax: Axes, result: Result, points: float) -> None:
-    shop = result.shop
-    if shop.calendar:
-        ticks = dict(time_ticks(shop, 0, result.makespan or 1, max(2, int(points / 65))))
-        ax.set_xticks(list(ticks), ticks.values())
-        pauses = shop.hours or shop.closed
-        ax.set_xlabel("time; only the working hours are drawn" if pauses else "time")
-    elif shop.unit:
-        ax.set_xlabel(f"time ({shop.unit})")
-
-
-def _draw_due_dates(ax: Axes, result: Result, table: pd.DataFrame, colour: dict[str, str]) -> None:
-    if result.shop.due is None:
-        return
-    jobs, last = result.jobs, len(result.shop.machines) - 1
-    shown = jobs[jobs["due"] <= result.makespan]
-    heights, colours = [last + 0.62] * len(shown), [colour[job] for job in shown["job"]]
-    ax.scatter(
-        shown["due"].clip(lower=0), heights, 36, colours, marker="^", ec="k", lw=0.5, clip_on=False
-    )
-    ax.scatter([], [], 36, "w", marker="^", ec="k", lw=0.5, label="due")
-    ends = table[last :: last + 1][jobs["lateness"].to_numpy() > 0]
-    if len(ends):
-        ax.hlines(
-            [last + 0.4] * len(ends), ends["start"], ends["finish"], "#A11", lw=3, label="late"
+def _draw_bars(
+    ax: Axes, bars: list[Bar], names: Sequence[str], colours: dict[str, str], timeline: Timeline
+) -> pd.DataFrame:
+    """Draw the machines' rows. Return the bars of work, with their `left` end and `width`."""
+    table = pd.DataFrame(bars, columns=Bar._fields)
+    left, right = (timeline.place(table[end].to_numpy(float)) for end in ("start", "finish"))
+    table = table.assign(left=left, width=right - left)
+    work = table[table["kind"] == "work"]
+    for row in range(len(names)):
+        here = work[work["row"] == row]
+        ax.broken_barh(
+            here[["left", "width"]].to_numpy().tolist(),
+            (row - 0.4, 0.8),
+            facecolors=[colours[job] for job in here["job"]],
+            edgecolor="white",
+            linewidth=0.8 if len(colours) <= 60 else 0,
         )
+    for kind, style in _THIN_BARS.items():
+        for row in sorted(set(table.loc[table["kind"] == kind, "row"])):
+            here = table[(table["kind"] == kind) & (table["row"] == row)]
+            spans = here[["left", "width"]].to_numpy().tolist()
+            ax.broken_barh(spans, (row - 0.2, 0.4), linewidth=0, label=kind, **style)
+    ax.set_yticks(range(len(names)), map(short, names), fontfamily=fonts())
+    ax.set(xlim=(0, timeline.length * 1.005), ylim=(len(names) - 0.5, -0.5), xlabel="time")
+    ax.grid(visible=False, axis="y")
+    return work
+
+
+def _draw_closed(ax: Axes, closed: list[Floats], timeline: Timeline) -> None:
+    def draw(spans: Floats, row: int, rows: int, style: dict[str, Any]) -> None:
+        places = [(left, right - left) for left, right in timeline.place(spans).tolist()]
+        if places:
+            ax.broken_barh(places, (row - 0.5, rows), linewidth=0, zorder=0.9, **style)
+
+    for row, pauses in enumerate(closed):
+        draw(pauses, row, 1, _CLOSED)
+    draw(timeline.narrow, 0, len(closed), _NARROW)
+
+
+def _draw_clock(ax: Axes, view: View, timeline: Timeline, points: float) -> None:
+    if view.shop.calendar:
+        ticks = dict(timeline.ticks(0, timeline.length, max(2, int(points / _DATE_POINTS))))
+        ax.set_xticks(list(ticks), ticks.values(), size=FONT_POINTS)
+        ax.set_xlabel("time; only the working hours are drawn" if view.hides_pauses else "time")
+    elif view.shop.unit:
+        ax.set_xlabel(f"time ({view.shop.unit})")
+
+
+def _draw_due_dates(ax: Axes, view: View, colours: dict[str, str], timeline: Timeline) -> None:
+    shown, last = view.jobs[view.jobs["due"] <= view.result.makespan], len(view.machines) - 1
+    places, heights = timeline.place(shown["due"]), [last + 0.62] * len(shown)
+    faces = [colours[job] for job in shown["job"]]
+    ax.scatter(places, heights, 36, faces, marker="^", ec="k", lw=0.5, clip_on=False)
+    ax.scatter([], [], 36, "w", marker="^", ec="k", lw=0.5, label="due")
     ax.set_ylim(last + 0.8, -0.5)
 
 
-def _label_top(ax: Axes, first: pd.DataFrame, time_a_point: float, fonts: list[str]) -> None:
-    ticks: dict[float, str] = {}
-    free_from = 0.0
-    for job, middle in zip(first["job"], first["start"] + first["length"] / 2, strict=True):
-        if middle >= free_from:
-            ticks[middle] = _short(job)
-            free_from = middle + 1.3 * _FONT_POINTS * time_a_point
-    top = ax.secondary_xaxis("top")
-    top.set_xticks(list(ticks), ticks.values(), rotation=90, size=_FONT_POINTS, fontfamily=fonts)
-    top.spines["top"].set_visible(False)
+def _underline(ax: Axes, late: pd.DataFrame) -> None:
+    if len(late):
+        right = late["left"] + late["width"]
+        ax.hlines(late["row"] + 0.4, late["left"], right, LATE_COLOUR, lw=2, label="late")
+
+
+def _draw_legend(ax: Axes, groups: tuple[str, ...]) -> None:
+    drawn, labels = ax.get_legend_handles_labels()
+    one_of_each = dict(zip(labels, drawn, strict=True))
+    handles = [*one_of_each.values(), *(Patch(color=each) for each in JOB_COLOURS[: len(groups)])]
+    names = [*one_of_each, *map(short, groups)]
+    if handles:
+        font = {"family": fonts(), "size": FONT_POINTS}
+        ax.legend(handles, names, loc="upper left", bbox_to_anchor=(1, 1), prop=font)

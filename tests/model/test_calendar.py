@@ -129,9 +129,3 @@ def test_hours_that_overlap_say_what_was_taken_and_how_to_write_the_other_meanin
     said = 'Fri 08:00-17:30.*"Mon-Thu 08:00-17:30; Fri 08:00-12:00"'
     with pytest.warns(UserWarning, match=said):
         lefs.Instance([[1]], hours="Mon-Fri 08:00-17:30; Fri 08:00-12:00")
-
-
-def test_days_of_unequal_length_still_get_their_ticks():
-    hours, overtime = "Mon-Fri 22:00-06:00", ["2027-03-27 08:00 to 12:00"]
-    ticks = Calendar("2027-03-22 22:00", hours, "h", ["2027-03-26"], overtime).ticks(0, 34, 9)
-    assert len(ticks) >= 4

@@ -8,7 +8,7 @@ import pandas as pd
 
 from lefs.model import Instance
 from lefs.model.calendar import Calendar
-from lefs.search import Result
+from lefs.plots.view import View
 
 
 def due_date(shop: Instance, job: str, due: float) -> datetime | None:
@@ -43,30 +43,47 @@ def _spans(shop: Instance, operations: pd.DataFrame) -> list[list[datetime]]:
     return [_span(shop.calendar, start, finish, release.get(job, 0)) for job, start, finish in rows]
 
 
-def dated_operations(result: Result) -> pd.DataFrame:
-    """Return the schedule. With a calendar, each moment also gets a date, such as `start_date`."""
-    table, calendar = result.schedule, result.shop.calendar
-    if calendar is None:
-        return table
-    starts, finishes = zip(*_spans(result.shop, table), strict=True)
-    dates: dict[str, Any] = {"start": starts, "finish": finishes}
+def _work_dates(view: View) -> dict[str, Any]:
+    calendar, table = view.shop.calendar, view.operations
+    assert calendar is not None
+    spans = _spans(view.shop, table)
+    finishes = [finish for _, finish in spans]
+    dates: dict[str, Any] = {"start": [start for start, _ in spans], "finish": finishes}
     if "leaves" in table:
-        dates["leaves"] = map(
-            max, finishes, (calendar.moment(t, end=True) for t in table["leaves"])
-        )
-    return _with_dates(table, dates)
+        leaves = (calendar.moment(time, end=True) for time in table["leaves"])
+        dates["leaves"] = map(max, finishes, leaves)
+    if "setup_start" in table:
+        dates["setup_start"] = map(calendar.moment, table["setup_start"])
+    return dates
 
 
-def dated_jobs(result: Result) -> pd.DataFrame:
+def dated_operations(view: View) -> pd.DataFrame:
+    """Return the operations. With a calendar, each moment gets a date, such as `start_date`."""
+    return _with_dates(view.operations, _work_dates(view) if view.shop.calendar else {})
+
+
+def dated_steps(view: View) -> pd.DataFrame:
+    """Return the view's `steps` with the same dates."""
+    return _with_dates(view.steps, _work_dates(view) if view.shop.calendar else {})
+
+
+def dated_jobs(view: View) -> pd.DataFrame:
     """Return the jobs in the same way. A job starts and finishes as its operations do."""
-    shop, table = result.shop, result.jobs
+    shop, table = view.shop, view.jobs
     if shop.calendar is None:
         return table
-    operations, machines, dates = result.schedule, len(shop.machines), dict[str, Any]()
+    # The job's own row stands in for the operations of one that has none.
+    columns = ["job", "start", "finish"]
+    own_rows = table.loc[~table["job"].isin(view.operations["job"]), columns]
+    operations = pd.concat([view.operations[columns], own_rows])
+    by_job = operations.groupby("job")
+    first = by_job.first().loc[table["job"]].reset_index()
+    last = by_job.last().loc[table["job"]].reset_index()
+    dates: dict[str, Any] = {}
     if "release" in table:
         dates["release"] = map(shop.calendar.moment, table["release"])
-    dates["start"] = [start for start, _ in _spans(shop, operations[::machines])]
-    dates["finish"] = [finish for _, finish in _spans(shop, operations[machines - 1 :: machines])]
+    dates["start"] = [start for start, _ in _spans(shop, first)]
+    dates["finish"] = [finish for _, finish in _spans(shop, last)]
     if "due" in table:
         dates["due"] = [due_date(shop, job, due) for job, due in table[["job", "due"]].to_numpy()]
     return _with_dates(table, dates)

@@ -1,39 +1,55 @@
-"""What a result comes to: in sentences, and by machine."""
+"""What a result comes to: in sentences, and job by job."""
 
 import pandas as pd
 
 from lefs.io.notes import Message, Switch, listed
 from lefs.io.plans.dates import dated_jobs
-from lefs.io.plans.wording import amount, moment_in, when, with_unit
-from lefs.model import MAKESPAN, evaluate
-from lefs.model.objectives import Named
+from lefs.io.plans.lateness import late_jobs, lateness_in
+from lefs.io.plans.machines import machine_use
+from lefs.io.plans.wording import amount, moment_in, when
+from lefs.model import MAKESPAN
+from lefs.plots.amounts import value_words
+from lefs.plots.view import View, view_of
 from lefs.search import Result
 
+__all__ = ["findings", "job_table", "machine_use"]
 
-def machine_use(result: Result) -> pd.DataFrame:
-    """Return each machine's `busy` and `idle` time up to the makespan, and its `busy_share`.
-
-    Time spent on a `setup`, or `blocked` by a finished job, is neither, and gets its own column.
-    """
-    table = result.schedule
-    parts = {"busy": table["finish"] - table["start"]}
-    parts |= {"setup": table["setup"]} if "setup" in table else {}
-    parts |= {"blocked": table["leaves"] - table["finish"]} if "leaves" in table else {}
-    use = pd.DataFrame(parts).groupby(table["machine"], sort=False).sum()
-    idle = (result.makespan - use.sum(axis=1)).clip(lower=0)
-    return use.assign(idle=idle, busy_share=use["busy"] / (result.makespan or 1))
+_LABEL_LETTERS = 40
+_CLOSE = 0.05  # of the makespan
 
 
-def _value(result: Result, value: float) -> str:
-    """A count of jobs has no unit, and neither has a price or a mix."""
-    unit, name = result.shop.unit, result.objective
-    if not (isinstance(result.criterion, Named) or name == "tadc") or name == "tardy-jobs":
-        unit = None
-    return with_unit(value, f"weighted {unit}" if unit and "weighted" in name else unit)
+def _bound_is_useless(result: Result) -> bool:
+    """Whether it leaves room for a plan that is twice as good."""
+    if result.optimal or result.lower_bound is None or result.criterion == MAKESPAN:
+        return False
+    distance = result.value - result.lower_bound
+    if result.lower_bound < 0 and distance <= _CLOSE * result.makespan:  # a lateness near 0
+        return False
+    return distance > abs(result.value) / 2
 
 
-def _saving(result: Result) -> str:
-    own = evaluate(result.shop, range(len(result.sequence)), result.criterion)
+def _quality(result: Result) -> str:
+    if _bound_is_useless(result):
+        return "the best found; the bound says nothing useful"
+    return result.quality
+
+
+def _one_order(view: View) -> list[str]:
+    """A line's proof does not cover the plans in which a job that skips a machine overtakes."""
+    result, shop = view.result, view.shop
+    has_skips = len(shop.jobs) > 1 and len(shop.machines) > 1 and (shop.times == 0).any()
+    has_claim = result.optimal or result.lower_bound is not None
+    if not (view.is_line and has_skips and has_claim):
+        return []
+    claim = '"Optimal" means' if result.optimal else "The bound holds"
+    scope = f"{claim} among plans with one order on all machines."
+    if shop.between != "free":  # no plant has such a rule
+        return [scope]
+    return [Message(scope, " Some jobs skip a machine; ", Switch("overtake"), " lets them pass.")]
+
+
+def _saving(view: View) -> str:
+    result, own = view.result, view.own_order_value
     change = abs(own - result.value)
     if change <= 1e-9 * abs(own):
         return "The file's own order is just as good."
@@ -41,43 +57,64 @@ def _saving(result: Result) -> str:
     gives = "takes" if result.criterion == MAKESPAN else "gives"
     share = f" ({change / (own or change):.1%})" if min(own, result.value) >= 0 else ""
     return (
-        f"{verb} {_value(result, change)}{share} against the file's own order, "
-        f"which {gives} {_value(result, own)}."
+        f"{verb} {value_words(view, change)}{share} against the file's own order, "
+        f"which {gives} {value_words(view, own)}."
     )
 
 
-def _late_jobs(result: Result) -> list[str]:
-    shop, late = result.shop, result.jobs.query("lateness > 0")
-    names = [
-        f"{job[:20]} by {with_unit(by, shop.unit)}"
-        for job, by in late[["job", "lateness"]].to_numpy()
-    ]
-    summary = f"Late: {len(late)} of {len(shop.jobs)} jobs: {listed(names)}."
-    lines = [summary if names else "No job is late."]
-    if names and (shop.hours or shop.closed):
+def counts_due_dates(view: View) -> bool:
+    """Whether the shop has due dates, and no common one that is chosen takes their place."""
+    result = view.result
+    return view.shop.due is not None and (result.due_date is None or "due" in result.criterion.uses)
+
+
+def _who_is_late(view: View) -> str:
+    late = late_jobs(view)
+    if not late:
+        return "No job is late."
+    names = [f"{job['job'][:_LABEL_LETTERS]} by {lateness_in(view, job)}" for job in late]
+    return f"Late: {len(late)} of {len(view.jobs)} jobs: {listed(names, width=200)}."
+
+
+def late_remarks(view: View) -> list[str]:
+    """Say what a reader of the late jobs should know."""
+    lines: list[str] = []
+    if not counts_due_dates(view):
+        return lines
+    if view.hides_pauses and (view.jobs["lateness"] > 0).any():
         lines.append("Lateness counts working time only.")
-    if result.criterion == MAKESPAN:
+    if view.result.criterion == MAKESPAN:
         switch = Switch("objective", "total-tardiness")
         lines.append(Message("This order ignores the due dates; ", switch, " plans for them."))
     return lines
 
 
-def findings(result: Result) -> list[str]:
-    """Say how good the schedule is, what it saves against the shop's own order, and who is late."""
-    shop = result.shop
+def assessment(view: View) -> list[str]:
+    """Say how good the schedule is, and what it saves against the shop's own order."""
+    result, shop = view.result, view.shop
     lines = [
-        f"{result.heading}: {_value(result, result.value)}, {result.quality}.",
-        _saving(result),
+        f"{result.heading}: {value_words(view, result.value)}, {_quality(result)}.",
+        *_one_order(view),
+        _saving(view),
     ]
     if result.due_date is not None:
-        lines.append(f"The best common due date is {when(shop, result.due_date, end=True)}.")
+        date = shop.calendar and shop.calendar.moment(result.due_date, end=True)
+        due = moment_in(shop, {"due": result.due_date, "due_date": date}, "due")
+        lines.append(f"The best common due date is {due}.")
     if result.criterion != MAKESPAN or shop.calendar:
         on = "on" if shop.calendar else "at"
         lines.append(f"The last job is done {on} {when(shop, result.makespan, end=True)}.")
     if "weights" in result.criterion.uses and shop.weights is None:
         lines.append("The shop has no weights, so each job counts as 1.")
-    if shop.due is not None and (result.due_date is None or "due" in result.criterion.uses):
-        lines += _late_jobs(result)
+    return lines
+
+
+def findings(result: Result) -> list[str]:
+    """Say how good the schedule is, what it saves against the shop's own order, and who is late."""
+    view = view_of(result)
+    lines = assessment(view)
+    if counts_due_dates(view):
+        lines += [_who_is_late(view), *late_remarks(view)]
     if result.interrupted:
         lines.append("Interrupted: this is the best schedule so far.")
     return lines
@@ -85,7 +122,8 @@ def findings(result: Result) -> list[str]:
 
 def job_table(result: Result) -> pd.DataFrame:
     """Return each job's start, finish, due date and lateness as a planner reads them, in words."""
-    shop, table = result.shop, dated_jobs(result)
+    view = view_of(result)
+    shop, table = view.shop, dated_jobs(view)
     rows = table.to_dict("records")
     words = table[[name for name in ("position", "job", "group", "weight") if name in table]].copy()
     for name in (each for each in ("release", "start", "finish", "due") if each in table):
@@ -93,5 +131,5 @@ def job_table(result: Result) -> pd.DataFrame:
     if "weight" in table:
         words["weight"] = [amount(weight) for weight in table["weight"]]
     if "lateness" in table:
-        words["late by"] = [with_unit(by, shop.unit) if by > 0 else "" for by in table["lateness"]]
+        words["late by"] = [lateness_in(view, row) for row in rows]
     return words

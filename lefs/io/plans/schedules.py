@@ -3,29 +3,54 @@
 import io
 import math
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, time, timedelta
 from typing import Any
 
 import pandas as pd
 
 from lefs.io.notes import doubts, outcomes_among, routine_among
 from lefs.io.plans.dates import dated_jobs, dated_operations
-from lefs.io.plans.findings import findings, machine_use
+from lefs.io.plans.findings import findings
+from lefs.io.plans.machines import bottleneck, machine_use
+from lefs.io.plans.orders import groups_and_quantities
+from lefs.io.plans.work_lists import work_lists
 from lefs.model import InputError
+from lefs.plots.view import View, view_of
 from lefs.search import Result
 from lefs.store.files import csv_text
 
 _SHEET_ROWS = 1_048_575  # what a sheet holds below its header
 _CELL_LETTERS = 32_767
 _FIRST_DATE = datetime(1900, 3, 1)  # that a sheet holds rightly
-_FORMATS = {"weight": "General", "busy_share": "0%", "position": "0"}  # other numbers are times
+_FORMATS = {  # other numbers are times
+    "weight": "General",
+    "quantity": "General",
+    "busy_share": "0%",
+    "position": "0",
+}
+
+
+def _schedule(view: View, *, with_unit: bool) -> pd.DataFrame:
+    """Programs read these columns, and so does a plan that is made again."""
+    shop, table = view.shop, dated_operations(view)
+    if with_unit and shop.unit:
+        table["unit"] = shop.unit
+    for name, by_job in groups_and_quantities(shop).items():
+        table[name] = pd.Series([by_job[job] for job in table["job"]], dtype=object)
+    return table
 
 
 def as_csv(result: Result) -> bytes:
-    table = dated_operations(result)
-    table = table.assign(unit=result.shop.unit) if result.shop.unit else table
+    table = _schedule(view_of(result), with_unit=True)
     text = csv_text([list(table.columns), *table.itertuples(index=False)])
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")  # Excel needs the mark
+
+
+def _in_sheets(name: str, table: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    return {
+        f"{name} {number}" if number > 1 else name: table[first : first + _SHEET_ROWS]
+        for number, first in enumerate(range(0, len(table) or 1, _SHEET_ROWS), 1)
+    }
 
 
 def as_xlsx(result: Result, notes: Sequence[str]) -> bytes:
@@ -37,12 +62,11 @@ def as_xlsx(result: Result, notes: Sequence[str]) -> bytes:
             f"the label {longest[:20]}… is longer than the {_CELL_LETTERS:,} letters that a "
             "workbook's cell holds; write a .csv file"
         )
-    operations = dated_operations(result)
-    sheets = {
-        f"schedule {number}" if number > 1 else "schedule": operations[first : first + _SHEET_ROWS]
-        for number, first in enumerate(range(0, len(operations), _SHEET_ROWS), 1)
-    }
-    lines = [*findings(result), *outcomes_among(notes), *doubts(notes), *routine_among(notes)]
+    view = view_of(result)
+    # A line's sheet has its unit in the cells' format alone.
+    sheets = _in_sheets("schedule", _schedule(view, with_unit=not view.is_line))
+    lines = [*findings(result), *bottleneck(result), *outcomes_among(notes)]
+    lines += [*doubts(notes), *routine_among(notes)]
     if len(sheets) > 1:
         lines.append(f"The schedule is too long for one sheet, and fills {len(sheets)} of them.")
     pieces = [
@@ -50,27 +74,47 @@ def as_xlsx(result: Result, notes: Sequence[str]) -> bytes:
         for line in lines
         for first in range(0, len(line) or 1, _CELL_LETTERS)
     ]
-    sheets["jobs"] = dated_jobs(result)
+    sheets["jobs"] = dated_jobs(view)
     sheets["machines"] = machine_use(result).reset_index()
     sheets["summary"] = pd.DataFrame({"summary": pieces})
+    lists = pd.concat(work_lists(view), keys=view.names, names=["machine", None])
+    for_the_floor = _in_sheets("work lists", lists.reset_index("machine"))
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
-        for name, table in sheets.items():
+        for name, table in (sheets | for_the_floor).items():
             _write_sheet(book, name, table, result.shop.unit)
+        for name, table in for_the_floor.items():
+            _page_by_machine(book.get_worksheet_by_name(name), table)
     return buffer.getvalue()
 
 
+def _page_by_machine(sheet: Any, table: pd.DataFrame) -> None:
+    """Let a reader pick one machine's list, and print each on pages of its own."""
+    sheet.autofilter(0, 0, len(table), len(table.columns) - 1)
+    first_rows = table.reset_index(drop=True).drop_duplicates("machine").index
+    sheet.set_h_pagebreaks([row + 1 for row in first_rows[1:]])
+    sheet.repeat_rows(0)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+
+
 def _write_sheet(book: Any, name: str, table: pd.DataFrame, unit: str | None) -> None:
-    sheet, time = book.add_worksheet(name), f'0.00 "{unit}"' if unit else "0.00"
-    styles = [book.add_format({"num_format": _FORMATS.get(each, time)}) for each in table.columns]
+    sheet, length = book.add_worksheet(name), f'0.00 "{unit}"' if unit else "0.00"
+    headings, bold = list(table.columns), book.add_format({"bold": True})
+    styles = [book.add_format({"num_format": _FORMATS.get(each, length)}) for each in headings]
     date = book.add_format({"num_format": "ddd yyyy-mm-dd hh:mm"})
-    sheet.write_row(0, 0, table.columns, book.add_format({"bold": True}))
+    end_of_day = book.add_format({"num_format": 'ddd yyyy-mm-dd "24:00"'})
+    for column, heading in enumerate(headings):
+        sheet.write_string(0, column, heading, bold)
     for row, cells in enumerate(table.itertuples(index=False), 1):
         for column, cell in enumerate(cells):
             if cell is None or cell in (math.inf, -math.inf):  # the job has no deadline
                 continue
             if isinstance(cell, datetime) and cell >= _FIRST_DATE:
-                sheet.write_datetime(row, column, cell, date)
+                if headings[column] == "due_date" and cell.time() == time():
+                    sheet.write_datetime(row, column, cell - timedelta(seconds=1), end_of_day)
+                else:
+                    sheet.write_datetime(row, column, cell, date)
             elif isinstance(cell, str | datetime):  # never a formula or a link
                 sheet.write_string(row, column, str(cell))
             else:

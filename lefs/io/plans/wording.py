@@ -5,16 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from lefs.model import Instance
+from lefs.plots.amounts import amount, clock_duration, duration, with_unit
 
-
-def amount(value: float) -> str:
-    """Show a time with enough digits, and no exponent at ordinary sizes."""
-    return f"{value:.2f}".rstrip("0").rstrip(".") if 10 <= abs(value) < 1e15 else f"{value:.4g}"
-
-
-def with_unit(value: float, unit: str | None) -> str:
-    """Such as "12.5 min", or "12.5" if the unit is not known."""
-    return f"{amount(value)} {unit}" if unit else amount(value)
+__all__ = ["amount", "clock_duration", "duration", "moment_in", "when", "with_unit"]
 
 
 def when(shop: Instance, time: float, *, end: bool = False) -> str:
@@ -27,5 +20,5 @@ def moment_in(shop: Instance, row: Mapping[Any, Any], name: str) -> str:
     if row[name] == math.inf:  # no deadline
         return ""
     if shop.calendar:
-        return shop.calendar.words(row[f"{name}_date"])
+        return shop.calendar.words(row[f"{name}_date"], deadline=name == "due")
     return with_unit(row[name], shop.unit)

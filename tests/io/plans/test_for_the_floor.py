@@ -1,0 +1,102 @@
+"""What a planner and the floor read: the page's opening, and the work lists."""
+
+import dataclasses
+import re
+
+import openpyxl
+import pandas as pd
+import pytest
+
+import lefs
+from lefs.io import findings
+from lefs.io.notes import outcome
+from lefs.io.plans.wording import clock_duration, duration
+
+SHOP = lefs.Instance(
+    [[50.4, 0], [19.6, 10], [100, 30]],
+    jobs=["A", "B", "C"],
+    machines=["Saw (min)", "Paint (min)"],
+    due=[60, 70, 60],
+    groups=["oak", "oak", "ash"],
+    setups=[[0, 5], [0, 45]],
+    quantities=[4, 5, 6],
+    details={"Customer": {"B": "<b>Acme"}, "=1+1": {"B": "=2+2"}, "start": {"C": "soon"}},
+    unit="min",
+    start="2027-03-26 12:50",
+    hours="Mon-Fri 06:00-14:00",
+)
+RESULT = lefs.solve(SHOP, "random", start=[0, 1, 2], evaluations=1)
+
+
+def test_the_worst_comes_first_and_ten_minutes_may_mean_monday():
+    late = "Late: 2 of 3 jobs: C by 2 h 20 min (done Mon 29 Mar), B by 10 min (done Mon 29 Mar)."
+    assert late in findings(RESULT)
+    same_day = lefs.solve(SHOP.replace(start="2027-03-26 06:00"), "edd")
+    assert "(done" not in " ".join(findings(same_day))
+
+
+def test_the_page_opens_with_the_answer(tmp_path):
+    lefs.export(RESULT, tmp_path / "plan.html", ["Read 3 rows.", outcome("<i>B moved.")])
+    page = (tmp_path / "plan.html").read_text(encoding="utf-8")
+    parts = "Late: 2 of 3", ">C<", ">B<", "bottleneck is Saw: busy for 85%", "<li>&lt;i&gt;B moved."
+    places = [page.index(part) for part in (*parts, "Gantt", "Work list: Paint<", "Read 3 rows.")]
+    assert places == sorted(places)
+    assert "&lt;b&gt;Acme" in page and not re.search(r"<b>|\(min\)", page)
+
+
+def test_setups_count_towards_the_bottleneck(tmp_path):
+    shop = lefs.Instance([[10, 6]], groups=["a"], setups=[[0, 10]])
+    lefs.export(lefs.solve(shop), tmp_path / "plan.html")
+    page = (tmp_path / "plan.html").read_text(encoding="utf-8")
+    assert "bottleneck is M2: busy for 38% and in setup for 62%" in page
+
+
+def test_a_work_list_has_the_orders_own_columns_and_only_its_own_orders(tmp_path):
+    lefs.export(RESULT, tmp_path / "plan.xlsx")
+    sheet = openpyxl.load_workbook(tmp_path / "plan.xlsx")["work lists"]
+    assert "f" not in {cell.data_type for row in sheet for cell in row}
+    headings, *rows = sheet.values
+    table = pd.DataFrame(rows, columns=headings).set_index(["machine", "job"])
+    assert table.loc["Saw", "takes"].tolist() == ["50 min", "20 min", "1 h 40 min"]
+    assert table.loc["Paint"].index.tolist() == ["B", "C"]
+    columns = ["setup before", "Customer", "=1+1", "group", "quantity", "due"]
+    expected = ["5 min", "<b>Acme", "=2+2", "oak", 5, "Fri 26 Mar 14:00"]
+    assert table.loc[("Paint", "B"), columns].tolist() == expected
+    assert table.loc[("Paint", "C"), "start (order)"] == "soon"
+
+
+def test_a_lines_csv_keeps_its_columns_and_gains_two(tmp_path):
+    lefs.export(RESULT, tmp_path / "plan.csv")
+    headings, first, *_ = (tmp_path / "plan.csv").read_text().splitlines()
+    before = "position,job,machine,start,finish,setup,start_date,finish_date,unit"
+    assert headings == f"{before},group,quantity"
+    assert first == "1,A,Saw (min),0.0,50.4,0.0,2027-03-26 12:50:00,2027-03-26 13:40:24,min,oak,4"
+
+
+@pytest.mark.parametrize(
+    ("value", "unit", "words"),
+    [
+        (0.2, None, "0.2"),
+        (12, "s", "12 s"),
+        (100, "s", "100 s"),
+        (0.25, "min", "15 s"),
+        (119.8, "min", "2 h"),
+        (1.51, "h", "1 h 31 min"),
+        (1.5, "d", "1.5 d"),
+    ],
+)
+def test_rounding_to_minutes_loses_no_short_time(value, unit, words):
+    assert duration(value, unit) == words
+
+
+def test_time_on_the_clock_is_in_days_and_hours():
+    words = [clock_duration(minutes, "min") for minutes in (5500, 1439.9, -90)]
+    assert words == ["3 days 20 h", "1 day", "-1 h 30 min"]
+
+
+def test_a_useless_bound_is_called_so():
+    result = lefs.solve(SHOP, "edd", objective="total-tardiness")
+    useless = dataclasses.replace(result, optimal=False, lower_bound=0.0)
+    useful = dataclasses.replace(useless, lower_bound=0.9 * result.value)
+    assert "the bound says nothing useful" in findings(useless)[0]
+    assert "% of optimal" in findings(useful)[0]

@@ -13,7 +13,7 @@ from lefs.model.calendar import Calendar, day_words
 from lefs.plots.bars import Bar
 
 _NARROW = 0.012  # the most that one quiet span takes, against the time that is drawn to scale
-_ALL_NARROW = 0.1  # the same, for all of them together
+_ALL_NARROW = 0.04  # the same, for all of them together
 _STEPS = (1, 5, 15, 30, 60, 120, 240, 360, 720)  # minutes between ticks within a day
 _HOUR_ROOM = 0.6  # the width of "06:00", against that of "Mon 22 Mar"
 _MOST_DAYS = 400  # that are tried as ticks
@@ -108,13 +108,13 @@ class Timeline:
         steps = [step for step in _STEPS if step / self.calendar.minutes >= _HOUR_ROOM * room]
         days = self.day_starts(low, high)
         hours = self._round_times(low, high, steps[0]) if steps else []
-        opening = [low] if low == 0 else hours[:1]  # so that the first day has its date too
+        beginning = [low] if low == 0 else []
 
         labels: dict[float, str] = {}
         dated: list[float] = []
         taken: list[float] = []
         dates = set()
-        for each in [*days, *opening, *hours]:
+        for each in [*beginning, *days, *hours]:  # the first to ask for room gets it
             place, moment = float(self.place(each)), self.calendar.moment(each)
             if not _has_room(place, taken, 0.99 * _HOUR_ROOM * room):
                 continue

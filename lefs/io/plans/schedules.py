@@ -21,6 +21,7 @@ from lefs.store.files import csv_text
 
 _SHEET_ROWS = 1_048_575  # what a sheet holds below its header
 _CELL_LETTERS = 32_767
+_WIDEST = 200  # letters in a column
 _FIRST_DATE = datetime(1900, 3, 1)  # that a sheet holds rightly
 _FORMATS = {  # other numbers are times
     "weight": "General",
@@ -120,7 +121,15 @@ def _write_sheet(book: Any, name: str, table: pd.DataFrame, unit: str | None) ->
             else:
                 sheet.write_number(row, column, cell, styles[column])
     sheet.freeze_panes(1, 0)
-    sheet.autofit()
-    for column, heading in enumerate(table.columns):  # autofit does not see formats
-        if heading.endswith("_date") or table[heading].dtype == float:
-            sheet.set_column(column, column, 21 if heading.endswith("_date") else 14)
+    for column, heading in enumerate(headings):
+        sheet.set_column(column, column, _width(heading, table[heading]))
+
+
+def _width(heading: str, cells: pd.Series) -> int:
+    """In letters. The writer's `autofit` is slow, and does not see formats."""
+    if heading.endswith("_date"):
+        return 21
+    if cells.dtype == float:
+        return 14
+    longest = max(len(str(cell)) for cell in {heading, *cells.tolist()})
+    return min(longest + 3, _WIDEST)

@@ -16,6 +16,7 @@ NAMES = (
     "records",
     "rules",
     "fronts",
+    "plants",
 )
 
 if __name__ == "__main__":

@@ -70,13 +70,17 @@ def peer(shop, best, seconds, objective):
     return *shop.times.shape, best, found.value, found.optimal, round(found.seconds, 2), ""
 
 
+def records_folder():
+    if given := os.environ.get("LEFS_RECORDS"):
+        return Path(os.environ.get("LEFS_CALLER", "")) / Path(given).expanduser()
+    if public := os.environ.get("LEFS_PUBLIC_DATA"):
+        return Path(public).expanduser() / "records"
+    return None
+
+
 def compare(folder, part, suites, common_objective=None):
     """Run each suite, which is named for its objective unless they have one in common."""
-    if given := os.environ.get("LEFS_RECORDS"):
-        records = Path(os.environ.get("LEFS_CALLER", "")) / Path(given).expanduser()
-    elif public := os.environ.get("LEFS_PUBLIC_DATA"):
-        records = Path(public).expanduser() / "records"
-    else:
+    if (records := records_folder()) is None:
         return "Left out: it reads published records. Set LEFS_PUBLIC_DATA, or RECORDS=folder"
     rows = Rows(folder, part, [*COLUMNS, "seconds", "sequence"], key=3)
     for title, suite in suites.items():

@@ -2,10 +2,12 @@
 
 | file                                 | job                                                   |
 |--------------------------------------|-------------------------------------------------------|
-| `plant`, `names`, `opening`, `floor` | what a plant is, when it works, and where it stands   |
+| `plant`, `names`, `floor`            | what a plant is, and where it stands                  |
+| `opening`, `clock`                   | when it works, and when its jobs are due              |
 | `times`, `simulation`                | the specification, which rechecks every result        |
 | `timing`, `decoding`                 | its compiled twin                                     |
-| `run`, `starts`, `annealing`         | the search                                            |
+| `run`, `auto`, `starts`, `pacing`    | what a method sees, and what `auto` does              |
+| `annealing`, `sweeps`                | the searches                                          |
 | `bounds`, `result`, `solving`        | how good a plan is, and the way in from `lefs.solve`  |
 """
 

@@ -1,6 +1,7 @@
 """The compiled twin of the simulation: from orders of jobs to machines, times and a value."""
 
-from typing import NamedTuple
+import copy
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -48,16 +49,20 @@ def new_draft(timing: PlantTiming) -> Draft:
 
 
 def copy_of(draft: Draft) -> Draft:
-    return Draft(*(each.copy() for each in draft))
+    return copy.deepcopy(draft)
 
 
 def new_scratch(timing: PlantTiming) -> Scratch:
     machines, jobs = len(timing.machines.worked), len(timing.group)
-    by_machine = np.zeros((3, machines), dtype=np.int64)
-    counters = np.zeros(state_size(timing.inner))
-    ranked = np.arange(len(timing.counted))
     return Scratch(
-        np.zeros(machines), *by_machine, counters, np.arange(jobs), np.zeros(jobs), ranked
+        worked=np.zeros(machines),
+        last_group=np.zeros(machines, dtype=np.int64),
+        run=np.zeros(machines, dtype=np.int64),
+        is_used=np.zeros(machines, dtype=np.int64),
+        counters=np.zeros(state_size(timing.inner)),
+        queue=np.arange(jobs),
+        keys=np.zeros(jobs),
+        ranked=np.arange(len(timing.counted)),
     )
 
 
@@ -70,11 +75,13 @@ def plan_of(draft: Draft) -> Plan:
 
 
 def draft_of(timing: PlantTiming, plan: Plan) -> Draft:
-    """Return a draft that is pinned to a plan's machines."""
+    """Return a draft that is pinned to a plan's machines. Jobs that the plan lacks come last."""
     draft = new_draft(timing)
     for stage, tasks in enumerate(plan):
-        for place, (job, machine) in enumerate(tasks):
-            draft.order[stage, place], draft.pinned[stage, job] = job, machine
+        jobs = [task.job for task in tasks]
+        others = np.setdiff1d(np.flatnonzero(timing.visits[stage]), jobs)
+        draft.order[stage, : draft.length[stage]] = [*jobs, *others]
+        draft.pinned[stage, jobs] = [task.machine for task in tasks]
     return draft
 
 
@@ -107,13 +114,13 @@ def _time_plain_stage(timing: PlantTiming, draft: Draft, stage: int, scratch: Sc
                 misfit = later(wait * 1e30, -wait)
                 chosen = machine if misfit < least else chosen
                 least = misfit if misfit < least else least
-        time = duration(timing.inner, 0, job, stage, scratch.counters, 0.0)
+        time = duration(timing.inner, 0, order[place], stage, scratch.counters, 0.0)
         free[np.uint64(chosen)] = done[job] = later(ready, free[np.uint64(chosen)]) + time
         machine_of[job] = chosen
 
 
 @step
-def _setup(timing: PlantTiming, stage: int, machine: int, job: int, scratch: Scratch) -> float:
+def _setup(timing: PlantTiming, stage: int, machine: Any, job: Any, scratch: Scratch) -> float:
     if not scratch.is_used[machine]:
         return float(timing.machines.first_setups[machine, job])
     last, group = scratch.last_group[machine], np.uint64(timing.group[job])
@@ -137,7 +144,8 @@ def _time_any_stage(timing: PlantTiming, draft: Draft, stage: int, scratch: Scra
     for place in range(draft.length[stage]):
         job = np.uint64(order[place])
         ready, group = later(draft.arrival[stage, job], last_start), timing.group[job]
-        time = 0.0 if timing.restarts else duration(timing.inner, place, job, stage, counters, 0.0)
+        position = 0 if timing.restarts else place
+        time = duration(timing.inner, position, order[place], stage, counters, 0.0)
         pinned = draft.pinned[stage, job]
         low, high = (first, after) if pinned == ANY_MACHINE else (pinned, pinned + 1)
         chosen, best_finish, best_setup, best_idle = np.uint64(low), np.inf, 0.0, 0.0
@@ -145,7 +153,7 @@ def _time_any_stage(timing: PlantTiming, draft: Draft, stage: int, scratch: Scra
         for machine in range(np.uint64(low), np.uint64(high)):
             if timing.restarts:
                 run = scratch.run[machine] if scratch.last_group[machine] == group else 0
-                time = duration(timing.inner, run, job, stage, counters, 0.0)
+                time = duration(timing.inner, run, order[place], stage, counters, 0.0)
             setup = _setup(timing, stage, machine, job, scratch) if timing.has_setups else 0.0
             calendar, free = machines.calendar[machine], scratch.worked[machine] + setup
             begun = later(free, worked_until(calendars, calendar, ready))
@@ -155,7 +163,7 @@ def _time_any_stage(timing: PlantTiming, draft: Draft, stage: int, scratch: Scra
                 finish == best_finish
                 and (setup < best_setup or (setup == best_setup and idle < best_idle))
             ):
-                chosen, best_finish, best_setup, best_idle = machine, finish, setup, idle
+                chosen, best_finish, best_setup, best_idle = np.uint64(machine), finish, setup, idle
                 best_begun, best_worked = begun, begun + time
         scratch.run[chosen] = scratch.run[chosen] * (scratch.last_group[chosen] == group) + 1
         scratch.worked[chosen], scratch.last_group[chosen] = best_worked, group
@@ -205,7 +213,7 @@ def value_of(timing: PlantTiming, draft: Draft, scratch: Scratch) -> float:
 
 
 @step
-def order_stage(
+def _order_stage(
     timing: PlantTiming, draft: Draft, stage: int, decoding: int, scratch: Scratch
 ) -> None:
     """Take a stage's order from the queue of all jobs. By arrival, the queue is sorted first."""
@@ -225,17 +233,25 @@ def order_stage(
             length += 1
 
 
-@kernel
-def decode(
+@step
+def decoded_value(
     timing: PlantTiming, sequence: Ints, decoding: int, draft: Draft, scratch: Scratch
 ) -> float:
     """Fill a draft that is not pinned from one order of all the jobs, and return its value."""
     for place in range(len(sequence)):
         scratch.queue[place] = sequence[place]
     for stage in range(len(draft.order)):
-        order_stage(timing, draft, stage, decoding, scratch)
+        _order_stage(timing, draft, stage, decoding, scratch)
         time_stage(timing, draft, stage, scratch)
     return value_of(timing, draft, scratch)
+
+
+@kernel
+def decode(
+    timing: PlantTiming, sequence: Ints, decoding: int, draft: Draft, scratch: Scratch
+) -> float:
+    """`decoded_value`, for Python to call."""
+    return decoded_value(timing, sequence, decoding, draft, scratch)
 
 
 @kernel

@@ -30,6 +30,13 @@ class Kept(NamedTuple):
     planned_start: float = math.inf  # so that it waits no longer for its turn to learn
 
 
+class Previous(NamedTuple):
+    """What remains of an earlier plan."""
+
+    plan: Plan  # of the tasks that are neither finished nor kept
+    finish: Floats  # [job]: when it was to be done, or NaN if it is new
+
+
 def setups_after(shop: Instance, stage: int, group: int) -> Floats:
     """Return the setup that each job needs at a stage, on a machine that has just run `group`."""
     groups = shop.rules.group
@@ -57,6 +64,8 @@ class Floor:
     run: Ints  # [machine]: the operations that it has finished since it changed to that group
     first_setups: Floats  # [machine, job]: what the job needs if it comes first there
     kept: tuple[tuple[Kept, ...], ...]  # for each stage, in its order
+    is_resumed: bool = False
+    previous: Previous | None = None
 
     @classmethod
     def fresh(cls, shop: Instance, stage_of: Ints) -> Self:

@@ -160,6 +160,11 @@ class Plant:
     def floor(self) -> Floor:
         return Floor.fresh(self.shop, self.stage_of)
 
+    @property
+    def is_resumed(self) -> bool:
+        """Whether the plant goes on from work that had begun."""
+        return self.floor.is_resumed
+
     def at(self, floor: Floor) -> Plant:
         """Return the same plant, with another state to begin from."""
         plant = copy.copy(self)

@@ -1,12 +1,13 @@
 """A method's view of its run on a plant."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from lefs.kernels import BlackBox
+from lefs.kernels import BlackBox, clock
 from lefs.model import MAKESPAN, Floats, Ints, Objective
 from lefs.plant.decoding import (
     DECODINGS,
@@ -19,24 +20,23 @@ from lefs.plant.decoding import (
 )
 from lefs.plant.plant import Plant
 from lefs.plant.times import learns
-from lefs.plant.timing import plant_timing
+from lefs.plant.timing import PlantTiming, plant_timing
 from lefs.search import Search
 from lefs.search.budget import Budget
 
 # The rough cost of an operation, in a line's table lookups.
-_COST_IF_PLAIN, _COST_OF_MACHINE, _COST_OF_CALENDAR, _COST_OF_PIECES = 8, 6, 20, 40
+_COST_OF_OPERATION, _COST_OF_MACHINE, _COST_OF_CALENDAR, _COST_OF_PIECES = 5, 4, 20, 40
 _COST_OF_EVALUATION, _COST_OF_CALL = 150, 20_000  # besides its operations
 _DEFAULT_WORK = 6_000_000_000  # some seconds
 _MOST_EVALUATIONS = 5_000  # by default, for each place that an operation could take
 
 
 def _cost_of_operation(plant: Plant) -> int:
-    shop = plant.shop
-    if not (learns(shop) or plant.pauses or shop.setups is not None):
-        return _COST_IF_PLAIN
-    of_machine = _COST_OF_MACHINE + (_COST_OF_CALENDAR if plant.pauses else 0)
+    shop, of_machine = plant.shop, 1
+    if learns(shop) or plant.pauses or shop.setups is not None:
+        of_machine = _COST_OF_MACHINE + (_COST_OF_CALENDAR if plant.pauses else 0)
     of_law = _COST_OF_PIECES if shop.law.counts_pieces else 0
-    return _COST_IF_PLAIN + of_law + of_machine * len(plant.machines) // len(plant.stages)
+    return _COST_OF_OPERATION + of_law + of_machine * len(plant.machines) // len(plant.stages)
 
 
 def default_budget(plant: Plant, method: Budget) -> dict[str, Any]:
@@ -59,14 +59,28 @@ class PlantSearch(Search):
     """
 
     def __init__(
-        self, plant: Plant, method: Budget, seed: int, start: Ints | None, objective: Objective
+        self,
+        plant: Plant,
+        method: Budget,
+        seed: int,
+        start: Ints | None,
+        objective: Objective,
+        form: PlantTiming | None = None,
     ) -> None:
-        self.plant, self.form = plant, plant_timing(plant, objective)
+        began = clock()  # laying a large plant out takes a while, and counts
+        self.plant, self.seed, self.form = plant, seed, form or plant_timing(plant, objective)
+        if method.time_limit:
+            method = replace(method, time_limit=max(method.time_limit - (clock() - began), 1e-9))
+        self.time_limit = method.time_limit or math.inf
         self.scratch, self._trial = new_scratch(self.form), new_draft(self.form)
         self._best_draft: Draft | None = None  # if the best is no mere sequence
         self.cost = _cost_of_operation(plant)
         box = BlackBox(plant.shop.times, self._values, len(DECODINGS) * self.cost)
         super().__init__(plant.shop, method, seed, start, objective, timing=box)
+
+    def continued(self, method: Budget) -> "PlantSearch":
+        """Return another run on the same plant, with a budget of its own and nothing found."""
+        return PlantSearch(self.plant, method, self.seed + 1, None, self.objective, self.form)
 
     def value_of(self, sequence: Any, decoding: int) -> float:
         """Return the value of one decoding of a sequence. No work is counted."""

@@ -5,18 +5,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from lefs.model import InputError, Ints, Objective
+from lefs.model import MAKESPAN, InputError, Ints, Objective
 from lefs.model.arrays import frozen
 from lefs.model.objectives import is_built_in
-from lefs.plant.auto import auto
+from lefs.plant.auto import auto, break_ties, with_share
 from lefs.plant.bounds import lower_bound
-from lefs.plant.decoding import plan_of
+from lefs.plant.decoding import Draft, draft_of, plan_of, retime
 from lefs.plant.plant import Plant
 from lefs.plant.result import PlantResult
 from lefs.plant.run import PlantSearch, default_budget
 from lefs.plant.simulation import Outcome, check_complete, simulate
-from lefs.search import Method
+from lefs.search import TOLERANCE, Method
 from lefs.search.running import carry_out, concluded
+
+# Of `auto`'s budget, for choosing among equally good plans:
+_SHARE_FOR_TIES = 0.1  # the one that ends soonest
+_SHARE_FOR_PROMISES = 0.3  # the one closest to an earlier plan
 
 
 def _in_order_of_start(plant: Plant, outcome: Outcome) -> Ints:
@@ -24,6 +28,54 @@ def _in_order_of_start(plant: Plant, outcome: Outcome) -> Ints:
     for place, operation in reversed(list(enumerate(outcome.operations))):
         start[operation.job] = operation.start, place
     return frozen(np.array(sorted(start, key=start.__getitem__), dtype=np.int64))
+
+
+def _searched(
+    plant: Plant,
+    objective: Objective,
+    method: Method,
+    seed: int,
+    start: Ints | None,
+    progress: bool,
+) -> tuple[PlantSearch, Draft, str]:
+    """Return a finished search, its plan, and why it stopped."""
+    previous, is_auto = plant.floor.previous, method.name == "auto"
+    share = _SHARE_FOR_PROMISES if previous else 0 if objective == MAKESPAN else _SHARE_FOR_TIES
+    share *= is_auto
+    search = PlantSearch(plant, with_share(method, 1 - share), seed, start, objective)
+    old = None if previous is None else draft_of(search.form, previous.plan)
+    old_value = math.inf if old is None else retime(search.form, old, search.scratch)
+
+    def work() -> None:
+        if old is not None:
+            search.offer_draft(old)
+        if is_auto:
+            search.raise_bound(lower_bound(plant, search.form, objective))
+        if not search.form.visits.any():
+            search.evaluate(search.best)
+        elif is_auto:
+            auto(search, method)
+        else:
+            method.run(search)
+
+    stopped = carry_out(search, work, method.title(), progress)
+    if old is not None and old_value <= search.best_value + TOLERANCE / 100 * abs(old_value):
+        return search, old, stopped
+    if not share or stopped == "interrupted":
+        return search, search.best_draft, stopped
+    second = search.continued(with_share(method, 1 - (1 - share) * search.share))
+    promised = np.full(len(plant.jobs), np.nan) if previous is None else previous.finish
+    drafts = [search.best_draft]
+    second.offer_draft(drafts[0])  # for its progress to show
+
+    def settle() -> None:
+        drafts.append(break_ties(second, drafts[0], search.best_value, promised))
+
+    if carry_out(second, settle, method.title(), progress) == "interrupted":
+        stopped = "interrupted"
+    search.charge(second.work)
+    search.offer_draft(drafts[-1])  # it may be better by chance
+    return search, drafts[-1], stopped
 
 
 def solve_plant(
@@ -42,21 +94,11 @@ def solve_plant(
     objective.check(plant.on_clock)
     plant.shop.ask_law_anew()
     method.check_shop(plant.shop)
-    is_auto = method.name == "auto"
     if not (method.iterations or method.evaluations or method.time_limit):
         method = replace(method, **default_budget(plant, method))
-    search = PlantSearch(plant, method, seed, start, objective)
-
-    def work() -> None:
-        if is_auto:
-            search.raise_bound(lower_bound(plant, search.form, objective))
-            auto(search, method)
-        else:
-            method.run(search)
-
-    stopped = carry_out(search, work, method.title(), progress)
+    search, draft, stopped = _searched(plant, objective, method, seed, start, progress)
     # Trust no kernel and no method: the simulation times the best plan again.
-    plan = plan_of(search.best_draft)
+    plan = plan_of(draft)
     check_complete(plant, plan)
     outcome = simulate(plant, plan)
     finish = outcome.finish[plant.floor.is_open]

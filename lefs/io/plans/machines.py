@@ -24,7 +24,7 @@ def machine_use(result: Result) -> pd.DataFrame:
     open_time = pd.Series(view.open_time)
     use["idle"] = (open_time - use.sum(axis=1)).clip(lower=0)
     use["busy_share"] = use["busy"] / open_time.replace(0, 1)
-    return use.set_axis(pd.Index(view.names, name="machine"))
+    return use.set_axis(pd.Index(view.machines, name="machine"))
 
 
 def bottleneck(result: Result) -> list[str]:

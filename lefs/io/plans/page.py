@@ -53,6 +53,6 @@ def as_html(result: Result, notes: Sequence[str]) -> str:
         words=words,
         numbers=_NUMBERS,
         end=result.makespan or 1.0,
-        use=machine_use(result),
+        use=machine_use(result).set_axis(list(view.names)),
         lists=list(zip(view.names, work_lists(view), strict=True)),
     )

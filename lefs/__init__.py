@@ -25,16 +25,18 @@ if TYPE_CHECKING:
     from lefs.io import read, read_all, write
     from lefs.io.intake import intake
     from lefs.io.plans.export import check_output, export
+    from lefs.io.resume import resume
     from lefs.plant import Plant
     from lefs.solver import IG, NEH, Auto, Exact
+    from lefs.solver.sooner import finish_sooner
 
 __version__ = "0.1.0"
 __all__ = [
     "ACO", "GA", "IG", "NEH", "PSO", "SA", "Auto", "Exact", "Heuristic", "Instance", "Plant",
-    "RandomSearch", "Result", "Search", "check_output", "evaluate", "export", "fit", "fitted",
-    "fitting", "generate", "intake", "io", "learning", "makespan", "objectives", "parallel",
-    "pareto", "read", "read_all", "schedule", "solve", "taillard", "taillard_best_known", "tuned",
-    "with_due_dates", "write",
+    "RandomSearch", "Result", "Search", "check_output", "evaluate", "export", "finish_sooner",
+    "fit", "fitted", "fitting", "generate", "intake", "io", "learning", "makespan", "objectives",
+    "parallel", "pareto", "read", "read_all", "resume", "schedule", "solve", "taillard",
+    "taillard_best_known", "tuned", "with_due_dates", "write",
 ]  # fmt: skip
 
 _LOADED_ON_USE = ("fitting", "io", "parallel", "plant", "plots", "solver", "study")
@@ -44,6 +46,8 @@ _NAMES_OF_EXTENSIONS = {
     "lefs.io": ("read", "read_all", "write"),
     "lefs.io.intake": ("intake",),
     "lefs.io.plans.export": ("check_output", "export"),
+    "lefs.io.resume": ("resume",),
+    "lefs.solver.sooner": ("finish_sooner",),
     "lefs.plant": ("Plant",),
     "lefs.solver": ("IG", "NEH", "Auto", "Exact"),
 }

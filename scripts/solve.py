@@ -32,10 +32,9 @@ def main():
         parameters = parsed_parameters(arguments.params, [NOTEBOOK])
         file = Path(arguments.file).expanduser()
         parameters["file"] = str(base_folder(file) / file)
-        if isinstance(parameters.get("out"), str):
-            parameters["out"] = str(base_folder(file) / Path(parameters["out"]).expanduser())
-        if isinstance(parameters.get("log"), str):
-            parameters["log"] = str(base_folder(file) / Path(parameters["log"]).expanduser())
+        for name in ("out", "log", "previous", "progress"):
+            if isinstance(parameters.get(name), str):
+                parameters[name] = str(base_folder(file) / Path(parameters[name]).expanduser())
         if (setups := base_folder(file) / str(parameters.get("setups"))).is_file():
             parameters["setups"] = str(setups)  # otherwise it names a sheet
         for cell in execute(NOTEBOOK, report, parameters).cells:

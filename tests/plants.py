@@ -149,10 +149,11 @@ def _setup(shop, stage, previous, job):
     return 0 if previous and before == group else shop.setups[group, stage]
 
 
-def check(case, schedule):
+def check(case, schedule, rounding=1e-7, as_one_plan=True):
     """Hold a schedule against routes, releases, overlaps, setups, closed times and the law.
 
-    Return when each job is done.
+    Return when each job is done. Where one plan takes over from another, a setup that was under
+    way is listed with what is left of it.
     """
     shop, done = case.plant.shop, case.release.astype(float)
     for stage, name in enumerate(shop.machines):
@@ -164,12 +165,16 @@ def check(case, schedule):
         for place, (job, row) in enumerate(zip(jobs, rows.itertuples(), strict=True)):
             assert row.machine in case.is_open and row.machine[0] == name
             previous = ran.setdefault(row.machine, [])
-            assert row.start >= max(done[job], free.get(row.machine, 0)) - 1e-7
+            assert row.start >= max(done[job], free.get(row.machine, 0)) - rounding
             setup = _setup(shop, stage, previous, job)
-            assert row.setup == pytest.approx(setup)
-            assert case.open_time(row.machine, free.get(row.machine, 0), row.start) >= setup - 1e-7
+            assert row.setup == pytest.approx(setup) or not as_one_plan
+            assert (
+                case.open_time(row.machine, free.get(row.machine, 0), row.start) >= setup - rounding
+            )
             time = _actual_time(case, job, stage, jobs[:place], previous)
-            assert case.open_time(row.machine, row.start, row.finish) == pytest.approx(time)
+            assert case.open_time(row.machine, row.start, row.finish) == pytest.approx(
+                time, abs=rounding
+            )
             flags = case.is_open[row.machine]
             assert flags[int(row.start + 1e-6)] and flags[int(row.finish - 1e-6)]
             done[job] = free[row.machine] = row.finish

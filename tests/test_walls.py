@@ -37,7 +37,7 @@ MAY_IMPORT = {
 }
 # Within an extension, each folder imports only from those before it.
 FOLDERS = {
-    "io": ["cells", "tables", "workbooks", "benchmarks", "plans"],
+    "io": ["cells", "tables", "workbooks", "benchmarks", "plans", "floor"],
     "solver": ["local", "bounds", "labels", "guided", "proofs"],
 }
 EXTENSIONS = ("io", "fitting", "fronts", "solver", "plant", "parallel", "headings", "cli")

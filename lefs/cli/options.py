@@ -41,6 +41,19 @@ def add_plant(parser: argparse.ArgumentParser) -> None:
         help="identical machines in a stage, such as CNC=2; may be repeated",
     )
     add("--overtake", action="store_true", help="a plant with nothing else special")
+    add = parser.add_argument_group("planning again, with --start as now").add_argument
+    add("--previous", metavar="PLAN", help="an exported .csv or .xlsx, taken as followed until now")
+    add(
+        "--progress",
+        metavar="FILE",
+        help="what really happened: a table of order, stage, and status, pieces done or time left",
+    )
+    add(
+        "--freeze",
+        metavar="TIME",
+        help="such as 4h, or all: what the previous plan begins within that time stays first; "
+        "0 looks for a better plan even if nothing is new",
+    )
 
 
 def add_problem(parser: argparse.ArgumentParser) -> None:

@@ -66,12 +66,13 @@ def add_solve(parser: argparse.ArgumentParser) -> None:
 
 
 def _as_json(result: lefs.Result, doubts: Sequence[str], ends: dict[str, lefs.Instance]) -> str:
-    from lefs.plant import PlantResult  # `lefs study` does without plants
+    from lefs.io.plans.changes import changed_jobs  # `lefs study` does without these
+    from lefs.plant import PlantResult
 
     shop, gap = result.shop, result.gap
     fields = {
         "name": shop.name,
-        "jobs": len(shop.jobs),
+        "jobs": len(result.sequence),
         "machines": len(shop.machines),
         "sequence": result.labels,
         "objective": result.objective,
@@ -94,6 +95,8 @@ def _as_json(result: lefs.Result, doubts: Sequence[str], ends: dict[str, lefs.In
         fields["stages"] = len(result.plant.stages)
         fields["counts"] = result.plant.counts
         fields["schedule"] = result.schedule.to_dict("records")
+        if result.plant.floor.previous is not None:
+            fields["changes"] = changed_jobs(result)
     if ends:
         fields["at_rates"] = lefs.fitting.outcomes(result, ends)
     if doubts:
@@ -141,7 +144,7 @@ def _solve(
     as_json, settings = options.pop("json"), method_from_text(method)
     objective = as_objective(options.pop("objective"))
     for path in out:
-        for source in filter(None, [file, options["log"]]):
+        for source in filter(None, [file, *map(options.get, ("log", "previous", "progress"))]):
             lefs.check_output(path, Path(source).expanduser())
     shop, lines, ends = _read(file, options)
     for line in lines:
@@ -156,11 +159,13 @@ def _solve(
         time_limit=time_limit,
         progress=sys.stderr.isatty(),
     )
+    if settings.gives_bound:  # any other method's schedule is shown as it is
+        result = lefs.finish_sooner(result, seed=seed, time_limit=time_limit)
     at_ends = lefs.fitting.at_interval_ends(result, ends) if ends else []
     if as_json:
         print(_as_json(result, doubts_among(lines), ends), flush=True)
     else:
-        say(_as_text(result, [*at_ends, *lefs.io.doubts(lines)]))
+        say(_as_text(result, [*lefs.io.changes(result), *at_ends, *lefs.io.doubts(lines)]))
     for path in out:
         lefs.export(result, path, [*lines, *at_ends])
         say(f"Wrote {path}.", sys.stderr)

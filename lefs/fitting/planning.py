@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from lefs.fitting.rates import Fit, percent, quiet_fit
 from lefs.io.cells.values import spelling
+from lefs.io.choices import Again
 from lefs.io.intake import described, intake
 from lefs.io.notes import (
     Note,
@@ -19,7 +20,7 @@ from lefs.io.notes import (
     warning,
 )
 from lefs.io.plans.wording import when
-from lefs.io.plants import split_choices, with_plant
+from lefs.io.plants import resumed, split_choices, with_plant
 from lefs.io.products import by_product, with_pieces
 from lefs.io.readers import Source, reading, without_doubts
 from lefs.model import Floats, Instance
@@ -89,7 +90,8 @@ def intake_with_log(
     strict = choices.pop("strict", False)
     of_shop = split_choices(choices, [])
     shared = {name: of_shop[name] for name in _SHARED_CHOICES if name in choices}
-    found = reading(path, **choices)
+    again = Again(*(choices.pop(name, None) for name in Again._fields))  # it needs the law
+    found = reading(path, **choices | {"overtake": "plant" in of_shop})
     fitted = log if isinstance(log, Fit) else quiet_fit(log, **shared)
     overridden = found.shop.learning is not None
     # A doubt of the file's own law no longer holds.
@@ -108,7 +110,7 @@ def intake_with_log(
     ]
     if overridden:
         notes.append(decided("The log overrides the file's learning."))
-    found = with_plant(replace(found, shop=shop, notes=notes))
+    found = resumed(with_plant(replace(found, shop=shop, notes=notes, again=again)), path)
     lines = described(without_doubts(path, found) if strict else found)
     return Intake(found.to_solve, lines, dict(zip(("low", "high"), ends, strict=True)))
 
@@ -118,7 +120,7 @@ def _finish_under(result: Result, shop: Instance) -> tuple[Instance, Floats]:
     if not isinstance(result, PlantResult):
         return shop, job_completions(shop, result.sequence)
     with warnings.catch_warnings(action="ignore", category=OverlappingHours):  # it has been said
-        plant = result.plant.replace(shop=shop).at(result.plant.floor)
+        plant = result.plant.afresh().replace(shop=shop).at(result.plant.floor.timed_anew())
     return plant.on_clock, simulate(plant, result.plan).finish[plant.floor.is_open]
 
 

@@ -2,6 +2,7 @@
 
 from lefs.headings.meanings import (
     corner_says,
+    counts_pieces_done,
     is_a_job,
     is_a_machine,
     is_capacity,

@@ -73,6 +73,11 @@ def is_capacity(cell: object) -> bool:
     return not _numbered(cell) and only(cell, about, f"{_ANYTHING} period measure aside")
 
 
+def counts_pieces_done(cell: object) -> bool:
+    """Such as "Qty done" or "Pieces finished"."""
+    return has(cell, "quantity piece") and only(cell, "done", "quantity piece filler")
+
+
 def learning_kind(cell: object) -> str | None:
     """Return "rate", "index", or "either" for a heading of learning, and otherwise None."""
     spelt_out = has(cell, "learning") and has(cell, "rate index")

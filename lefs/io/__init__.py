@@ -7,6 +7,7 @@ from lefs.io.intake import check_due_dates
 from lefs.io.notes import ReadError, ReadWarning, doubts
 from lefs.io.orders_in_words import order_lines
 from lefs.io.plans import export, schedules, wording
+from lefs.io.plans.changes import change_table, changes
 from lefs.io.plans.findings import findings, job_table, machine_use
 from lefs.io.readers import read, read_all, reading, readings
 from lefs.io.writers import write
@@ -16,6 +17,8 @@ __all__ = [
     "ReadError",
     "ReadWarning",
     "Reading",
+    "change_table",
+    "changes",
     "check_due_dates",
     "doubts",
     "findings",

@@ -30,8 +30,8 @@ def _without_effect(shop: Instance) -> list[Note]:
                 why = "the shop works then anyway"
             else:
                 continue
-            switch = Switch(name, text, quoted=True)
-            notes.append(warning(switch, f" changes nothing: {why}.", doubt=False))
+            switch, about = Switch(name, text, quoted=True), "past" if end <= start else ""
+            notes.append(warning(switch, f" changes nothing: {why}.", doubt=False, about=about))
     return notes
 
 
@@ -62,7 +62,8 @@ def with_clock(found: Reading, choices: Choices) -> Reading:
     changes = {key: each for key, each in clock.items() if each not in (None, getattr(shop, key))}
     if choices.hours:
         found = without_plant_hours(found)
-    if changes and found.plant_in_file is not None:
+    is_plant = found.plant_in_file is not None or (choices.plant and shop.calendar)
+    if changes and is_plant:
         found = with_other_calendar(found, changes)
         shop = found.shop
     elif changes:

@@ -8,7 +8,7 @@ import numpy as np
 
 from lefs.io.choices import PlantChoices, Reading
 from lefs.io.notes import ReadError, decided, listed
-from lefs.model import Instance, check_choice
+from lefs.model import InputError, Instance, check_choice
 from lefs.model.calendar import MINUTES
 from lefs.plant import Plant
 from lefs.plant.clock import on_the_clock
@@ -18,6 +18,11 @@ from lefs.store.native import from_json, to_json
 
 def plant_to_json(plant: Plant) -> str:
     """Return the plant as one line of JSON."""
+    if plant.is_resumed:
+        raise InputError(
+            "a file would lose how far the plant's work has come; write the plant as it was "
+            "before, and export its plan"
+        )
     return to_json(plant.shop, {name: getattr(plant, name) for name in PlantChoices._fields})
 
 
@@ -33,7 +38,7 @@ def read_native(record: dict[str, Any]) -> Reading:
     return Reading(shop, "lefs JSON", plant_in_file=PlantChoices(**settings))
 
 
-def _on_same_dates(old: Instance, new: Instance) -> Instance:
+def on_same_dates(old: Instance, new: Instance) -> Instance:
     """Keep the dates of due dates and releases, whose working times another calendar changes."""
     if old.calendar is None or new.calendar is None:
         return new
@@ -65,7 +70,7 @@ def with_other_calendar(found: Reading, changes: dict[str, Any]) -> Reading:
     for name in ("start", "hours"):
         if getattr(shop, name) not in (None, getattr(changed, name)):
             notes.append(decided(f"This overrides the file's {name} ({getattr(shop, name)})."))
-    return replace(found, shop=_on_same_dates(shop, changed), notes=notes)
+    return replace(found, shop=on_same_dates(shop, changed), notes=notes)
 
 
 def without_plant_hours(found: Reading) -> Reading:

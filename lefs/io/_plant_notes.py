@@ -10,6 +10,7 @@ from lefs.plant import Plant
 from lefs.plant.names import name_and_period, stage_named
 
 _MOST_SHOWN = 25  # stages, machines or periods
+_OVER = "it is over before the start"
 _LONGEST_ENTRY = 100  # characters
 
 
@@ -20,7 +21,7 @@ def _why_no_effect(plant: Plant, kind: str, text: str) -> str | None:
     start, unit = plant.shop.calendar.start, timedelta(minutes=MINUTES[str(plant.shop.unit)])
     period = period_of(dates, kind)
     if period.end <= start:
-        return "it is over before the start"
+        return _OVER
     begin, end = (max(period.begin, start) - start) / unit, (period.end - start) / unit
     worked = [
         opening.worked(end) - opening.worked(begin)
@@ -49,8 +50,8 @@ def without_effect(plant: Plant) -> list[Note]:
         without = plant.replace(shop=shop, **{kind: None})
         for text in texts:
             if why := _why_no_effect(without, kind, text):
-                switch = Switch(kind, text, quoted=True)
-                notes.append(warning(switch, f" changes nothing: {why}.", doubt=False))
+                switch, about = Switch(kind, text, quoted=True), "past" if why == _OVER else ""
+                notes.append(warning(switch, f" changes nothing: {why}.", doubt=False, about=about))
     return notes
 
 

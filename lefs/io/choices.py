@@ -36,6 +36,14 @@ class PlantChoices(NamedTuple):
     overtime: Any = None
 
 
+class Again(NamedTuple):
+    """How to plan again, as `lefs.resume` takes it."""
+
+    previous: Any = None
+    progress: Any = None
+    freeze: Any = None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Choices:
     """The switches for what a file leaves open; `lefs.read` describes them."""
@@ -140,7 +148,8 @@ class Reading:
     `roles` gives the heading of each column that is used and is no machine, and `sheet` the
     workbook's sheet. `texts` holds the columns that could name the jobs' groups. `is_table` says
     whether the file has columns with roles at all, and `made` holds a column with that role.
-    `plant` is None for a line. It is made from `plant_in_file` and the user's `plant_asked`.
+    `plant` is None for a line. It is made from `plant_in_file` and the user's `plant_asked`, and
+    stands where `again` and the progress in the file's `table` put it.
     """
 
     shop: Instance
@@ -154,6 +163,9 @@ class Reading:
     plant: Plant | None = None
     plant_in_file: PlantChoices | None = field(default=None, repr=False)
     plant_asked: PlantChoices | None = field(default=None, repr=False)
+    again: Again = field(default=Again(), repr=False)
+    table: Any = field(default=None, repr=False, compare=False)  # a `Grid`
+    choices: Choices | None = field(default=None, repr=False, compare=False)
 
     @property
     def to_solve(self) -> Instance | Plant:

@@ -149,9 +149,9 @@ def warning(*parts: str | Switch, doubt: bool = True, **more: Any) -> Note:
     return note
 
 
-def outcome(text: str) -> Note:
+def outcome(*parts: str | Switch) -> Note:
     """Note something about the plan, and not about the reading."""
-    note = Note(text)
+    note = Note(*parts)
     note.kind = Kind.OUTCOME
     return note
 

@@ -7,8 +7,12 @@ from datetime import date
 from typing import Any
 
 from lefs.io._plant_notes import counts_settled, without_effect
-from lefs.io.choices import PlantChoices, Reading
+from lefs.io.choices import Again, Choices, PlantChoices, Reading
+from lefs.io.floor.progress import progress_in_orders
+from lefs.io.floor.resuming import errors_of, where_it_stands
+from lefs.io.floor.table import title_of
 from lefs.io.notes import Note, ReadError, Switch, decided, listed, warning
+from lefs.io.sources import Source
 from lefs.model.working_hours import OverlappingHours, overlap_in
 from lefs.plant import Plant
 from lefs.plant.names import name_and_period, stage_named
@@ -60,7 +64,8 @@ def split_choices(given: Mapping[str, Any], notes: list[Note]) -> dict[str, Any]
     counts, overtake = choices.pop("counts", None), choices.pop("overtake", False)
     if isinstance(counts, Mapping | list | tuple) and not counts:
         counts = None
-    if overtake or counts is not None or any(named.values()):
+    plans_again = [choices.pop(name, None) is not None for name in Again._fields]
+    if overtake or any(plans_again) or counts is not None or any(named.values()):
         choices["plant"] = PlantChoices(counts, **named)
     return choices
 
@@ -117,3 +122,24 @@ def with_plant(found: Reading) -> Reading:
             notes.append(warning(f"{name or 'the plant'}: {overlap}"))
     earlier = found.notes if asked.counts is None else counts_settled(found.notes, plant)
     return replace(found, plant=plant, notes=list(dict.fromkeys([*earlier, *notes])))
+
+
+def resumed(found: Reading, source: Source) -> Reading:
+    """Return the reading with its plant where it stands now, if anything says where that is."""
+    if found.plant is None:
+        return found
+    choices, said, title = found.choices or Choices(), list[Note](), title_of(source)
+    reports, has_previous = [], found.again.previous is not None
+    if found.table is not None:
+        with errors_of(title):
+            reports = progress_in_orders(found.table, found.roles, title, found.shop, choices, said)
+    if not reports and all(each is None for each in found.again):
+        return found
+    plant, notes = where_it_stands(found.plant, found.again, choices, reports)
+    settled = {"progress"} if reports else set()
+    if has_previous:  # a closure that is over may still have held that plan up
+        settled |= {"past", "begun"}
+    elif found.again.progress is not None:
+        settled |= {"begun"}
+    earlier = [note for note in found.notes if getattr(note, "about", "") not in settled]
+    return replace(found, plant=plant, notes=list(dict.fromkeys([*earlier, *said, *notes])))

@@ -15,9 +15,9 @@ from lefs.io.benchmarks.matrices import read_benchmarks
 from lefs.io.benchmarks.other_layouts import check_language
 from lefs.io.cells.delimited import delimiter_of, split_text
 from lefs.io.cells.grid import Grid
-from lefs.io.cells.source import MAX_CELLS, decoded, file_bytes
+from lefs.io.cells.source import file_bytes
 from lefs.io.cells.values import Rows, is_value
-from lefs.io.choices import Choices, Reading
+from lefs.io.choices import Again, Choices, Reading
 from lefs.io.notes import (
     Message,
     Note,
@@ -30,8 +30,10 @@ from lefs.io.notes import (
     message_of,
     plural,
 )
-from lefs.io.plants import split_choices, with_plant
+from lefs.io.plants import resumed, split_choices, with_plant
 from lefs.io.products import by_product, notes_on_law, with_pieces
+from lefs.io.sources import Source as Source
+from lefs.io.sources import sheets_of, text_of
 from lefs.io.tables.changeovers import with_changeovers
 from lefs.io.tables.extent import check_top
 from lefs.io.tables.finding import find_table
@@ -44,19 +46,8 @@ from lefs.model.working_hours import OverlappingHours
 from lefs.plant import Plant
 from lefs.store.files import PathLike
 
-Source = PathLike | pd.DataFrame
 _LEARNING = ("learning_index", "learning_rate", "law")
-_PLANT = ("counts", "overtake")
-
-
-def _text(content: bytes, choices: Choices, notes: list[Note]) -> str:
-    text = decoded(content, choices.encoding, notes)
-    text = re.sub(r"(?m)^```\w*$", "", text)  # pasted from Markdown
-    if not text.strip():
-        raise ReadError("the file is empty")
-    if sum(map(text.count, [*",;|\t\n", *(f"{digit} " for digit in range(10))])) > MAX_CELLS:
-        raise ReadError(f"the file is past the limit of {MAX_CELLS:,} cells")
-    return text
+_PLANT = ("counts", "overtake", *Again._fields)
 
 
 def _read_text(text: str, choices: Choices) -> list[Reading]:
@@ -88,7 +79,7 @@ def _changeover_rows(
         if len(filled) != 1:
             raise ReadError(f"a workbook of setups must have one sheet, and this has {len(filled)}")
         return next(iter(filled.values())).rows, ""
-    delimiter = delimiter_of(text := _text(content, choices, notes))
+    delimiter = delimiter_of(text := text_of(content, choices, notes))
     return split_text(text, delimiter), delimiter
 
 
@@ -99,7 +90,7 @@ def _read(source: Source, choices: Choices) -> list[Reading]:
     elif is_workbook(content := file_bytes(Path(source).expanduser())):
         found = read_sheets(book := sheets(content, choices), choices)
     else:
-        found = _read_text(_text(content, choices, notes), choices)
+        found = _read_text(text_of(content, choices, notes), choices)
     for each in found:
         if not each.is_table and (choices.columns or choices.per_piece):
             switches = Message(Switch("columns"), " and ", Switch("per_piece"))
@@ -117,14 +108,8 @@ def _read(source: Source, choices: Choices) -> list[Reading]:
 
 def tables_of(source: Source, choices: Choices) -> dict[str, tuple[Grid, list[Note]]]:
     """Return each sheet's table with its notes, for a reader of something else than shops."""
-    notes, delimiter, tables = list[Note](), "", {}
-    if isinstance(source, pd.DataFrame):
-        book = {"": Sheet(frame_rows(source))}
-    elif is_workbook(content := file_bytes(Path(source).expanduser())):
-        book = sheets(content, choices, of_shops=False)
-    else:
-        delimiter = delimiter_of(text := _text(content, choices, notes))
-        book = {"": Sheet(split_text(text, delimiter))}
+    notes, tables = list[Note](), {}
+    book, delimiter = sheets_of(source, choices, notes)
     for name, sheet in book.items():
         if any(is_value(cell) for row in sheet.rows for cell in row):
             said = notes + sheet.notes
@@ -165,6 +150,7 @@ def _readings(path: Source, choices: dict[str, Any]) -> list[Reading]:
     for name in choices:
         check_choice("argument", name, [*of_files, *_PLANT, *_LEARNING, "between", "strict"])
     notes: list[Note] = []
+    again = Again(*map(choices.get, Again._fields))
     choices = split_choices(choices, notes)
     index, rate, text = (choices.pop(name, None) for name in _LEARNING)
     law, between = chosen_law(index, rate, text, notes), choices.pop("between", None)
@@ -177,15 +163,17 @@ def _readings(path: Source, choices: dict[str, Any]) -> list[Reading]:
     for number, each in enumerate(found, 1):
         name = each.shop.name or (stem if len(found) == 1 else f"{stem}-{number}")
         titled = replace(each, shop=each.shop.with_name(name), plant_asked=options.plant)
+        titled = replace(titled, again=again, choices=options)
         named.append(_overridden(titled, law, between, notes))
     return named
 
 
 def _with_plant(path: Source, found: Reading) -> Reading:
     try:
-        return with_plant(found)
+        found = with_plant(found)
     except InputError as error:
         raise ReadError(f"{_title(path)}: ", message_of(error)) from None
+    return resumed(found, path)
 
 
 def _lines(path: Source, choices: dict[str, Any]) -> list[Reading]:
@@ -276,6 +264,9 @@ def read(path: Source, instance: int | str | None = None, **choices: Any) -> Ins
         closures or overtime with a name, such as "CNC: Mon-Fri 06:00-22:00", in a list or a dict.
     overtake : bool
         Return a `Plant`, in which each stage has its own order, though nothing else is special.
+    previous, progress, freeze
+        Return a `Plant` as it stands at `start`, as `lefs.resume` does. A plant also takes the
+        status and the quantity done that the orders give.
     dates : "day-first" or "month-first"
     setups : str or path
         The sheet or file with a table of changeovers.

@@ -13,7 +13,6 @@ from lefs.kernels import kernel, step
 from lefs.kernels.moves import shift
 from lefs.model import Floats, Ints
 from lefs.plant.decoding import (
-    ANY_MACHINE,
     Draft,
     Scratch,
     copy_of,
@@ -22,6 +21,7 @@ from lefs.plant.decoding import (
     time_stage,
     value_of,
 )
+from lefs.plant.floor import ANY_MACHINE
 from lefs.plant.pacing import batches, between
 from lefs.plant.run import PlantSearch
 from lefs.plant.timing import PlantTiming

@@ -9,10 +9,9 @@ from lefs.kernels import kernel, step
 from lefs.kernels.costs import lateness, lateness_cost
 from lefs.kernels.laws import duration, later, state_size
 from lefs.model import Floats, Ints
-from lefs.plant.floor import Plan, Task
+from lefs.plant.floor import ANY_MACHINE, Plan, Task
 from lefs.plant.timing import PlantTiming, clock_at, worked_until
 
-ANY_MACHINE = -1
 # How one order of all the jobs becomes an order for each stage:
 SAME_ORDER = 0
 BY_ARRIVAL = 1  # a job's first stage keeps the order, and later ones take jobs as they come

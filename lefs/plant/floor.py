@@ -1,15 +1,17 @@
 """Where a plant stands at its start: what is left to do, and what its machines are doing."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from lefs.model import Flags, Floats, Instance, Ints
 from lefs.model.pieces import Pieces
+from lefs.plant.resuming.records import History
 
 NO_GROUP = -1
+ANY_MACHINE = -1  # of its stage: the one that finishes the job first
 
 
 class Task(NamedTuple):
@@ -22,12 +24,20 @@ class Task(NamedTuple):
 Plan = tuple[tuple[Task, ...], ...]  # for each stage, its tasks in its order
 
 
+class Replay(NamedTuple):
+    """The lengths that a task had in an earlier plan."""
+
+    setup: float
+    work: float
+
+
 class Kept(NamedTuple):
     """A task that stays first on its machine, whatever is planned."""
 
     task: Task
     is_running: bool
     planned_start: float = math.inf  # so that it waits no longer for its turn to learn
+    replay: Replay | None = None  # with these, it starts and ends just as it was planned
 
 
 class Previous(NamedTuple):
@@ -35,6 +45,11 @@ class Previous(NamedTuple):
 
     plan: Plan  # of the tasks that are neither finished nor kept
     finish: Floats  # [job]: when it was to be done, or NaN if it is new
+    was_late: dict[int, bool]  # by job, if that plan gave its due dates
+    dropped: tuple[str, ...]  # its unfinished jobs that are gone
+    objective: str | None
+    as_it_was: "Floor | None" = None  # if nothing is new: the floor with all of that plan kept
+    stands: bool = False  # this is that floor
 
 
 def setups_after(shop: Instance, stage: int, group: int) -> Floats:
@@ -66,6 +81,7 @@ class Floor:
     kept: tuple[tuple[Kept, ...], ...]  # for each stage, in its order
     is_resumed: bool = False
     previous: Previous | None = None
+    remembered: History | None = None  # what it has to hand on of groups that are gone
 
     @classmethod
     def fresh(cls, shop: Instance, stage_of: Ints) -> Self:
@@ -91,3 +107,15 @@ class Floor:
         for stage, kept in enumerate(self.kept):
             free[[each.task.job for each in kept], stage] = False
         return free
+
+    def timed_anew(self) -> Self:
+        """Return the floor with the same tasks kept, but not the times that they once had."""
+        kept = (tuple(each._replace(replay=None) for each in stage) for stage in self.kept)
+        return replace(self, kept=tuple(kept))
+
+    def unfrozen(self) -> Self:
+        """Return the floor with only the running tasks kept."""
+        running = (
+            tuple(Kept(each.task, True) for each in kept if each.is_running) for kept in self.kept
+        )
+        return replace(self, kept=tuple(running))

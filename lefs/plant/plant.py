@@ -172,8 +172,14 @@ class Plant:
         vars(plant).update(floor=floor)
         return plant
 
+    def afresh(self) -> Plant:
+        """Return the same plant with all its work still to do."""
+        return self.at(Floor.fresh(self.shop, self.stage_of))
+
     def replace(self, **changes: Any) -> Plant:
         """Return the same plant with other values for some arguments."""
+        if self.is_resumed:
+            raise InputError("change the plant first, and then let lefs.resume say where it stands")
         names = "shop", "counts", "hours", "closed", "overtime"
         return Plant(**{name: getattr(self, name) for name in names} | changes)
 
@@ -315,7 +321,7 @@ class Plant:
     def _identity(self) -> tuple[Any, ...]:
         clock = [getattr(self.shop, name) for name in ("unit", "start", "hours", "closed")]
         periods = self.shop.overtime, self.closed, self.overtime
-        return self.shop, self.counts, self.hours, *clock, *periods
+        return self.shop, self.counts, self.hours, *clock, *periods, self.is_resumed and self.floor
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Plant):

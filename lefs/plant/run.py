@@ -27,6 +27,7 @@ from lefs.search.budget import Budget
 # The rough cost of an operation, in a line's table lookups.
 _COST_OF_OPERATION, _COST_OF_MACHINE, _COST_OF_CALENDAR, _COST_OF_PIECES = 5, 4, 20, 40
 _COST_OF_EVALUATION, _COST_OF_CALL = 150, 20_000  # besides its operations
+_SECONDS_TO_CHECK = 3e-5  # an operation, in the simulation at the end
 _DEFAULT_WORK = 6_000_000_000  # some seconds
 _MOST_EVALUATIONS = 5_000  # by default, for each place that an operation could take
 
@@ -70,7 +71,8 @@ class PlantSearch(Search):
         began = clock()  # laying a large plant out takes a while, and counts
         self.plant, self.seed, self.form = plant, seed, form or plant_timing(plant, objective)
         if method.time_limit:
-            method = replace(method, time_limit=max(method.time_limit - (clock() - began), 1e-9))
+            spent = clock() - began + _SECONDS_TO_CHECK * plant.shop.times.size * (form is None)
+            method = replace(method, time_limit=max(method.time_limit - spent, 1e-9))
         self.time_limit = method.time_limit or math.inf
         self.scratch, self._trial = new_scratch(self.form), new_draft(self.form)
         self._best_draft: Draft | None = None  # if the best is no mere sequence

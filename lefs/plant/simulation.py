@@ -49,13 +49,15 @@ def simulate(plant: Plant, plan: Plan) -> Outcome:
         tasks = [*kept, *(Kept(task, is_running=False) for task in planned)]
         jobs, machines = np.array([each.task for each in tasks], dtype=np.int64).reshape(-1, 2).T
         times, last_start = actual_times(shop, floor, stage, jobs, machines).tolist(), 0.0
-        for place, ((job, machine), is_running, planned_start) in enumerate(tasks):
+        for place, ((job, machine), is_running, planned_start, replay) in enumerate(tasks):
             if place == len(kept):  # kept work on a broken machine must not hold the others up
                 last_start = 0.0
             opening, work = plant.openings[machine], times[place]
             setup = 0.0 if is_running else float(setups[machine][job])
             turn = min(last_start, planned_start) if in_order and not is_running else 0.0
             ready = 0.0 if is_running else max(arrival[job], turn)
+            if replay is not None:
+                (setup, work), ready = replay, planned_start
             # In the machine's working time, its pauses do not exist.
             begun = max(worked[machine] + scale * setup, opening.worked(ready))
             worked[machine] = begun + scale * work

@@ -14,7 +14,8 @@ from lefs.plant.decoding import Draft, draft_of, plan_of, retime
 from lefs.plant.plant import Plant
 from lefs.plant.result import PlantResult
 from lefs.plant.run import PlantSearch, default_budget
-from lefs.plant.simulation import Outcome, check_complete, simulate
+from lefs.plant.simulation import Outcome, check_complete, nothing, simulate
+from lefs.plant.timing import plant_timing
 from lefs.search import TOLERANCE, Method
 from lefs.search.running import carry_out, concluded
 
@@ -28,6 +29,28 @@ def _in_order_of_start(plant: Plant, outcome: Outcome) -> Ints:
     for place, operation in reversed(list(enumerate(outcome.operations))):
         start[operation.job] = operation.start, place
     return frozen(np.array(sorted(start, key=start.__getitem__), dtype=np.int64))
+
+
+def _bound(search: PlantSearch) -> float:
+    """Return a bound for every schedule: also for those that move what the user has frozen."""
+    plant, objective = search.plant, search.objective
+    if not any(plant.floor.kept):
+        return lower_bound(plant, search.form, objective)
+    plant = plant.at(plant.floor.unfrozen())
+    return lower_bound(plant, plant_timing(plant, objective), objective)
+
+
+def _standing_plan(plant: Plant, objective: Objective) -> Plant:
+    """Return the plant with all of its earlier plan kept, if neither it nor the aim has changed."""
+    previous = plant.floor.previous
+    if (
+        previous is None
+        or previous.as_it_was is None
+        or previous.objective not in (None, str(objective))
+    ):
+        return plant
+    nothing_free = previous._replace(plan=nothing(plant), stands=True)
+    return plant.at(replace(previous.as_it_was, previous=nothing_free))
 
 
 def _searched(
@@ -49,13 +72,16 @@ def _searched(
     def work() -> None:
         if old is not None:
             search.offer_draft(old)
-        if is_auto:
-            search.raise_bound(lower_bound(plant, search.form, objective))
         if not search.form.visits.any():
             search.evaluate(search.best)
-        elif is_auto:
+        if is_auto:
+            bound = _bound(search)
+            # A plan that stands has its own rounded times, which may be a little below it.
+            if not (previous and previous.stands and bound > search.best_value):
+                search.raise_bound(bound)
+        if search.form.visits.any() and is_auto:
             auto(search, method)
-        else:
+        elif search.form.visits.any():
             method.run(search)
 
     stopped = carry_out(search, work, method.title(), progress)
@@ -63,7 +89,8 @@ def _searched(
         return search, old, stopped
     if not share or stopped == "interrupted":
         return search, search.best_draft, stopped
-    second = search.continued(with_share(method, 1 - (1 - share) * search.share))
+    rest = with_share(method, 1 - (1 - share) * search.share)
+    second = search.continued(rest)
     promised = np.full(len(plant.jobs), np.nan) if previous is None else previous.finish
     drafts = [search.best_draft]
     second.offer_draft(drafts[0])  # for its progress to show
@@ -93,6 +120,7 @@ def solve_plant(
         raise InputError("the method exact proves only a line's optimum; for a plant, use auto")
     objective.check(plant.on_clock)
     plant.shop.ask_law_anew()
+    plant = _standing_plan(plant, objective)
     method.check_shop(plant.shop)
     if not (method.iterations or method.evaluations or method.time_limit):
         method = replace(method, **default_budget(plant, method))

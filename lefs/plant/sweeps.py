@@ -19,7 +19,8 @@ from lefs.kernels.laws import later
 from lefs.kernels.moves import shift
 from lefs.model import MAKESPAN, Floats, Ints
 from lefs.plant.bounds import least_times
-from lefs.plant.decoding import ANY_MACHINE, Draft, copy_of, sort_by
+from lefs.plant.decoding import Draft, copy_of, sort_by
+from lefs.plant.floor import ANY_MACHINE
 from lefs.plant.pacing import batches, between
 from lefs.plant.run import PlantSearch
 

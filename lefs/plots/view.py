@@ -48,6 +48,7 @@ class View:
     """
 
     is_line = True
+    follows_a_plan = False  # an earlier one
 
     def __init__(self, result: Result) -> None:
         self.result = result
@@ -111,6 +112,7 @@ class _PlantView(View):
     def __init__(self, result: PlantResult) -> None:
         self.result = result
         self.shop = result.plant.on_clock
+        self.follows_a_plan = result.plant.floor.previous is not None
         self.machines = result.plant.machines
         self.stage_of = result.plant.stage_of.tolist()
 

@@ -115,7 +115,7 @@ def test_ways_to_write_a_closure(closed, minutes):
         ({"closed": "2027-03-26 12:00 to 08:00"}, "ends before it begins"),
         ({"closed": "2027-02-30"}, "2027-02-30"),
         ({"closed": "2027-03-26 08:00"}, "is written as"),
-        ({"closed": "CNC: 2027-03-26"}, "for the whole shop"),
+        ({"closed": "CNC: 2027-03-26"}, "is written as"),
         ({"overtime": "2027-03-27"}, "needs its hours"),
         ({"closed": "2027-03-26", "start": None}, "need a start"),
     ],

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
+from lefs.io.plans.changes import changes
 from lefs.io.plans.findings import findings
 from lefs.io.plans.page import as_html
 from lefs.io.plans.schedules import as_csv, as_xlsx
@@ -70,6 +71,7 @@ def export(result: Result, path: PathLike, notes: Sequence[str] = ()) -> None:
     The file appears whole or not at all. `notes` are shown in the workbook and the page.
     """
     check_output(path)
+    notes = [*(line for line in changes(result) if line not in notes), *notes]
     content: str | bytes
     match Path(path).suffix.lower():
         case ".csv":

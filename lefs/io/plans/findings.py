@@ -3,6 +3,7 @@
 import pandas as pd
 
 from lefs.io.notes import Message, Switch, listed
+from lefs.io.plans.changes import earlier_days
 from lefs.io.plans.dates import dated_jobs
 from lefs.io.plans.lateness import late_jobs, lateness_in
 from lefs.io.plans.machines import machine_use
@@ -95,7 +96,7 @@ def assessment(view: View) -> list[str]:
     lines = [
         f"{result.heading}: {value_words(view, result.value)}, {_quality(result)}.",
         *_one_order(view),
-        _saving(view),
+        *([] if view.follows_a_plan else [_saving(view)]),
     ]
     if result.due_date is not None:
         date = shop.calendar and shop.calendar.moment(result.due_date, end=True)
@@ -130,6 +131,8 @@ def job_table(result: Result) -> pd.DataFrame:
         words[name] = [moment_in(shop, row, name) for row in rows]
     if "weight" in table:
         words["weight"] = [amount(weight) for weight in table["weight"]]
+    if view.follows_a_plan:
+        words["was"] = earlier_days(result)
     if "lateness" in table:
         words["late by"] = [lateness_in(view, row) for row in rows]
     return words

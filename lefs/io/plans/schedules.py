@@ -9,8 +9,9 @@ from typing import Any
 import pandas as pd
 
 from lefs.io.notes import doubts, outcomes_among, routine_among
-from lefs.io.plans.dates import dated_jobs, dated_operations
+from lefs.io.plans.dates import dated_jobs, dated_operations, due_date
 from lefs.io.plans.findings import findings
+from lefs.io.plans.history import HEADING, history_cells
 from lefs.io.plans.machines import bottleneck, machine_use
 from lefs.io.plans.orders import groups_and_quantities
 from lefs.io.plans.work_lists import work_lists
@@ -38,6 +39,14 @@ def _schedule(view: View, *, with_unit: bool) -> pd.DataFrame:
         table["unit"] = shop.unit
     for name, by_job in groups_and_quantities(shop).items():
         table[name] = pd.Series([by_job[job] for job in table["job"]], dtype=object)
+    if shop.calendar is None:
+        return table
+    if shop.due is not None:
+        dates = {
+            job: due_date(shop, job, due) for job, due in zip(shop.jobs, shop.due, strict=True)
+        }
+        table["due_date"] = pd.Series([dates[job] for job in table["job"]], dtype=object)
+    table[HEADING] = pd.Series(history_cells(view.result, len(table)), dtype=object)
     return table
 
 
@@ -109,7 +118,7 @@ def _write_sheet(book: Any, name: str, table: pd.DataFrame, unit: str | None) ->
         sheet.write_string(0, column, heading, bold)
     for row, cells in enumerate(table.itertuples(index=False), 1):
         for column, cell in enumerate(cells):
-            if cell is None or cell in (math.inf, -math.inf):  # the job has no deadline
+            if cell is None or cell in (math.inf, -math.inf, ""):  # such as no deadline
                 continue
             if isinstance(cell, datetime) and cell >= _FIRST_DATE:
                 if headings[column] == "due_date" and cell.time() == time():
@@ -127,7 +136,7 @@ def _write_sheet(book: Any, name: str, table: pd.DataFrame, unit: str | None) ->
 
 def _width(heading: str, cells: pd.Series) -> int:
     """In letters. The writer's `autofit` is slow, and does not see formats."""
-    if heading.endswith("_date"):
+    if heading.endswith("_date") or heading == HEADING:
         return 21
     if cells.dtype == float:
         return 14

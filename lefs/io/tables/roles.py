@@ -46,6 +46,10 @@ def heading_role(grid: Grid, column: int) -> str | None:
 
 def one_of_each(grid: Grid, roles: Roles, named: Roles, notes: list[Note]) -> None:
     """Where two columns claim one role, keep the user's, or else the first."""
+    counts = [c for c in roles if roles[c] == "quantity"]
+    done = [c for c in counts if c not in named and headings.counts_pieces_done(grid.name(c))]
+    if len(done) < len(counts):  # beside the quantity that was ordered, they are progress
+        roles |= dict.fromkeys(done, "unused")
     for role in FIELDS:
         first, *others = sorted(
             [c for c in roles if roles[c] == role] or [0], key=lambda c: c not in named

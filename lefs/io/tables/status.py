@@ -6,7 +6,7 @@ from lefs import headings
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import Cell, is_number, label
 from lefs.io.choices import Choices
-from lefs.io.notes import Note, ReadError, Switch, column_switch, guessed, left_out, listed
+from lefs.io.notes import Note, ReadError, Switch, column_switch, decided, guessed, left_out, listed
 from lefs.io.tables.roles import Roles
 
 _MOST_STATES = 20  # a column with more different cells holds no status
@@ -28,6 +28,24 @@ def _is_tick_box(grid: Grid, column: int) -> bool:
     return _is_over(grid.name(column)) and all(map(_is_ticked, answers - unticked))
 
 
+def _may_be_progress(name: str, states: set[Cell]) -> bool:
+    if headings.counts_pieces_done(name):
+        return any(label(state) != "0" for state in states)
+    return len(states) > 1 and headings.has(name, "status done progress")
+
+
+def _for_a_plant(*parts: str | Switch) -> Note:
+    """Note progress that a line cannot take. A plant takes it, and drops the note."""
+    advice = (
+        " With ",
+        Switch("overtake"),
+        " or ",
+        Switch("previous"),
+        ", only what is left is planned.",
+    )
+    return decided(*parts, *advice, doubt=True, about="progress")
+
+
 def _status_columns(grid: Grid, roles: Roles, choices: Choices, notes: list[Note]) -> list[int]:
     """Return the columns with the orders' own status. "Material status" is none, and is a doubt."""
     ignored = {column for name in choices.ignore for column in grid.find(name)}
@@ -38,9 +56,13 @@ def _status_columns(grid: Grid, roles: Roles, choices: Choices, notes: list[Note
         numeric = any(map(is_number, states))
         if _is_tick_box(grid, column) or (is_own and not numeric):
             found.append(column)
-        elif numeric and len(states) > 1 and headings.has(name, "status done progress"):
+        elif numeric and _may_be_progress(name, states):
             planned = f"Every order is planned in full, whatever stands under {name}; "
-            notes.append(guessed(planned, Switch("ignore", name, quoted=True), " confirms it."))
+            confirm = Switch("ignore", name, quoted=True), " confirms it."
+            if headings.counts_pieces_done(name):
+                notes.append(_for_a_plant(planned, *confirm))
+            else:
+                notes.append(guessed(planned, *confirm))
         elif len(states) <= _MOST_STATES:
             # Under another status, such as a material's, one word among several will do.
             says = partial(headings.has, concepts="done cancelled")
@@ -77,7 +99,9 @@ def finished_rows(
         if unknown := sorted(each for each in others if not headings.only(each, "open")):
             planned = f"Orders whose {name} is {listed(unknown)} are planned in full; "
             advice = Switch("ignore", "LABEL"), " leaves one out, and ", Switch("keep", "STATUS")
-            notes.append(guessed(planned, *advice, " confirms a status."))
+            is_begun = all(headings.only(each, "running waiting unstarted") for each in unknown)
+            about = "begun" if is_begun else ""
+            notes.append(decided(planned, *advice, " confirms a status.", doubt=True, about=about))
     rows = set(over) if row_a_job else _whole_jobs(grid, roles, job_of, set(over), notes)
     if len(rows) == len(job_of):
         raise ReadError("every order is done or cancelled; ", Switch("keep", "LABEL"), " plans one")
@@ -103,6 +127,6 @@ def _whole_jobs(
     touched = list(dict.fromkeys(job_of[row] for row in sorted(over)))
     if begun := [job for job in touched if job in unfinished]:
         planned = f"Planned in full, though some operations are done: {listed(begun)}."
-        notes.append(guessed(planned, " Write 0 for a time that is no longer needed."))
+        notes.append(_for_a_plant(planned))
     finished = set(touched) - unfinished
     return {row for row, job in job_of.items() if job in finished}

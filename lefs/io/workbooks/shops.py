@@ -31,8 +31,8 @@ def _read_grid(grid: Grid, choices: Choices, notes: list[Note]) -> Reading:
     check_shape(grid, notes)
     guesses: list[Note] = []
     if roles := long_roles(grid, choices, guesses):
-        return read_long(grid, roles, choices, notes + guesses)
-    return read_wide(grid, choices, list(notes))
+        return replace(read_long(grid, roles, choices, notes + guesses), table=grid)
+    return replace(read_wide(grid, choices, list(notes)), table=grid)
 
 
 def read_table(rows: Rows, choices: Choices, delimiter: str = "") -> Reading:

@@ -1,0 +1,1 @@
+"""Where the shop stands: an exported plan, and reports of progress, read back."""

@@ -1,0 +1,166 @@
+"""Read an exported plan back, as it was written or as a spreadsheet has saved it."""
+
+import math
+from datetime import datetime, timedelta
+
+import numpy as np
+
+from lefs import headings
+from lefs.io.cells.dates import counted_date, date_in
+from lefs.io.cells.grid import Grid
+from lefs.io.cells.values import Cell, Numbers, label
+from lefs.io.choices import Choices
+from lefs.io.floor.table import table_under
+from lefs.io.notes import Note, ReadError, Switch, guessed
+from lefs.io.plans.history import HEADING, history_from
+from lefs.io.workbooks.values import Sheet
+from lefs.model import Instance
+from lefs.model.calendar import minutes_in
+from lefs.plant.resuming.records import OldPlan, Planned
+
+_NEEDED = {"job", "machine", "start", "finish"}
+
+
+class _Table:
+    """One sheet of a plan."""
+
+    def __init__(self, grid: Grid, title: str, shop: Instance) -> None:
+        self.grid, self.title, self.shop = grid, title, shop
+        self.rows = range(1, len(grid.cells))
+        self._column = {grid.name(c).casefold(): c for c in range(len(grid.cells[0]))}
+        lengths = [name for name in ("start", "finish", "setup", "work") if name in self]
+        cells = (cell for name in lengths for cell in self.cells(name))
+        self._numbers = Numbers(cells, Choices(), [], grid.delimiter)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._column
+
+    def cells(self, name: str) -> list[Cell]:
+        return self.grid.column(self._column[name])
+
+    def labels(self, name: str) -> list[str]:
+        if "" in (cells := self.cells(name)):
+            raise self.grid.misfit(cells.index("") + 1, self._column[name], name)
+        return list(map(label, cells))
+
+    def numbers(self, name: str) -> list[float]:
+        column = self._column[name]
+        return [self.grid.number(row, column, self._numbers, "number") for row in self.rows]
+
+    def lengths(self, name: str) -> list[float]:
+        """Return a column of times, in the shop's unit."""
+        units = self.cells("unit") if "unit" in self else [""] * len(self.rows)
+        shop, lengths = self.shop, []
+        for row, cell, named in zip(self.rows, self.cells(name), units, strict=True):
+            value, own = self._numbers.measure(cell)
+            if not math.isfinite(value):
+                raise self.grid.misfit(row, self._column[name], "time")
+            unit = own or (named and headings.unit_named(str(named))) or shop.unit
+            ratio = minutes_in(str(unit), shop.hours) / minutes_in(str(shop.unit), shop.hours)
+            lengths.append(value * ratio)
+        return lengths
+
+    def _date(self, cell: Cell, day_first: bool) -> datetime | None:
+        if isinstance(cell, str) and cell.endswith(" 24:00"):  # as a workbook shows a day's end
+            day = self._date(cell.removesuffix(" 24:00"), day_first)
+            return day and day + timedelta(days=1)
+        if isinstance(cell, str) and cell[4:5] == "-":
+            try:
+                return datetime.fromisoformat(cell).replace(tzinfo=None)  # far quicker
+            except ValueError:
+                pass
+        date = date_in(cell, day_first) or counted_date(self._numbers(cell), self.grid.epoch)
+        return date and date.replace(tzinfo=None)
+
+    def dates(self, name: str, day_first: bool) -> list[datetime | None]:
+        """Return a column of dates. Only a due date may be missing."""
+        known = {cell: self._date(cell, day_first) for cell in set(self.cells(name))}
+        for row, cell in enumerate(self.cells(name), 1):
+            if known[cell] is None and (cell != "" or name != "due_date"):
+                raise self.grid.misfit(row, self._column[name], "date")
+        return [known[cell] for cell in self.cells(name)]
+
+    def misfit_of(self, day_first: bool) -> tuple[int, timedelta]:
+        """Return how badly the dates suit a reading: out of order, and then far from now."""
+        assert self.shop.calendar is not None
+        dates = [self._date(cell, day_first) or datetime.max for cell in self.cells("start_date")]
+        in_order = [dates[row] for row in np.argsort(self.lengths("start"), kind="stable")]
+        now = self.shop.calendar.start
+        faults = in_order.count(datetime.max) + (in_order != sorted(in_order))
+        return faults, max(abs(in_order[0] - now), abs(in_order[-1] - now))
+
+
+def _rows(table: _Table, day_first: bool) -> list[Planned]:
+    is_line, count = "stage" not in table, len(table.rows)
+    start = table.lengths("start")
+    work = np.subtract(table.lengths("finish"), start) if is_line else table.lengths("work")
+    has_setup_dates = "setup_start_date" in table
+    columns = [
+        [f"{table.title}, row {number}" for number in table.grid.row_numbers[1:]],
+        table.labels("job"),
+        table.labels("machine" if is_line else "stage"),
+        table.labels("machine"),
+        table.lengths("setup") if "setup" in table else [0.0] * count,
+        list(map(float, work)),
+        table.dates("start_date", day_first),
+        table.dates("finish_date", day_first),
+        table.dates("setup_start_date", day_first) if has_setup_dates else [None] * count,
+        start,
+    ]
+    return [Planned(*cells) for cells in zip(*columns, strict=True)]
+
+
+def _tables(
+    book: dict[str, Sheet], title: str, delimiter: str, shop: Instance
+) -> tuple[list[_Table], list[_Table]]:
+    """Return the sheets of operations, and any of jobs."""
+    operations, jobs = list[_Table](), list[_Table]()
+    for name, sheet in book.items():
+        grid = table_under(
+            sheet, lambda row: {"job", "finish"} <= set(map(str.casefold, row)), delimiter
+        )
+        if grid is not None and len(grid.cells) > 1 and not name.startswith("work lists"):
+            table = _Table(grid, title if name in ("", "schedule") else f"{title}, {name}", shop)
+            (operations if all(each in table for each in _NEEDED) else jobs).append(table)
+    if not operations:
+        raise ReadError(
+            "this is no plan that lefs has written: that has the columns job, machine, start and "
+            "finish, in a .csv or .xlsx file"
+        )
+    for table in operations:
+        needed = ["start_date", "finish_date", *(["work"] if "stage" in table else [])]
+        if "start_date" not in table and "finish_date" not in table:
+            raise ReadError("the plan has no dates; make it with ", Switch("start"))
+        if missing := [name for name in needed if name not in table]:
+            raise ReadError(f"the plan has lost its column {missing[0]}")
+    return operations, jobs
+
+
+def read_plan(
+    book: dict[str, Sheet], title: str, delimiter: str, shop: Instance, notes: list[Note]
+) -> OldPlan:
+    """Read a plan's sheets, for a shop whose start is now."""
+    operations, jobs = _tables(book, title, delimiter, shop)
+    day_first = min((True, False), key=operations[0].misfit_of)
+    rows = [row for table in operations for row in _rows(table, day_first)]
+    groups, quantities = dict[str, str](), dict[str, float]()
+    due: dict[str, datetime | None] = {}
+    for table in (*jobs, *operations):
+        labels = list(map(label, table.cells("job")))
+        if "group" in table:
+            groups |= dict(zip(labels, map(label, table.cells("group")), strict=True))
+        if "quantity" in table:
+            quantities |= dict(zip(labels, table.numbers("quantity"), strict=True))
+        if "due_date" in table:
+            due |= dict(zip(labels, table.dates("due_date", day_first), strict=True))
+    cells = [cell for table in operations if HEADING in table for cell in table.cells(HEADING)]
+    history, is_line = history_from(list(map(label, cells))), "stage" not in operations[0]
+    if history is None and not is_line:
+        notes.append(
+            guessed(
+                f"{title} has lost what stood under {HEADING}, so any work that was finished "
+                "before that plan began is taken as new."
+            )
+        )
+    knows_due_dates = bool(due) or history is not None
+    return OldPlan(rows, is_line, groups, quantities, due if knows_due_dates else None, history)

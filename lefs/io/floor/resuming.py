@@ -1,0 +1,111 @@
+"""Planning again, from the user's files and choices."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import timedelta
+from typing import Any
+
+from lefs.io.cells.delimited import split_text
+from lefs.io.cells.values import Numbers
+from lefs.io.choices import Again, Choices
+from lefs.io.floor.previous import read_plan
+from lefs.io.floor.progress import read_progress
+from lefs.io.floor.table import title_of
+from lefs.io.notes import Note, ReadError, Switch, decided, listed, message_of
+from lefs.io.plans.schedules import as_csv
+from lefs.io.plans.wording import duration
+from lefs.io.sources import sheets_of
+from lefs.io.workbooks.values import Sheet
+from lefs.model import InputError, Instance
+from lefs.model.calendar import MINUTES
+from lefs.plant import Plant
+from lefs.plant.resuming.records import OldPlan, Report
+from lefs.plant.resuming.resume import resumed
+from lefs.search import Result
+
+
+@contextmanager
+def errors_of(title: str) -> Iterator[None]:
+    """Put a file's name before what is wrong with it."""
+    try:
+        yield
+    except InputError as error:
+        raise ReadError(f"{title}: ", message_of(error)) from None
+
+
+def _freeze(given: Any, shop: Instance) -> float | None:
+    """Return a time on the clock in the shop's unit, from "4h", "all" or a number in that unit."""
+    if given is None:
+        return None
+    if str(given).strip().casefold() == "all":
+        return math.inf
+    if isinstance(given, timedelta):
+        given = f"{given.total_seconds()} s"
+    value, unit = Numbers((), Choices(), []).measure(str(given).strip())
+    if not value >= 0 or (value and unit is None):
+        raise ReadError(Switch("freeze"), f" is a time such as 4h or 2d, or all; not {given!r}")
+    return value * MINUTES[unit or "min"] / MINUTES[str(shop.unit)]
+
+
+def _old_plan(previous: Any, shop: Instance, notes: list[Note]) -> OldPlan:
+    if shop.calendar is None:
+        example = Switch("start", "2027-03-24 10:00", quoted=True)
+        raise ReadError(Switch("previous"), " needs to know when now is: ", example)
+    title = "the previous plan" if isinstance(previous, Result) else title_of(previous)
+    with errors_of(title):
+        if isinstance(previous, Result):
+            book, delimiter = (
+                {"": Sheet(split_text(as_csv(previous).decode("utf-8-sig"), ","))},
+                ",",
+            )
+        else:  # a filter in a spreadsheet hides rows that still belong to the plan
+            book, delimiter = sheets_of(previous, Choices(hidden=True), [])
+        plan = read_plan(book, title, delimiter, shop, notes)
+    first = shop.calendar.words(min(row.start for row in plan.rows))
+    notes.append(
+        decided(f"Previous plan: {title}, from {first}. It is taken as followed until now.")
+    )
+    return plan
+
+
+def _kept_in_words(plant: Plant) -> list[Note]:
+    floor, running, frozen = plant.floor, [], 0
+    for stage, kept in enumerate(floor.kept):
+        for (job, machine), is_running, *_ in kept:
+            frozen += not is_running
+            left = f"{floor.share[job, stage]:.0%}"
+            if floor.share[job, stage] == 0:
+                left = duration(floor.fixed[job, stage], plant.shop.unit)
+            running += [
+                f"{plant.jobs[job]} on {plant.machines[machine]} ({left} left)"
+            ] * is_running
+    notes = [decided(f"Running: {listed(running, 25, width=120)}.")] if running else []
+    return [*notes, decided(f"Frozen: {frozen} operations.")] if frozen else notes
+
+
+def where_it_stands(
+    plant: Plant,
+    again: Again,
+    choices: Choices,
+    in_orders: list[Report],
+) -> tuple[Plant, list[Note]]:
+    """Return a plant as it stands at its start, and what was read and decided."""
+    (previous, progress, freeze), notes, reports = again, list[Note](), [in_orders]
+    if freeze is not None and previous is None:
+        raise ReadError(
+            Switch("freeze"), " keeps a part of the plan that ", Switch("previous"), " names"
+        )
+    plan = None if previous is None else _old_plan(previous, plant.shop, notes)
+    if progress is not None:
+        with errors_of(title := title_of(progress)):
+            book, delimiter = sheets_of(progress, replace(choices, encoding=None), notes)
+            notes += [note for sheet in book.values() for note in sheet.notes]
+            reports.append(read_progress(book, title, delimiter, plant.shop, choices, notes))
+    plant, remarks = resumed(plant, plan, reports, _freeze(freeze, plant.shop))
+    notes += _kept_in_words(plant)
+    for text, is_doubt in remarks:
+        advice = (" ", Switch("progress"), " corrects it.") if is_doubt else ()
+        notes.append(decided(text, *advice, doubt=is_doubt))
+    return plant, notes

@@ -1,0 +1,1 @@
+"""Planning again: from an earlier plan and reports of progress to the `Floor` of a plant."""

@@ -3,6 +3,7 @@
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -46,7 +47,7 @@ def test_each_file_in_the_docs_is_read(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "page", ["python", "objectives", "real-shops", "plans", "studies", "learning"]
+    "page", ["python", "objectives", "real-shops", "plans", "plant", "studies", "learning"]
 )
 def test_the_python_in_the_docs_runs(page, tmp_path):
     code = "\n".join(blocks(f"docs/{page}.md", "python"))
@@ -70,6 +71,19 @@ def test_the_readme_shows_what_the_command_prints(capsys, monkeypatch):
     _, command, *shown = blocks("README.md", "console")[0].replace("\\\n", "").splitlines()
     assert main(shlex.split(command)[2:-2]) == 0  # without --out
     assert set(shown) - {"..."} <= set(capsys.readouterr().out.splitlines())
+
+
+def test_the_week_in_the_docs_goes_as_it_is_shown(capsys, monkeypatch, tmp_path):
+    week = shutil.copytree(ROOT / "data" / "examples", tmp_path / "examples") / "week"
+    monkeypatch.chdir(week)
+    files = [(week / name).read_text() for name in ("week.txt", "progress.csv")]
+    assert blocks("docs/plans.md", "ini", "csv") == files
+    days = blocks("docs/plans.md", "console")
+    assert len(days) == 4
+    for day in days:
+        command, *shown = day.replace("\\\n", "").splitlines()
+        assert main([*shlex.split(command)[2:], "--strict"]) == 0
+        assert set(shown) - {"..."} <= set(capsys.readouterr().out.splitlines())
 
 
 def test_the_commands_on_learning_run(tmp_path, monkeypatch):

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from lefs.fitting.rates import Fit, percent, quiet_fit
 from lefs.io.cells.values import spelling
-from lefs.io.choices import Again
+from lefs.io.choices import Again, Reading
 from lefs.io.intake import described, intake
 from lefs.io.notes import (
     Note,
@@ -58,8 +58,10 @@ def _rates_in_words(fitted: Fit, shop: Instance) -> list[Note]:
     return notes
 
 
-def _new_products(fitted: Fit, shop: Instance) -> Note:
-    made = shop.law.parameters()["made"].max(axis=1)
+def _new_products(fitted: Fit, found: Reading) -> Note:
+    shop = found.shop
+    counts = shop.law.parameters()["made"] if found.plant is None else found.plant.floor.made
+    made = counts.max(axis=1)
     new = list(dict.fromkeys(shop.group_labels[group] for group in shop.rules.group[made == 0]))
     if not new:
         return decided("No product is new: each has been made before.")
@@ -106,11 +108,11 @@ def intake_with_log(
         *found.notes,
         *(decided("Log: ", note, doubt=note in doubtful) for note in fitted.notes),
         *_rates_in_words(fitted, shop),
-        _new_products(fitted, shop),
     ]
     if overridden:
         notes.append(decided("The log overrides the file's learning."))
     found = resumed(with_plant(replace(found, shop=shop, notes=notes, again=again)), path)
+    found = replace(found, notes=[*found.notes, _new_products(fitted, found)])
     lines = described(without_doubts(path, found) if strict else found)
     return Intake(found.to_solve, lines, dict(zip(("low", "high"), ends, strict=True)))
 

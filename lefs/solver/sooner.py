@@ -9,7 +9,7 @@ from lefs.search.running import run
 from lefs.solver.exact import Auto
 from lefs.solver.local.ig import work_budget
 
-_SECONDS = 1.0  # of work, for each weight
+_SECONDS = 0.5  # of work, for each weight
 # On the objective, against 1 on the makespan. A light one lets a search pass through worse values.
 _WEIGHTS = 1e6, 10.0
 

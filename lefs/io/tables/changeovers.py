@@ -20,6 +20,7 @@ from lefs.io.tables.accounting import account_for, area
 from lefs.io.tables.finding import find_table
 from lefs.io.tables.roles import holds_times
 from lefs.io.tables.times import measured, table_numbers, title_marks
+from lefs.io.tables.unused import put_to_use
 from lefs.model import Floats, Instance
 from lefs.model.rules import check_setups_size
 
@@ -117,6 +118,8 @@ def _grouped(found: Reading, known: set[str], notes: list[Note]) -> Reading:
                     )
                 )
                 roles = found.roles | {"group": heading}
+                texts = {name: each for name, each in found.texts.items() if name != heading}
+                found = replace(found, notes=put_to_use(heading, found.notes), texts=texts)
                 return replace(found, shop=shop.replace(groups=names), roles=roles)
     return found
 

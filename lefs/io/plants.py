@@ -136,7 +136,7 @@ def resumed(found: Reading, source: Source) -> Reading:
     if not reports and all(each is None for each in found.again):
         return found
     plant, notes = where_it_stands(found.plant, found.again, choices, reports)
-    settled = {"progress"} if reports else set()
+    settled = {"progress", "begun"} if reports else set()
     if has_previous:  # a closure that is over may still have held that plan up
         settled |= {"past", "begun"}
     elif found.again.progress is not None:

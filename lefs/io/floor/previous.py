@@ -16,7 +16,7 @@ from lefs.io.plans.history import HEADING, history_from
 from lefs.io.workbooks.values import Sheet
 from lefs.model import Instance
 from lefs.model.calendar import minutes_in
-from lefs.plant.resuming.records import OldPlan, Planned
+from lefs.plant.resuming.records import History, OldPlan, Planned
 
 _NEEDED = {"job", "machine", "start", "finish"}
 
@@ -136,12 +136,43 @@ def _tables(
     return operations, jobs
 
 
+def _is_day_first(table: _Table, chosen: str | None, notes: list[Note]) -> bool:
+    """Let the plan's own order settle 03/04. If it cannot, the user does, or nearness to now."""
+    by_day, by_month = table.misfit_of(day_first=True), table.misfit_of(day_first=False)
+    is_settled = by_day[0] != by_month[0] or by_day == by_month
+    if not is_settled and chosen is not None:
+        return chosen == "day-first"
+    day_first = by_day <= by_month
+    if not is_settled:
+        taken, other = ("day-first", "month-first") if day_first else ("month-first", "day-first")
+        read = f"The dates of {table.title} were read as {taken}, which is nearer to now; "
+        notes.append(guessed(read, Switch("dates", other), " changes it."))
+    return day_first
+
+
+def _losses(title: str, history: History | None, rows: int, is_line: bool) -> list[Note]:
+    """Say what a spreadsheet's user has deleted, or a filter has left behind."""
+    if history is None and not is_line:
+        lost = f"what stood under {HEADING}, so work that was finished before that plan began"
+    elif history is not None and rows < (history.rows or 0):
+        lost = f"all but {rows} of its {history.rows} rows, so the work that they held"
+    else:
+        return []
+    advice = Switch("previous"), " needs the whole plan."
+    return [guessed(f"{title} has lost {lost} may be taken as new. ", *advice)]
+
+
 def read_plan(
-    book: dict[str, Sheet], title: str, delimiter: str, shop: Instance, notes: list[Note]
+    book: dict[str, Sheet],
+    title: str,
+    delimiter: str,
+    shop: Instance,
+    choices: Choices,
+    notes: list[Note],
 ) -> OldPlan:
     """Read a plan's sheets, for a shop whose start is now."""
     operations, jobs = _tables(book, title, delimiter, shop)
-    day_first = min((True, False), key=operations[0].misfit_of)
+    day_first = _is_day_first(operations[0], choices.dates, notes)
     rows = [row for table in operations for row in _rows(table, day_first)]
     groups, quantities = dict[str, str](), dict[str, float]()
     due: dict[str, datetime | None] = {}
@@ -155,12 +186,6 @@ def read_plan(
             due |= dict(zip(labels, table.dates("due_date", day_first), strict=True))
     cells = [cell for table in operations if HEADING in table for cell in table.cells(HEADING)]
     history, is_line = history_from(list(map(label, cells))), "stage" not in operations[0]
-    if history is None and not is_line:
-        notes.append(
-            guessed(
-                f"{title} has lost what stood under {HEADING}, so any work that was finished "
-                "before that plan began is taken as new."
-            )
-        )
+    notes += _losses(title, history, len(rows), is_line)
     knows_due_dates = bool(due) or history is not None
     return OldPlan(rows, is_line, groups, quantities, due if knows_due_dates else None, history)

@@ -13,7 +13,7 @@ from lefs.io.choices import Again, Choices
 from lefs.io.floor.previous import read_plan
 from lefs.io.floor.progress import read_progress
 from lefs.io.floor.table import title_of
-from lefs.io.notes import Note, ReadError, Switch, decided, listed, message_of
+from lefs.io.notes import Note, ReadError, Switch, decided, guessed, listed, message_of, plural
 from lefs.io.plans.schedules import as_csv
 from lefs.io.plans.wording import duration
 from lefs.io.sources import sheets_of
@@ -21,7 +21,7 @@ from lefs.io.workbooks.values import Sheet
 from lefs.model import InputError, Instance
 from lefs.model.calendar import MINUTES
 from lefs.plant import Plant
-from lefs.plant.resuming.records import OldPlan, Report
+from lefs.plant.resuming.records import OldPlan, Remark, Report
 from lefs.plant.resuming.resume import resumed
 from lefs.search import Result
 
@@ -49,20 +49,18 @@ def _freeze(given: Any, shop: Instance) -> float | None:
     return value * MINUTES[unit or "min"] / MINUTES[str(shop.unit)]
 
 
-def _old_plan(previous: Any, shop: Instance, notes: list[Note]) -> OldPlan:
+def _old_plan(previous: Any, shop: Instance, choices: Choices, notes: list[Note]) -> OldPlan:
     if shop.calendar is None:
         example = Switch("start", "2027-03-24 10:00", quoted=True)
         raise ReadError(Switch("previous"), " needs to know when now is: ", example)
     title = "the previous plan" if isinstance(previous, Result) else title_of(previous)
     with errors_of(title):
         if isinstance(previous, Result):
-            book, delimiter = (
-                {"": Sheet(split_text(as_csv(previous).decode("utf-8-sig"), ","))},
-                ",",
-            )
+            text, delimiter = as_csv(previous).decode("utf-8-sig"), ","
+            book = {"": Sheet(split_text(text, delimiter))}
         else:  # a filter in a spreadsheet hides rows that still belong to the plan
             book, delimiter = sheets_of(previous, Choices(hidden=True), [])
-        plan = read_plan(book, title, delimiter, shop, notes)
+        plan = read_plan(book, title, delimiter, shop, choices, notes)
     first = shop.calendar.words(min(row.start for row in plan.rows))
     notes.append(
         decided(f"Previous plan: {title}, from {first}. It is taken as followed until now.")
@@ -74,15 +72,28 @@ def _kept_in_words(plant: Plant) -> list[Note]:
     floor, running, frozen = plant.floor, [], 0
     for stage, kept in enumerate(floor.kept):
         for (job, machine), is_running, *_ in kept:
-            frozen += not is_running
+            if not is_running:
+                frozen += 1
+                continue
             left = f"{floor.share[job, stage]:.0%}"
             if floor.share[job, stage] == 0:
                 left = duration(floor.fixed[job, stage], plant.shop.unit)
-            running += [
-                f"{plant.jobs[job]} on {plant.machines[machine]} ({left} left)"
-            ] * is_running
+            running.append(f"{plant.jobs[job]} on {plant.machines[machine]} ({left} left)")
     notes = [decided(f"Running: {listed(running, 25, width=120)}.")] if running else []
-    return [*notes, decided(f"Frozen: {frozen} operations.")] if frozen else notes
+    if frozen:
+        notes.append(decided(f"Frozen: {frozen} {plural('operation', frozen)}."))
+    if plant.shop.law.counts_pieces:
+        notes.append(decided("The pieces made until now count towards learning."))
+    return notes
+
+
+def _as_note(remark: Remark) -> Note:
+    if not remark.is_doubt:
+        return decided(remark.text)
+    if remark.is_about_status:
+        advice = " says what is left, and ", Switch("keep", "STATUS"), " leaves it to the plan."
+        return guessed(remark.text, " ", Switch("progress"), *advice)
+    return guessed(remark.text, " ", Switch("progress"), " corrects it.")
 
 
 def where_it_stands(
@@ -97,7 +108,7 @@ def where_it_stands(
         raise ReadError(
             Switch("freeze"), " keeps a part of the plan that ", Switch("previous"), " names"
         )
-    plan = None if previous is None else _old_plan(previous, plant.shop, notes)
+    plan = None if previous is None else _old_plan(previous, plant.shop, choices, notes)
     if progress is not None:
         with errors_of(title := title_of(progress)):
             book, delimiter = sheets_of(progress, replace(choices, encoding=None), notes)
@@ -105,7 +116,4 @@ def where_it_stands(
             reports.append(read_progress(book, title, delimiter, plant.shop, choices, notes))
     plant, remarks = resumed(plant, plan, reports, _freeze(freeze, plant.shop))
     notes += _kept_in_words(plant)
-    for text, is_doubt in remarks:
-        advice = (" ", Switch("progress"), " corrects it.") if is_doubt else ()
-        notes.append(decided(text, *advice, doubt=is_doubt))
-    return plant, notes
+    return plant, [*notes, *map(_as_note, remarks)]

@@ -63,13 +63,13 @@ def _history_of(result: Result) -> History:
 
 def history_cells(result: Result, rows: int) -> list[str]:
     """Return the column. Its text is in the first cell, or the first few if it is very long."""
-    fields = {name: value for name, value in asdict(_history_of(result)).items() if value}
+    history = replace(_history_of(result), rows=rows)
+    fields = {name: value for name, value in asdict(history).items() if value}
     text = json.dumps({"version": _VERSION, **fields}, separators=(",", ":"))
     size = max(_CELL_LETTERS, -(-len(text) // max(rows, 1)))
     parts = [text[first : first + size] for first in range(0, len(text), size)]
-    if (
-        len(parts) > 1
-    ):  # numbered, since the rows may be sorted; and closed, since cells are trimmed
+    if len(parts) > 1:
+        # Numbered, since the rows may be sorted; and closed, since cells are trimmed.
         parts = [f"part {k} of {len(parts)}: {part}|" for k, part in enumerate(parts, 1)]
     return [*parts, *[""] * rows][:rows]
 

@@ -133,6 +133,12 @@ class Timeline:
             done = min(done, -self.plant.shop.calendar.time(entry.row.start))
         return done
 
+    def may_have_lost_a_closure(self, entry: Entry) -> bool:
+        """Whether a running operation has more hours than it was planned with, perhaps past."""
+        more = self.open_for(entry, entry.start, entry.finish) - entry.row.work
+        may_be_past = more <= self.open_for(entry, entry.start, 0) + self.rounding
+        return not self.plan.is_line and more > self.rounding and may_be_past
+
     def setup_left(self, entry: Entry) -> float:
         """Return how much is left of the setup for an operation that has not begun."""
         row, calendar = entry.row, self.plant.shop.calendar

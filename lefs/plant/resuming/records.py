@@ -36,6 +36,7 @@ class History:
     """What a plan knew at its own start, and hands on to the next. Stages go by their labels."""
 
     objective: str | None = None
+    rows: int | None = None  # that it was written with
     open_time: dict[str, float] | None = None  # by machine, from the first start to the last end
     done: dict[str, list[str]] = field(default_factory=dict)  # each job's finished stages
     begun: list[Begun] = field(default_factory=list)
@@ -81,6 +82,7 @@ class Remark(NamedTuple):
 
     text: str
     is_doubt: bool = False
+    is_about_status: bool = False  # a status that may only be out of date has caused it
 
 
 def some(names: list[str], most: int = 12) -> str:

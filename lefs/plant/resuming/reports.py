@@ -10,7 +10,7 @@ from lefs import headings
 from lefs.model import InputError
 from lefs.plant.names import find, stage_named, unknown
 from lefs.plant.resuming.matching import finder
-from lefs.plant.resuming.records import Remark, Report, Status, some
+from lefs.plant.resuming.records import Remark, Report, Status
 from lefs.plant.resuming.standing import NOWHERE, Standing
 
 
@@ -73,7 +73,7 @@ def _of_whole_job(standing: Standing, report: Report, job: int) -> None:
     stages, share = standing.stages_of(job), _share_left(standing, report, job)
     if report.time_left:
         raise InputError(f"{report.where}: the time left of {report.job} needs its stage")
-    standing.is_cancelled[job] = report.status is Status.CANCELLED
+    standing.is_cancelled[job] |= report.status is Status.CANCELLED
     for stage in stages:
         if report.status is Status.DONE or share == 0:
             standing.set(job, stage, 0.0)
@@ -81,19 +81,28 @@ def _of_whole_job(standing: Standing, report: Report, job: int) -> None:
             standing.set(job, stage, 1.0 if share is None else share)
         elif share is not None:  # so many pieces have been through every stage
             standing.share[job, stage] = min(standing.share[job, stage], share)
-    is_unfinished = report.status in (Status.UNFINISHED, Status.RUNNING) or share not in (
-        None,
-        0,
-        1,
-    )
+    is_partly_done = share not in (None, 0, 1)
+    is_unfinished = report.status in (Status.UNFINISHED, Status.RUNNING) or is_partly_done
     is_over = report.status in (Status.DONE, Status.CANCELLED) or share == 0
     if stages and is_unfinished and not is_over and standing.done[job, stages].all():
+        _reopen(standing, report, job, share)
+    elif report.status is Status.RUNNING and not any(standing.has_begun(job, s) for s in stages):
+        text = "Under way, but at no known stage, and so planned in full: {}."
+        standing.remark(Remark(text, is_doubt=True, is_about_status=True), [report.job])
+
+
+def _reopen(standing: Standing, report: Report, job: int, share: float | None) -> None:
+    """Settle a job that the earlier plan has finished, and that a report has not."""
+    stages, label = standing.stages_of(job), standing.plant.jobs[job]
+    is_only_open = report.status is Status.UNFINISHED and not report.pieces
+    was_planned = any((job, stage) in standing.entries for stage in stages)
+    if is_only_open and not was_planned:
+        text = "Still open, but finished before the previous plan began, and so not planned: {}."
+    else:
+        text = "Still open, though finished in the previous plan, so the last stage is planned: {}."
         standing.set(job, stages[-1], 1.0 if share is None else share)
-        standing.doubt(
-            f"{report.where}: the previous plan had finished it, so only its last stage is "
-            "planned: {}. Progress by stage says what is left.",
-            [standing.name(job, stages[-1])],
-        )
+        standing.is_reopened[job] = True
+    standing.remark(Remark(text, is_doubt=True, is_about_status=is_only_open), [label])
 
 
 def _check_route(standing: Standing, job: int, said: dict[int, _Said]) -> None:
@@ -206,13 +215,14 @@ def _check_followers(standing: Standing, said: dict[int, dict[int, _Said]]) -> N
 def apply_reports(standing: Standing, reports: list[Report], gone: list[str]) -> None:
     """Apply reports. Those on orders that are `gone`, or that say an unknown one is over, pass."""
     job_of, was_planned = finder(standing.plant.jobs), finder(gone)
-    said, passed = defaultdict[int, dict[int, _Said]](dict), []
+    said, passed = defaultdict[int, dict[int, _Said]](dict), dict[str, str]()
     for report in reports:
         if (job := job_of(report.job)) is None:
             is_over = report.status in (Status.DONE, Status.CANCELLED)
             if was_planned(report.job) is None and not is_over:
                 raise InputError(f"{report.where}: there is no order called {report.job!r}")
-            passed += [report.job] * (was_planned(report.job) is None)
+            if was_planned(report.job) is None:
+                passed.setdefault(report.job, f"{report.job} ({report.where})")
         elif report.stage is None or report.status is Status.CANCELLED:
             _of_whole_job(standing, report, job)
         else:
@@ -220,13 +230,17 @@ def apply_reports(standing: Standing, reports: list[Report], gone: list[str]) ->
             new = _said(standing, report, job, machine)
             if not standing.visits[job, stage] and new.status is Status.RUNNING:
                 raise InputError(f"{report.where}: {report.job} does not go to {report.stage}")
+            if not standing.visits[job, stage] and new.status is Status.DONE:
+                name = f"{standing.name(job, stage)} ({report.where})"
+                standing.doubt("Passed over, as the order does not go there: {}.", [name])
             if standing.visits[job, stage] and said[job].setdefault(stage, new)[1:] != new[1:]:
                 other = said[job][stage].where
                 raise InputError(f"{report.where}: {other} says otherwise of the same operation")
-    standing.doubt("Reported as over, but not among the orders: {}.", list(dict.fromkeys(passed)))
+    standing.doubt(
+        "Reported as done or cancelled, but not among the orders: {}.", list(passed.values())
+    )
     implied = [name for job in said for name in _of_stages(standing, job, said[job])]
-    if implied:
-        standing.remarks.append(Remark(f"Done, since a later stage is reached: {some(implied)}."))
+    standing.remark(Remark("Done, since a later stage is reached: {}."), implied)
     running = {
         (job, stage): each
         for job in said

@@ -10,7 +10,7 @@ from lefs.plant.floor import ANY_MACHINE, Floor, Kept, Previous, Task
 from lefs.plant.plant import Plant
 from lefs.plant.resuming import memory
 from lefs.plant.resuming.matching import Timeline
-from lefs.plant.resuming.records import History, OldPlan, Remark, Report, some
+from lefs.plant.resuming.records import History, OldPlan, Remark, Report
 from lefs.plant.resuming.reports import apply_reports
 from lefs.plant.resuming.standing import NOWHERE, Standing, follow, take_over
 from lefs.plant.resuming.unchanged import as_it_was
@@ -100,9 +100,13 @@ def resumed(
         take_over(standing, timeline)
         follow(standing, timeline)
         gone = list(dict.fromkeys(each.row.job for each in timeline.entries if each.job is None))
-    as_planned = standing.snapshot()
+    as_planned, was_done, had_begun = standing.snapshot(), standing.done.copy(), standing.share < 1
     for each in reports:
         apply_reports(standing, each, gone)
+    is_behind = (was_done & ~standing.done) | (had_begun & (standing.share == 1))
+    is_behind[standing.is_reopened] = False  # a doubt names those
+    behind = [standing.name(job, stage) for job, stage in np.argwhere(is_behind)]
+    standing.remark(Remark("Behind the previous plan, and so planned again: {}."), behind)
     floor = _floor(standing, timeline, before, freeze or 0)
     if timeline is not None:
         previous = _previous(standing, timeline, floor)
@@ -110,6 +114,5 @@ def resumed(
             previous = previous._replace(as_it_was=as_it_was(standing, timeline, floor))
         floor = replace(floor, previous=previous)
     finished = [job for job, is_open in zip(plant.jobs, floor.is_open, strict=True) if not is_open]
-    if finished:
-        standing.remarks.append(Remark(f"Over, and so not planned: {some(finished)}."))
-    return plant.at(floor), standing.remarks
+    standing.remark(Remark("Finished or cancelled, and so not planned: {}."), finished)
+    return plant.at(floor), standing.remarks()

@@ -22,6 +22,8 @@ class Standing:
         The share of its pieces that it has still to make; or 0, with its time left outright.
     machine
         The one that it is running on.
+    is_reopened
+        By job: the earlier plan had finished it, but a report on the whole job has not.
     """
 
     def __init__(self, plant: Plant) -> None:
@@ -30,8 +32,9 @@ class Standing:
         self.share, self.time_left = np.ones(self.done.shape), np.full(self.done.shape, math.nan)
         self.machine = np.full(self.done.shape, NOWHERE)
         self.is_cancelled = np.zeros(len(plant.jobs), dtype=bool)
+        self.is_reopened = np.zeros(len(plant.jobs), dtype=bool)
         self.entries: dict[tuple[int, int], Entry] = {}
-        self.remarks: list[Remark] = []
+        self._named: dict[Remark, list[str]] = {}
         self._stages = headings.without_units(plant.stages)
 
     def name(self, job: int, stage: int) -> str:
@@ -56,10 +59,19 @@ class Standing:
     def stages_of(self, job: int) -> list[int]:
         return [int(stage) for stage in np.flatnonzero(self.visits[job])]
 
-    def doubt(self, text: str, names: list[str]) -> None:
-        """Add a doubt about these operations, if there are any. The text has {} for them."""
+    def remark(self, remark: Remark, names: list[str]) -> None:
+        """Say this of these jobs or operations. Its text has {} for them, and is said once."""
         if names:
-            self.remarks.append(Remark(text.format(some(names)), is_doubt=True))
+            self._named.setdefault(remark, []).extend(names)
+
+    def doubt(self, text: str, names: list[str]) -> None:
+        self.remark(Remark(text, is_doubt=True), names)
+
+    def remarks(self) -> list[Remark]:
+        return [
+            remark._replace(text=remark.text.format(some(list(dict.fromkeys(names)))))
+            for remark, names in self._named.items()
+        ]
 
     def snapshot(self) -> bytes:
         """Return something that changes whenever the state does."""
@@ -89,7 +101,7 @@ def take_over(standing: Standing, timeline: Timeline) -> None:
 
 def follow(standing: Standing, timeline: Timeline) -> None:
     """Take the earlier plan as followed until now."""
-    while_closed = []
+    while_closed, with_more_hours, without_machine = [], [], []
     for (job, stage), entry in standing.entries.items():
         if entry.finish <= 0:
             standing.set(job, stage, 0.0)
@@ -102,11 +114,43 @@ def follow(standing: Standing, timeline: Timeline) -> None:
             left = entry.row.work - timeline.work_done(entry)
             if left <= 0:  # its machine has longer hours than that plan knew
                 left = max(timeline.open_for(entry, 0, entry.finish), timeline.rounding)
+            elif timeline.may_have_lost_a_closure(entry):
+                with_more_hours.append(standing.name(job, stage))
+            if entry.machine is None:
+                without_machine.append(f"{entry.row.job} on {entry.row.machine}")
             standing.set(job, stage, 0.0, left, NOWHERE if entry.machine is None else entry.machine)
     standing.doubt(
-        "Taken as done, as the previous plan has it, though the machine was closed then: {}.",
+        "Taken as done, as the previous plan has it, though the machine was closed then: {}. "
+        "Overtime that was worked must still be given.",
         while_closed,
     )
+    standing.doubt(
+        "Less is left than the previous plan says, since the machine now has more hours: {}. "
+        "A closure that held it up must still be given.",
+        with_more_hours,
+    )
+    standing.doubt("Its machine is gone, so what is left goes to another: {}.", without_machine)
+    _check_quantities(standing, timeline)
+    _pass_added_stages(standing)
+
+
+def _check_quantities(standing: Standing, timeline: Timeline) -> None:
+    """Work that has begun was for the old quantity, and is not planned again for a new one."""
+    shop, changed = standing.plant.shop, []
+    if shop.quantities is None:
+        return
+    for label, old in timeline.plan.quantities.items():
+        if (job := timeline.job_of(label)) is None or math.isclose(old, shop.quantities[job]):
+            continue
+        if any(standing.has_begun(job, stage) for stage in standing.stages_of(job)):
+            changed.append(f"{shop.jobs[job]} ({old:g} to {shop.quantities[job]:g})")
+    standing.doubt(
+        "The quantity has changed, but stages that are done or running stay as they were: {}.",
+        changed,
+    )
+
+
+def _pass_added_stages(standing: Standing) -> None:
     passed = []
     for job in range(len(standing.done)):
         begun = [stage for stage in standing.stages_of(job) if standing.has_begun(job, stage)]

@@ -1,0 +1,175 @@
+"""What the columns of progress hold, and what one row of them reports."""
+
+import math
+import re
+
+from lefs import headings
+from lefs.io.cells.grid import Grid
+from lefs.io.cells.values import Cell, Numbers, is_percentage, is_skip, label
+from lefs.io.choices import Choices
+from lefs.io.notes import Note, decided, guessed
+from lefs.model import Instance
+from lefs.model.calendar import minutes_in
+from lefs.plant.resuming.records import Report, Status
+
+_STATUSES = {
+    "unstarted": Status.NOT_STARTED,
+    "waiting": Status.WAITING,
+    "running": Status.RUNNING,
+    "done": Status.DONE,
+    "cancelled": Status.CANCELLED,
+    "open": Status.UNFINISHED,
+}
+_COUNT = "quantity piece"
+PLACES = "machine", "stage", "step"  # the most exact first
+
+
+def status_in(cell: Cell) -> Status | None:
+    """Return the status that a cell's words give, or None if they give none."""
+    found = (each for word, each in _STATUSES.items() if headings.only(cell, word, "job"))
+    return next(found, None)
+
+
+def role_of(heading: str) -> str | None:
+    """Return what a column of a table of progress holds."""
+    is_left = headings.has(heading, "left")
+    if headings.counts_pieces_done(heading):
+        return "pieces done"
+    if is_left and headings.has(heading, _COUNT):
+        return "pieces left"
+    if is_left and not headings.marks(heading).other_measure:
+        return "time left"
+    if headings.only(heading, "status", "job step filler identifier"):
+        return "status"
+    if headings.only(heading, "done progress", "measure filler"):
+        return "done"
+    if headings.role(heading) == "label":
+        return "order"
+    if headings.role(heading) == "step":
+        return "step"
+    if headings.role(heading) == "machine":
+        return "machine" if re.match(r"(?i)machine", heading) else "stage"
+    return None
+
+
+def columns_of(grid: Grid) -> dict[str, int]:
+    roles = [(role_of(grid.name(column)), column) for column in range(len(grid.cells[0]))]
+    return {role: column for role, column in reversed(roles) if role}
+
+
+class RowReader:
+    def __init__(
+        self, grid: Grid, columns: dict[str, int], shop: Instance, choices: Choices
+    ) -> None:
+        self.grid, self.columns, self.shop, self.notes = grid, columns, shop, list[Note]()
+        counts = [columns[role] for role in columns if role.endswith(("done", "left"))]
+        cells = (cell for column in counts for cell in grid.column(column))
+        self.numbers = Numbers(cells, choices, self.notes, grid.delimiter)
+        quantities = [] if shop.quantities is None else shop.quantities.tolist()
+        self.quantities = dict(zip(map(str.casefold, shop.jobs), quantities, strict=False))
+        # Under "Done", nothing but 0 and 1 is no and yes.
+        has_shares = "done" in columns and any(map(is_percentage, grid.column(columns["done"])))
+        self.has_ticks = set(self.bare_numbers("done")) <= {0, 1} and not has_shares
+        self._check_guesses()
+
+    def heading(self, role: str) -> str:
+        return self.grid.name(self.columns[role])
+
+    def bare_numbers(self, role: str) -> list[float]:
+        """Return a column's numbers that have neither a unit nor a per cent sign."""
+        cells = self.grid.column(self.columns[role]) if role in self.columns else []
+        measures = (self.numbers.measure(cell) for cell in cells if not is_percentage(cell))
+        return [value for value, unit in measures if math.isfinite(value) and not unit]
+
+    def _check_guesses(self) -> None:
+        """Note the numbers whose heading does not say what they count."""
+        numbers = self.bare_numbers("done")
+        if self.has_ticks and 1 in numbers:
+            read = f"Under {self.heading('done')}, 1 was read as yes"
+            self.notes.append(decided(f'{read}; the heading "Pieces done" changes it.'))
+        elif numbers and not self.has_ticks:
+            name = self.heading("done")
+            if "%" not in name:
+                advice = 'the heading "Pieces done" confirms it, and "% done" changes it'
+                self.notes.append(guessed(f"{name} was read as pieces; {advice}."))
+            elif max(numbers) <= 1:
+                read = f"Under {name}, {max(numbers):g} was read as {max(numbers):g}%"
+                self.notes.append(guessed(f"{read}; for a share, write {max(numbers):.0%}."))
+        if self.bare_numbers("time left"):
+            name, unit = self.heading("time left"), self.shop.unit or "the orders' unit"
+            if headings.marks(name).unit:
+                return
+            if headings.has(name, "time"):
+                self.notes.append(decided(f"A time left with no unit is in {unit}."))
+            else:
+                advice = 'the heading "Time left" confirms it, and "Pieces left" changes it'
+                self.notes.append(guessed(f"{name} was read as a time in {unit}; {advice}."))
+
+    def cell(self, row: int, role: str) -> Cell:
+        cell = self.grid.cells[row][self.columns[role]] if role in self.columns else ""
+        return "" if is_skip(cell) else cell
+
+    def _amount(self, row: int, role: str) -> tuple[float, str | None]:
+        value, unit = self.numbers.measure(self.cell(row, role))
+        if not (math.isfinite(value) and value >= 0) or (unit and role != "time left"):
+            what = "time" if role == "time left" else "count of pieces"
+            raise self.grid.misfit(row, self.columns[role], what)
+        return value, unit
+
+    def time_left(self, row: int) -> float | None:
+        if self.cell(row, "time left") == "":
+            return None
+        value, own = self._amount(row, "time left")
+        column, shop = self.columns["time left"], self.shop
+        unit = own or headings.marks(self.grid.name(column)).unit
+        if is_percentage(self.cell(row, "time left")):
+            raise self.grid.misfit(row, column, "time")
+        if unit is None:
+            return value
+        if shop.unit is None:
+            raise self.grid.fault(row, column, "this has a unit, and the orders' times have none")
+        return value * minutes_in(unit, shop.hours) / minutes_in(shop.unit, shop.hours)
+
+    def pieces(self, row: int, job: str) -> float | None:
+        for role in ("pieces done", "pieces left", "done"):
+            cell = self.cell(row, role)
+            if cell == "" or (role == "done" and self.ticked(row) is not None):
+                continue
+            value, heading = self._amount(row, role)[0], self.grid.name(self.columns[role])
+            is_share = is_percentage(cell) or "%" in heading
+            if not is_share and role != "pieces left":
+                return value
+            if (quantity := self.quantities.get(job.casefold())) is None:
+                return value  # which is refused later, by the order or by its missing quantity
+            value *= quantity / 100 if is_share else 1
+            if role == "pieces left" and value > quantity:
+                fault = f"more pieces are left than the {quantity:g} that were ordered"
+                raise self.grid.fault(row, self.columns[role], fault)
+            return quantity - value if role == "pieces left" else value
+        return None
+
+    def ticked(self, row: int) -> Status | None:
+        """Read a column such as "Done", if it holds yes and no."""
+        cell = self.cell(row, "done")
+        if self.has_ticks and self.numbers(cell) in (0, 1):
+            return Status.DONE if self.numbers(cell) else Status.UNFINISHED
+        if label(cell) in ("✓", "✔") or headings.only(cell, "yes"):
+            return Status.DONE
+        return Status.UNFINISHED if headings.only(cell, "no") else status_in(cell)
+
+    def report(self, row: int, title: str, job: str) -> Report:
+        stage = next(filter(None, (label(self.cell(row, role)) for role in PLACES)), None)
+        status = status_in(self.cell(row, "status")) or self.ticked(row)
+        where = f"{title}, row {self.grid.row_numbers[row]}"
+        return Report(where, job, stage, status, self.pieces(row, job), self.time_left(row))
+
+    def jobs(self) -> list[str]:
+        """Return each row's order. An empty cell is the order above it."""
+        jobs = [""]
+        for cell in self.grid.column(self.columns["order"]):
+            jobs.append(label(cell) or jobs[-1])
+        return jobs
+
+
+def says_something(report: Report) -> bool:
+    return (report.status, report.pieces, report.time_left) != (None, None, None)

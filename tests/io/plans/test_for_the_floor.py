@@ -65,12 +65,13 @@ def test_a_work_list_has_the_orders_own_columns_and_only_its_own_orders(tmp_path
     assert table.loc[("Paint", "C"), "start (order)"] == "soon"
 
 
-def test_a_lines_csv_keeps_its_columns_and_gains_two(tmp_path):
+def test_a_lines_csv_keeps_its_columns_and_gains_more_after_them(tmp_path):
     lefs.export(RESULT, tmp_path / "plan.csv")
     headings, first, *_ = (tmp_path / "plan.csv").read_text().splitlines()
     before = "position,job,machine,start,finish,setup,start_date,finish_date,unit"
-    assert headings == f"{before},group,quantity"
-    assert first == "1,A,Saw (min),0.0,50.4,0.0,2027-03-26 12:50:00,2027-03-26 13:40:24,min,oak,4"
+    assert headings == f"{before},group,quantity,due_date,for_the_next_plan"
+    cells = "1,A,Saw (min),0.0,50.4,0.0,2027-03-26 12:50:00,2027-03-26 13:40:24,min,oak,4,"
+    assert first.startswith(cells)
 
 
 @pytest.mark.parametrize(

@@ -59,7 +59,7 @@ def test_the_columns_that_programs_read(result, tmp_path):
         lefs.export(result, tmp_path / f"plan.{suffix}")
     more = ["start_date", "finish_date", "setup_start_date", "unit", "group", "quantity"]
     for table in pd.read_csv(tmp_path / "plan.csv"), pd.read_excel(tmp_path / "plan.xlsx"):
-        assert list(table) == [*result.operations, *more]
+        assert list(table) == [*result.operations, *more, "due_date", "for_the_next_plan"]
         assert table.loc[0, ["stage", "work", "quantity"]].tolist() == ["Saw (min)", 120, 40]
         assert str(table.loc[0, "finish_date"]) == "2027-03-29 07:00:00"
 

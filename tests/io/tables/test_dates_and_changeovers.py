@@ -148,21 +148,21 @@ def test_the_command_turns_a_file_into_a_plan_with_dates(tmp_path, monkeypatch, 
     out, page = capsys.readouterr().out, (tmp_path / "p.html").read_text(encoding="utf-8")
     assert "First job: =A takes 5, 3 h; due Mon 22 Mar 14:00; group <i>." in out
     assert "Total tardiness: 7 h, proved optimal." in out
-    assert "The last job is done on Tue 23 Mar 13:00." in out
+    assert "The last job is done on Tue 23 Mar 11:00." in out  # the other order ties, to 13:00
     assert ("Work list: Paint" in page, "<b>" in page, "<i>" in page) == (True, False, False)
     sheet = openpyxl.load_workbook("p.xlsx")["jobs"]
     jobs = pd.DataFrame(list(sheet.values)[1:], columns=next(sheet.values))
     assert jobs["finish_date"].tolist() == [
-        dt.datetime(2027, 3, 22, 14),
-        dt.datetime(2027, 3, 23, 13),
+        dt.datetime(2027, 3, 23, 8),
+        dt.datetime(2027, 3, 23, 11),
     ]
-    assert (jobs["lateness"].tolist(), sheet["B2"].data_type) == ([0, 7], "s")
-    assert pd.read_csv("p.csv")["start_date"].iloc[-1] == "2027-03-23 07:00:00"
+    assert (jobs["lateness"].tolist(), sheet["B3"].data_type) == ([2, 5], "s")
+    assert pd.read_csv("p.csv")["start_date"].iloc[-1] == "2027-03-23 08:00:00"
     assert main(["solve", "o.csv", *clock]) == 0
     assert "Late: 2 of 2 jobs" in (out := capsys.readouterr().out)
     assert "--objective total-tardiness" in out
     assert main([*late, *clock, "--json"]) == 0
-    assert json.loads(capsys.readouterr().out)["late"] == ["<b>"]
+    assert json.loads(capsys.readouterr().out)["late"] == ["<b>", "=A"]
 
 
 def test_a_shop_with_a_clock_is_written_whole_or_not_at_all(tmp_path):

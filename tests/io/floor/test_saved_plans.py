@@ -110,3 +110,12 @@ def test_so_is_one_of_other_orders_with_the_same_labels(planner, previous):
 
 def test_the_orders_are_no_plan(planner):
     assert "no plan that lefs has written" in planner.refusal("08:00", "--previous", "orders.csv")
+
+
+def test_a_history_that_fills_several_cells_survives_sorting(planner, previous, monkeypatch):
+    monkeypatch.setattr("lefs.io.plans.history._CELL_LETTERS", 70)
+    planner.text("07:30", *previous, "--out", "next.csv")
+    table = opened("next.csv")
+    assert table["for_the_next_plan"].count() > 2
+    table[::-1].to_csv("saved.csv", index=False)
+    assert_stands(planner, "saved.csv")

@@ -30,21 +30,24 @@ _CURRENT, _BEST, _TEMPERATURE, _TARGET = range(4)  # the places in a walk's stat
 _ADAPTATION = 0.03  # how far one accepted worsening lowers the temperature
 _FIRST_TEMPERATURE = 0.02  # of the first worsening
 _OUT_OF_BOUNDS = 1e300
+_PROMISE = 100.0  # against the makespan, so that a mere tie moves no promised job
 _PINNING = 0.06  # the share of moves that choose a job's machine
 
 
 class Tiebreak(NamedTuple):
     """What to minimise among the plans whose value is no higher than a `ceiling`.
 
-    That is the makespan, and how far the jobs end from when they were `promised`, if they were.
+    That is the makespan, and how far the jobs end from when they were `promised`. Where some were,
+    the others are new, and should end soon.
     """
 
     ceiling: float  # NaN, to minimise the objective itself
     promised: Floats  # [job], or NaN
+    haste: float  # the weight on a new job's finish
 
 
 def no_tiebreak() -> Tiebreak:
-    return Tiebreak(math.nan, np.zeros(0))
+    return Tiebreak(math.nan, np.zeros(0), 0.0)
 
 
 @step
@@ -57,8 +60,10 @@ def _score(timing: PlantTiming, draft: Draft, value: float, tiebreak: Tiebreak) 
     for row in range(len(timing.counted)):
         job = timing.counted[row]
         last = max(last, done[job])
-        if not math.isnan(tiebreak.promised[job]):
-            drift += abs(done[job] - tiebreak.promised[job])
+        if math.isnan(tiebreak.promised[job]):
+            drift += tiebreak.haste * done[job]
+        else:
+            drift += _PROMISE * abs(done[job] - tiebreak.promised[job])
     return last + drift
 
 

@@ -87,7 +87,8 @@ def auto(search: PlantSearch, method: Method) -> None:
 
 def break_ties(search: PlantSearch, draft: Draft, value: float, promised: Floats) -> Draft:
     """Return a draft of no higher value that ends sooner, and closer to what was `promised`."""
-    tiebreak = Tiebreak(value + TOLERANCE / 100 * abs(value), promised)
+    haste = 0.0 if np.isnan(promised).all() else 1 / len(promised)
+    tiebreak = Tiebreak(value + TOLERANCE / 100 * abs(value), promised, haste)
     moves, start = _MOVES * len(search.best) ** 2, np.argsort(draft.arrival[-1], kind="stable")
     found = [anneal_stages(search, draft, Stretch(0.2, moves, _COOL, _COLD), tiebreak)]
     found.append(_one_order(search, start, 0.1, 0.6, tiebreak))

@@ -71,8 +71,9 @@ class PlantSearch(Search):
         began = clock()  # laying a large plant out takes a while, and counts
         self.plant, self.seed, self.form = plant, seed, form or plant_timing(plant, objective)
         if method.time_limit:
-            spent = clock() - began + _SECONDS_TO_CHECK * plant.shop.times.size * (form is None)
-            method = replace(method, time_limit=max(method.time_limit - spent, 1e-9))
+            to_check = _SECONDS_TO_CHECK * plant.shop.times.size if form is None else 0
+            left = method.time_limit - (clock() - began) - min(to_check, method.time_limit / 2)
+            method = replace(method, time_limit=max(left, 1e-9))
         self.time_limit = method.time_limit or math.inf
         self.scratch, self._trial = new_scratch(self.form), new_draft(self.form)
         self._best_draft: Draft | None = None  # if the best is no mere sequence

@@ -53,56 +53,66 @@ def _standing_plan(plant: Plant, objective: Objective) -> Plant:
     return plant.at(replace(previous.as_it_was, previous=nothing_free))
 
 
-def _searched(
-    plant: Plant,
-    objective: Objective,
-    method: Method,
-    seed: int,
-    start: Ints | None,
-    progress: bool,
-) -> tuple[PlantSearch, Draft, str]:
-    """Return a finished search, its plan, and why it stopped."""
-    previous, is_auto = plant.floor.previous, method.name == "auto"
-    share = _SHARE_FOR_PROMISES if previous else 0 if objective == MAKESPAN else _SHARE_FOR_TIES
-    share *= is_auto
-    search = PlantSearch(plant, with_share(method, 1 - share), seed, start, objective)
-    old = None if previous is None else draft_of(search.form, previous.plan)
-    old_value = math.inf if old is None else retime(search.form, old, search.scratch)
+def _share_for_ties(plant: Plant, objective: Objective, method: Method) -> float:
+    if method.name != "auto":
+        return 0.0
+    if plant.floor.previous is not None:
+        return _SHARE_FOR_PROMISES
+    return 0.0 if objective == MAKESPAN else _SHARE_FOR_TIES
 
-    def work() -> None:
-        if old is not None:
-            search.offer_draft(old)
-        if not search.form.visits.any():
-            search.evaluate(search.best)
-        if is_auto:
-            bound = _bound(search)
-            # A plan that stands has its own rounded times, which may be a little below it.
-            if not (previous and previous.stands and bound > search.best_value):
-                search.raise_bound(bound)
-        if search.form.visits.any() and is_auto:
+
+def _search(search: PlantSearch, method: Method, old: Draft | None) -> None:
+    previous, has_choices = search.plant.floor.previous, search.form.visits.any()
+    if old is not None:
+        search.offer_draft(old)
+    elif not has_choices:
+        search.evaluate(search.best)
+    if method.name == "auto":
+        bound = _bound(search)
+        # A plan that stands has its own rounded times, which may be a little below that.
+        if not (previous and previous.stands and bound > search.best_value):
+            search.raise_bound(bound)
+        if has_choices:
             auto(search, method)
-        elif search.form.visits.any():
-            method.run(search)
+    elif has_choices:
+        method.run(search)
 
-    stopped = carry_out(search, work, method.title(), progress)
-    if old is not None and old_value <= search.best_value + TOLERANCE / 100 * abs(old_value):
-        return search, old, stopped
-    if not share or stopped == "interrupted":
-        return search, search.best_draft, stopped
-    rest = with_share(method, 1 - (1 - share) * search.share)
-    second = search.continued(rest)
-    promised = np.full(len(plant.jobs), np.nan) if previous is None else previous.finish
-    drafts = [search.best_draft]
-    second.offer_draft(drafts[0])  # for its progress to show
+
+def _settled(
+    search: PlantSearch, draft: Draft, method: Method, progress: bool
+) -> tuple[Draft, bool]:
+    """Choose among the plans that are as good as a draft. Also say whether Ctrl-C came."""
+    previous, second, drafts = search.plant.floor.previous, search.continued(method), [draft]
+    promised = np.full(len(search.best), np.nan) if previous is None else previous.finish
+    second.offer_draft(draft)  # for its progress to show
 
     def settle() -> None:
-        drafts.append(break_ties(second, drafts[0], search.best_value, promised))
+        drafts.append(break_ties(second, draft, search.best_value, promised))
 
-    if carry_out(second, settle, method.title(), progress) == "interrupted":
-        stopped = "interrupted"
+    stopped = carry_out(second, settle, method.title(), progress)
     search.charge(second.work)
     search.offer_draft(drafts[-1])  # it may be better by chance
-    return search, drafts[-1], stopped
+    return drafts[-1], stopped == "interrupted"
+
+
+def _chosen(search: PlantSearch, method: Method, share: float, progress: bool) -> tuple[Draft, str]:
+    """Return the plan of a run that leaves a `share` of its budget for ties, and why it stopped."""
+    previous = search.plant.floor.previous
+    old = None if previous is None else draft_of(search.form, previous.plan)
+    stopped = carry_out(search, lambda: _search(search, method, old), method.title(), progress)
+    draft = search.best_draft
+    if previous is not None and old is not None:
+        old_value = retime(search.form, old, search.scratch)
+        if old_value <= search.best_value + TOLERANCE / 100 * abs(old_value):
+            draft = old
+            if sum(map(len, previous.plan)) == search.form.visits.sum():  # no work is new
+                return draft, stopped
+    is_spent = search.work >= (method.evaluations or math.inf) * search.shop.times.size
+    if not share or is_spent or stopped == "interrupted":
+        return draft, stopped
+    rest = with_share(method, 1 - (1 - share) * search.share)
+    draft, is_interrupted = _settled(search, draft, rest, progress)
+    return draft, "interrupted" if is_interrupted else stopped
 
 
 def solve_plant(
@@ -124,7 +134,9 @@ def solve_plant(
     method.check_shop(plant.shop)
     if not (method.iterations or method.evaluations or method.time_limit):
         method = replace(method, **default_budget(plant, method))
-    search, draft, stopped = _searched(plant, objective, method, seed, start, progress)
+    share = _share_for_ties(plant, objective, method)
+    search = PlantSearch(plant, with_share(method, 1 - share), seed, start, objective)
+    draft, stopped = _chosen(search, method, share, progress)
     # Trust no kernel and no method: the simulation times the best plan again.
     plan = plan_of(draft)
     check_complete(plant, plan)

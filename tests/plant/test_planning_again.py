@@ -151,3 +151,15 @@ def test_the_old_plan_stays_unless_a_better_one_is_found():
     second, new = again(plant, first, 7, settings, freeze=0)
     assert_same(first.operations.set_index(KEY), new, 7)
     assert lefs.io.changes(second) == ["No order has moved to another day, and none is newly late."]
+
+
+def test_new_orders_are_batched_and_the_old_ones_keep_their_dates():
+    def shop_of(jobs):
+        groups, clock = list("abababab")[:jobs], {"unit": "h", "start": START}
+        return lefs.Instance([[1]] * jobs, due=500, groups=groups, setups=[[5], [5]], **clock)
+
+    settings = {"objective": "total-tardiness", "evaluations": 5000}
+    first = lefs.solve(shop_of(2), lambda *_: [0, 1], objective="total-tardiness")
+    second, new = again(shop_of(8), first, 0, settings)
+    assert new.loc[["1", "2"], "finish"].tolist() == [6, 12]
+    assert second.makespan == 12 + 3 + 5 + 3  # the b's, one changeover, and the a's

@@ -111,6 +111,7 @@ def test_a_seed_gives_one_plan_and_a_budget_is_kept():
     assert runs[0].schedule.equals(runs[1].schedule)
     assert not runs[0].schedule.equals(runs[2].schedule)
     assert runs[0].stopped == "evaluations" and runs[0].evaluations == 3000
+    assert lefs.solve(plant, objective="tadc", evaluations=1).evaluations == 1
     assert runs[0].history["value"].is_monotonic_decreasing
     assert runs[0].value < lefs.solve(plant, "edd", objective="total-tardiness").value
 

@@ -19,7 +19,10 @@ _OWN_HEADINGS = (
 def details_of(shop: Instance) -> dict[str, dict[str, Any]]:
     """Return the file's own columns by job, under headings that are none of ours."""
     columns: dict[str, dict[str, Any]] = {}
+    groups = dict(zip(shop.jobs, shop.groups or (), strict=False))
     for heading, texts in (shop.details or {}).items():
+        if texts == groups:  # it is shown as the group
+            continue
         while heading in _OWN_HEADINGS or heading in columns:
             heading += " (order)"
         columns[heading] = texts

@@ -19,10 +19,7 @@ _OWN_HEADINGS = (
 def details_of(shop: Instance) -> dict[str, dict[str, Any]]:
     """Return the file's own columns by job, under headings that are none of ours."""
     columns: dict[str, dict[str, Any]] = {}
-    groups = dict(zip(shop.jobs, shop.groups or (), strict=False))
     for heading, texts in (shop.details or {}).items():
-        if texts == groups:  # it is shown as the group
-            continue
         while heading in _OWN_HEADINGS or heading in columns:
             heading += " (order)"
         columns[heading] = texts
@@ -31,7 +28,10 @@ def details_of(shop: Instance) -> dict[str, dict[str, Any]]:
 
 def _order_columns(view: View) -> dict[str, dict[str, Any]]:
     shop = view.shop
-    columns = details_of(shop) | groups_and_quantities(shop)
+    details, ours = details_of(shop), groups_and_quantities(shop)
+    if ours.get("group") in details.values():  # the file's own heading says more
+        del ours["group"]
+    columns = details | ours
     if shop.due is not None:
         jobs = dated_jobs(view).to_dict("records")
         columns["due"] = {job["job"]: moment_in(shop, job, "due") for job in jobs}

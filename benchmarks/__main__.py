@@ -17,6 +17,7 @@ NAMES = (
     "rules",
     "fronts",
     "plants",
+    "threads",
 )
 
 if __name__ == "__main__":

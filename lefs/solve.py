@@ -79,6 +79,20 @@ def _line_of(plant: Any) -> Instance:
     return plant.shop
 
 
+def _on_threads(method: Any, threads: int | None) -> Any:
+    """Return a method on so many threads, with a limit on evaluations split among them."""
+    if threads is not None:
+        check_whole("threads", threads)
+        if hasattr(method, "threads"):
+            method = replace(method, threads=threads)
+        elif threads > 1:
+            raise InputError(f"only auto and exact take several threads, not {method.title()}")
+    if (count := getattr(method, "threads", 1)) > 1 and method.evaluations:
+        count = min(count, method.evaluations)
+        return replace(method, threads=count, evaluations=method.evaluations // count)
+    return method
+
+
 def solve(
     shop: "Instance | Plant",
     method: Any = "auto",
@@ -90,6 +104,7 @@ def solve(
     time_limit: float | None = None,
     start: Any = None,
     progress: bool = False,
+    threads: int | None = None,
 ) -> Result:
     """Search for a good schedule. Ctrl-C returns the best so far, marked as interrupted.
 
@@ -112,6 +127,9 @@ def solve(
         A sequence to start from. The result is never worse.
     progress
         Show a bar on standard error.
+    threads
+        For "auto" and "exact"; by default, 1. Without a time limit, one seed and one count of
+        threads give one result.
     """
     line = shop if isinstance(shop, Instance) else _line_of(shop)
     objective = as_objective(objective)
@@ -120,6 +138,7 @@ def solve(
     limits = {"iterations": iterations, "evaluations": evaluations, "time_limit": time_limit}
     given: dict[str, Any] = {name: limit for name, limit in limits.items() if limit is not None}
     settings = replace(as_method(method), **given)
+    settings = _on_threads(settings, threads)
     first = None if start is None else as_sequences(line, start, many=False)
     if isinstance(shop, Instance):
         return run(shop, objective, settings, seed, first, progress)

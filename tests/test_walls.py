@@ -30,7 +30,7 @@ MAY_IMPORT = {
     "fronts": "progress model kernels search solve",
     "notebook": "progress model plots io",
     "study": "__init__ progress model learning store search heuristics io solve",
-    "cli": "__init__ model store objectives io fitting plant solve",
+    "cli": "__init__ model store objectives search io fitting plant solve",
     "__main__": "cli",
     "__init__": "startup model learning objectives search heuristics solve "
     "parallel plant solver io fitting fronts",

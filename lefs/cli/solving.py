@@ -14,6 +14,7 @@ from lefs.cli.options import add_plant, add_problem, add_reading, count_or_text
 from lefs.cli.terminal import INTERRUPTED, say
 from lefs.model import InputError
 from lefs.objectives import as_objective
+from lefs.search import Method
 from lefs.solve import method_from_text
 
 if TYPE_CHECKING:
@@ -33,6 +34,12 @@ def add_solve(parser: argparse.ArgumentParser) -> None:
     add_problem(parser)
     add("--seed", type=int, default=0)
     add("--time-limit", type=float, metavar="SECONDS")
+    add(
+        "--threads",
+        type=int,
+        metavar="N",
+        help="for auto and exact; by default 1, or with --time-limit one for each core",
+    )
     add(
         "--instance",
         type=count_or_text,
@@ -136,6 +143,15 @@ def _read(file: str, options: dict[str, Any]) -> "_Intake":
         raise RuntimeError(f"reading {file} met a fault in lefs, and not in the file") from error
 
 
+def _threads(given: int | None, method: Method, time_limit: float | None) -> int | None:
+    """A run that the clock stops does not repeat anyway, so it may as well use every core."""
+    if given is not None or time_limit is None or getattr(method, "threads", None) != 1:
+        return given
+    from joblib import cpu_count  # it knows of a container's quota
+
+    return int(cpu_count())
+
+
 def _solve(
     file: str, method: str, seed: int, time_limit: float | None, out: list[str], **options: Any
 ) -> int:
@@ -143,6 +159,7 @@ def _solve(
 
     as_json, settings = options.pop("json"), method_from_text(method)
     objective = as_objective(options.pop("objective"))
+    threads = _threads(options.pop("threads"), settings, time_limit)
     for path in out:
         for source in filter(None, [file, *map(options.get, ("log", "previous", "progress"))]):
             lefs.check_output(path, Path(source).expanduser())
@@ -158,6 +175,7 @@ def _solve(
         seed=seed,
         time_limit=time_limit,
         progress=sys.stderr.isatty(),
+        threads=threads,
     )
     if settings.gives_bound:  # any other method's schedule is shown as it is
         result = lefs.finish_sooner(result, seed=seed, time_limit=time_limit)

@@ -148,7 +148,7 @@ class kernel(Generic[P, R]):
         if kind not in self._ready:
             if hasattr(layers[-1], "function"):
                 return self.source(*args, **kwargs)
-            with _lock, uncharged():
+            with uncharged(), _lock:  # waiting for another thread to compile is free too
                 self._compile(args)
                 self._ready.add(kind)
         result: R = self._compiled(*args)

@@ -12,6 +12,8 @@ from lefs.plant.run import PlantSearch
 from lefs.plant.starts import starting_orders
 from lefs.search import TOLERANCE, Method
 from lefs.search.running import run
+from lefs.solver import Auto
+from lefs.solver.team import together
 
 _LINE_SHARE = 0.5
 _LINE_EVALUATIONS = 4  # in the time of one of the plant's
@@ -74,15 +76,26 @@ def _round(search: PlantSearch, start: Ints, *, goes_on_from_best: bool) -> None
     anneal_stages(search, draft, Stretch(1.0, 4 * _MOVES * len(start) ** 2, _COOL, _COLD))
 
 
-def auto(search: PlantSearch, method: Method) -> None:
+def _rounds(search: PlantSearch, line_method: Method | None) -> None:
     """Start from the best of some rules, and repeat rounds of annealing until the budget ends."""
     for order in starting_orders(search.plant, search.form.arrival):
         search.evaluate(order)
-    if _is_a_line(search) and search.goes_on():
-        search.offer_draft(search.decoded(_line_order(search, method), SAME_ORDER))
+    if line_method is not None and _is_a_line(search) and search.goes_on():
+        search.offer_draft(search.decoded(_line_order(search, line_method), SAME_ORDER))
     start = np.array(search.best)
     for iteration in search.iterations():
         _round(search, start, goes_on_from_best=iteration == 1)
+
+
+def auto(search: PlantSearch, method: Auto) -> None:
+    """Run the rounds on each thread. All free the stages' orders from the best that any has."""
+    together(
+        search,
+        method.threads,
+        lambda first: _rounds(first, replace(method, threads=1)),
+        lambda other: _rounds(other, None),
+        is_timed=method.time_limit is not None,
+    )
 
 
 def break_ties(search: PlantSearch, draft: Draft, value: float, promised: Floats) -> Draft:

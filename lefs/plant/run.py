@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -84,6 +84,19 @@ class PlantSearch(Search):
     def continued(self, method: Budget) -> "PlantSearch":
         """Return another run on the same plant, with a budget of its own and nothing found."""
         return PlantSearch(self.plant, method, self.seed + 1, None, self.objective, self.form)
+
+    def colleague(self, number: int) -> Self:
+        other = super().colleague(number)
+        other.scratch, other._trial = new_scratch(self.form), new_draft(self.form)
+        assert isinstance(self.timing, BlackBox)
+        other.timing = self.timing._replace(function=other._values)
+        return other
+
+    def shared_best(self) -> Draft:
+        return self.best_draft
+
+    def take_shared(self, best: Draft, value: float) -> None:
+        self.offer_draft(copy_of(best))
 
     def value_of(self, sequence: Any, decoding: int) -> float:
         """Return the value of one decoding of a sequence. No work is counted."""

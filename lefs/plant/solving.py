@@ -18,6 +18,7 @@ from lefs.plant.simulation import Outcome, check_complete, nothing, simulate
 from lefs.plant.timing import plant_timing
 from lefs.search import TOLERANCE, Method
 from lefs.search.running import carry_out, concluded
+from lefs.solver import Auto
 
 # Of `auto`'s budget, for choosing among equally good plans:
 _SHARE_FOR_TIES = 0.1  # the one that ends soonest
@@ -67,7 +68,7 @@ def _search(search: PlantSearch, method: Method, old: Draft | None) -> None:
         search.offer_draft(old)
     elif not has_choices:
         search.evaluate(search.best)
-    if method.name == "auto":
+    if isinstance(method, Auto):
         bound = _bound(search)
         # A plan that stands has its own rounded times, which may be a little below that.
         if not (previous and previous.stands and bound > search.best_value):
@@ -107,7 +108,8 @@ def _chosen(search: PlantSearch, method: Method, share: float, progress: bool) -
             draft = old
             if sum(map(len, previous.plan)) == search.form.visits.sum():  # no work is new
                 return draft, stopped
-    is_spent = search.work >= (method.evaluations or math.inf) * search.shop.times.size
+    budget = (method.evaluations or math.inf) * getattr(method, "threads", 1)
+    is_spent = search.work >= budget * search.shop.times.size
     if not share or is_spent or stopped == "interrupted":
         return draft, stopped
     rest = with_share(method, 1 - (1 - share) * search.share)

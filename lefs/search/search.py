@@ -1,9 +1,11 @@
 """A method's view of its run: random numbers, the budget, the best schedule and the bound."""
 
+import copy
 import math
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -52,7 +54,7 @@ class Search:
     ) -> None:
         """`timing` values sequences in place of the line's model. Nothing is known of it."""
         self.shop, self.objective, self.start, self._budget = shop, objective, start, method
-        self.rng = np.random.Generator(np.random.SFC64(seed))
+        self.rng, self._seed = np.random.Generator(np.random.SFC64(seed)), seed
         self.best: Ints = np.arange(len(shop.jobs)) if start is None else start
         self.best_value = math.inf
         self._began = clock()
@@ -65,6 +67,7 @@ class Search:
         self._stopped: str | None = None
         self._points: list[Point] = []
         self._bar: Any = None
+        self.between_iterations: Callable[[], None] | None = None  # where threads meet
 
     def evaluate(self, sequence: Any, *, check: bool = True) -> Any:
         """Like `lefs.evaluate`, but quick, counted and remembered. Past the budget it is infinite.
@@ -173,12 +176,41 @@ class Search:
 
     def next_iterations(self, most: int) -> range:
         """Return those of the next `most` iterations that a compiled loop may take in one call."""
+        if self.between_iterations is not None:
+            self.between_iterations()
         planned = self._budget.iterations or math.inf
         last = min(planned, self._improved_at + (self._budget.stall or math.inf))
         if self.goes_on() and self._iteration >= last:
             self._stopped = "iterations" if self._iteration >= planned else "stall"
         count = 0 if self._stopped else min(most, last - self._iteration, self.evaluations_left)
         return range(self._iteration + 1, self._iteration + 1 + int(count))
+
+    def colleague(self, number: int) -> Self:
+        """Return a copy for another thread, with random numbers and a count of work of its own."""
+        other = copy.copy(self)
+        other.rng = np.random.Generator(np.random.SFC64([self._seed, number]))
+        other.best, other.work, other._points, other._bar = self.best.copy(), 0, [], None
+        vars(other).pop("_scratch", None)
+        spent = clock() - self._began
+        other._began = time.perf_counter() - spent  # a new thread's clock has not stood still yet
+        return other
+
+    def shared_best(self) -> Any:
+        """Return the best so far, as a colleague's `take_shared` needs it."""
+        return self.best.copy()
+
+    def take_shared(self, best: Any, value: float) -> None:
+        self.offer(best, value)
+
+    @property
+    def bound(self) -> float | None:
+        """The highest lower bound so far."""
+        return self._bound
+
+    @property
+    def stopped(self) -> str | None:
+        """Why the run has ended, if it has."""
+        return self._stopped
 
     @property
     def best_makespan(self) -> float:

@@ -9,6 +9,7 @@
 | `proofs` | exact searches, which close the gap                       |
 
 `portfolio` says which of these parts run on which shop, and `exact` runs them, taking `turns`.
+Several threads work as a `team`.
 """
 
 import sys

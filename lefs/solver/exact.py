@@ -3,6 +3,7 @@
 import importlib
 import itertools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -23,6 +24,7 @@ from lefs.solver.local.annealing import cool
 from lefs.solver.local.ig import IG, work_budget
 from lefs.solver.local.neh import construct, starting_order
 from lefs.solver.portfolio import Shares
+from lefs.solver.team import together
 from lefs.solver.turns import Steps, complete, for_a_while, interleave, iterate
 
 _BEFORE_WALKERS = 200_000_000  # work; most small shops are proved sooner
@@ -37,6 +39,12 @@ def _try_every_sequence(search: Search) -> Steps[None]:
             return  # the budget ran out
         yield
     search.raise_bound(search.best_value)
+
+
+def _without_bounds(search: Search, shares: Shares) -> None:
+    complete(search, construct(search))
+    enumeration = _try_every_sequence(search), shares.enumeration
+    iterate(search, interleave(search, [enumeration, (IG().improve(search), shares.greedy)]))
 
 
 def _take_turns(
@@ -61,6 +69,9 @@ class Exact(Method):
         Filling it ends the run, without a proof.
     width
         The most labels kept at one position; by default, as many as fit the memory.
+    threads
+        The first keeps the bounds, the beams and all their memory. The others look for better
+        schedules, and each has the default budget. A limit on evaluations is for them all.
     """
 
     name = "exact"
@@ -69,9 +80,11 @@ class Exact(Method):
     _stops_without_proof: ClassVar[bool] = True  # once the memory for one is full
     memory_mb: float = 2000
     width: int | None = None
+    threads: int = 1
 
     def check(self) -> None:
         check_positive("memory_mb", self.memory_mb)
+        check_whole("threads", self.threads)
         if self.width is not None:
             check_whole("width", self.width)
 
@@ -91,13 +104,25 @@ class Exact(Method):
                 importlib.import_module("lefs.solver.proofs.proof_plan")
                 if shares.tours:
                     importlib.import_module("lefs.solver.proofs.tour_search")
+            own = portfolio.of_first_thread(shares, self.threads)
             with released_threads():
-                iterate(search, self._started(search, shares))
+                self._together(search, lambda run: iterate(run, self._started(run, own)), shares)
         else:
-            complete(search, construct(search))
-            enumeration = _try_every_sequence(search), shares.enumeration
-            greedy = IG().improve(search), shares.greedy
-            iterate(search, interleave(search, [enumeration, greedy]))
+            without_bounds = Shares(greedy=shares.greedy)
+            self._together(search, lambda run: _without_bounds(run, shares), without_bounds)
+
+    def _together(self, search: Search, lead: Callable[[Search], None], shares: Shares) -> None:
+        def help_out(run: Search) -> None:
+            starting_order(run)
+            relaxation = relax(run) if shares.walkers or shares.stretches else None
+            complete(run, construct(run))
+            parts = self._improving(run, relaxation, shares)
+            if relaxation is None:
+                iterate(run, interleave(run, parts))
+            else:
+                iterate(run, _take_turns(relaxation, parts, shares.walkers))
+
+        together(search, self.threads, lead, help_out, is_timed=self.time_limit is not None)
 
     def _has_time_for_bounds(self, search: Search) -> bool:
         """Under a law that looks back, bounds need a table of least times. It cannot be paused.
@@ -118,15 +143,22 @@ class Exact(Method):
         flows = relaxation.machine_flows()
         complete(search, construct(search))
 
+        parts = [(self._certify(relaxation, flows, shares), shares.certifying)]
+        parts += self._improving(search, relaxation, shares)
+        return _take_turns(relaxation, parts, shares.walkers)
+
+    def _improving(
+        self, search: Search, relaxation: Relaxation | None, shares: Shares
+    ) -> list[tuple[Steps[None], float]]:
+        """Return the parts that only look for better schedules, with their shares."""
         improve = IG().improve(search)
         if shares.annealing and isinstance(search.timing, WithCosts):
             improve = interleave(search, [(improve, 1), (cool(search), shares.annealing)])
-        certifying = shares.proof + shares.forward_beam + shares.two_sided_beam + shares.tours
-        parts = [(self._certify(relaxation, flows, shares), certifying), (improve, shares.greedy)]
-        if shares.stretches:
+        parts = [(improve, shares.greedy)]
+        if shares.stretches and relaxation is not None:
             stretches = rebuild_stretches(TwoSidedBeam(relaxation), self.width or math.inf)
             parts.append((stretches, shares.stretches))
-        return _take_turns(relaxation, parts, shares.walkers)
+        return parts
 
     def _certify(self, relaxation: Relaxation, flows: list[Floats], shares: Shares) -> Steps[None]:
         """Run the parts that raise the bound. Begin again if the relaxation becomes outdated."""

@@ -45,6 +45,11 @@ class Shares(NamedTuple):
     stretches: float = 0
     walkers: float = 0  # a population of annealers, which joins once a quick proof has failed
 
+    @property
+    def certifying(self) -> float:
+        """The share of the parts that raise the bound. They draw no random numbers."""
+        return self.proof + self.forward_beam + self.two_sided_beam + self.tours
+
 
 class Row(NamedTuple):
     kind: Kind
@@ -55,6 +60,7 @@ class Row(NamedTuple):
 
 
 ANY = math.inf
+_LEAST_KEPT = 0.1  # of iterated greedy, in the first of several threads
 _TOUR_JOBS = 1000  # a table of distances between all pairs must fit
 
 # fmt: off
@@ -179,6 +185,21 @@ def kind_of(search: Search) -> Kind:
     if has(Traits.MAKESPAN | Traits.NO_RELEASE_DATES):
         return Kind.HISTORY_LEARNING
     return Kind.TOTAL_COMPLETION if _is_mainly_total_completion(search) else Kind.OTHER_COSTS
+
+
+def of_first_thread(shares: Shares, threads: int) -> Shares:
+    """Return the shares of the one thread that certifies. The whole keeps its proportions."""
+    if threads == 1:
+        return shares
+    improving = shares.greedy + shares.stretches + shares.walkers
+    kept = ((shares.certifying + improving) / threads - shares.certifying) / improving
+    if kept < _LEAST_KEPT:
+        return shares._replace(greedy=_LEAST_KEPT * shares.greedy, stretches=0, walkers=0)
+    return shares._replace(
+        greedy=kept * shares.greedy,
+        stretches=kept * shares.stretches,
+        walkers=kept * shares.walkers,
+    )
 
 
 def row_for(table: list[Row], kind: Kind, jobs: int, machines: int) -> Row:

@@ -68,6 +68,7 @@ class Search:
         self._points: list[Point] = []
         self._bar: Any = None
         self.between_iterations: Callable[[], None] | None = None  # where threads meet
+        self.colleagues_bound = -math.inf  # the highest that another thread has given it
 
     def evaluate(self, sequence: Any, *, check: bool = True) -> Any:
         """Like `lefs.evaluate`, but quick, counted and remembered. Past the budget it is infinite.

@@ -54,6 +54,7 @@ def _take(search: Search, post: _Post) -> None:
         search.take_shared(post.best, post.value)
     if post.bound is not None:
         search.raise_bound(post.bound)
+        search.colleagues_bound = max(search.colleagues_bound, post.bound)
 
 
 class _Team:

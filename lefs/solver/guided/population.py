@@ -28,7 +28,8 @@ def _cool(relaxation: Relaxation, end: float, halvings: int) -> Steps[int]:
     assert isinstance(timing, ByPosition)
     (jobs, machines), began = timing.times.shape, search.share
     operation = search.best_value / (jobs + machines)
-    hot = np.clip(_HOT * (search.best_value - relaxation.bound), *operation * np.array(_HOT_RANGE))
+    gap = search.best_value - max(relaxation.bound, search.colleagues_bound)
+    hot = np.clip(_HOT * gap, *operation * np.array(_HOT_RANGE))
     walkers, best = np.tile(search.best, (2**halvings, 1)), search.best.copy()
     at_once, scratch = max(1, search.chunk // (1000 * jobs * machines)), new_scratch(timing)
     levels, sweeps = np.zeros(len(walkers)), 0

@@ -199,7 +199,7 @@ class kernel(Generic[P, R]):
 @cache
 def _announce() -> None:
     if sys.stderr is not None and sys.stderr.isatty():
-        print("lefs: compiling for this machine; later runs skip this.", file=sys.stderr)
+        print("lefs: compiling for this machine, once for each kind of shop.", file=sys.stderr)
 
 
 def _announcing() -> Any:

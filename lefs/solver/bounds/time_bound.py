@@ -78,7 +78,8 @@ def _cheapest_ways(machine: _Machine, price: Floats, rest: Floats) -> Floats:
     jobs, ticks = len(price), rest.shape[1]
     ahead, uses = np.empty(2 * ticks), np.zeros(jobs)
     for position in range(jobs - 1, -1, -1):
-        ahead[:ticks], ahead[ticks:] = rest[position + 1], rest[position + 1, -1]
+        for tick in range(ticks):  # assigning a slice would take seconds to compile
+            ahead[tick], ahead[ticks + tick] = rest[position + 1, tick], rest[position + 1, -1]
         here = rest[position]
         here[:] = np.inf
         for job in range(jobs):

@@ -36,7 +36,7 @@ def errors_of(title: str) -> Iterator[None]:
 
 
 def _freeze(given: Any, shop: Instance) -> float | None:
-    """Return a time on the clock in the shop's unit, from "4h", "all" or a number in that unit."""
+    """Return a time on the clock in the shop's unit, from "4h", "all" or 0."""
     if given is None:
         return None
     if str(given).strip().casefold() == "all":

@@ -110,8 +110,12 @@ def pieces_made(standing: Standing, share_before: Floats, timeline: Timeline | N
     since = (share_before - standing.share) * shop.quantities[:, None] * (shop.run_times > 0)
     for stage, name in enumerate(shop.machines):
         of_law = dict(zip(groups, standing.plant.floor.made[:, stage].tolist(), strict=True))
-        counted = history.made.get(name, {}) if history and history.made is not None else {}
-        made[name] = of_law | counted
+        if history is None:
+            made[name] = dict(of_law)
+        elif history.made is None:  # it counted no pieces, so the law's count is newer than it
+            made[name] = dict.fromkeys(of_law, 0.0)
+        else:
+            made[name] = of_law | history.made.get(name, {})
         for group, pieces in zip(groups, since[:, stage].tolist(), strict=True):
             made[name][group] += pieces
         if timeline is not None:

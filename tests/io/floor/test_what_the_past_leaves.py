@@ -52,6 +52,16 @@ def test_a_newer_log_that_has_them_too_does_not_count_them_twice(planner):
     assert with_old_log == pytest.approx(with_new_log, rel=0.01)
 
 
+def test_a_count_that_is_given_for_the_first_time_holds_the_plans_pieces_already(planner):
+    planner.orders += "E,Pine,1,9000,0,2027-06-01\n"
+    planner.text("06:00", "--overtake", "--out", "plan.csv")
+    planner.orders += RUSH
+    again = "2027-03-15 06:00", "--previous", "plan.csv"
+    with_none, with_more = (planner.work(*again, *law(made))["D Saw"] for made in (0, 100))
+    assert with_none == rush_alone(planner, *law(made=30))
+    assert with_more == rush_alone(planner, *law(made=100))
+
+
 @pytest.mark.parametrize(("family", "setups"), [("Pine", (0, 0)), ("Oak", (7, 11))])
 def test_each_machine_keeps_its_last_group_through_two_plans(planner, family, setups):
     Path("setups.csv").write_text("Family,Saw (min),Paint (min)\nOak,7,11\nPine,5,3\n")

@@ -104,7 +104,7 @@ def pieces_made(standing: Standing, share_before: Floats, timeline: Timeline | N
     The law's own count may be as old as the earlier plan, or come from a newer log. So the larger
     of the two is taken, where that plan says what it had counted itself.
     """
-    shop, history = standing.plant.shop, timeline and timeline.plan.history
+    shop, history = standing.plant.shop, None if timeline is None else timeline.plan.history
     assert shop.quantities is not None
     groups, made = shop.groups or shop.jobs, dict[str, dict[str, float]]()
     since = (share_before - standing.share) * shop.quantities[:, None] * (shop.run_times > 0)

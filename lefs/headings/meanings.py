@@ -92,9 +92,13 @@ def learning_kind(cell: object) -> str | None:
     return "index" if has(cell, "index") else "either"
 
 
+def _without_unit_in_brackets(heading: str) -> str:
+    return BRACKETS.sub(lambda part: "" if any(marks(f"({part[1]})")) else part[0], heading)
+
+
 def own_name(heading: str, without: str = "") -> str:
     """Return a heading without its unit and the concepts `without`: "Saw" for "Saw run (min)"."""
-    text = BRACKETS.sub(lambda part: "" if any(marks(f"({part[1]})")) else part[0], heading)
+    text = _without_unit_in_brackets(heading)
     pieces = re.split(r"(?i)[\s_:/]+|(?<!set)-(?!\d)", re.sub(r"(?i)set up", "setup", text))
     dropped = f"time per piece s min h d {without}"
     return " ".join(
@@ -112,7 +116,7 @@ def without_units(machines: Sequence[str]) -> tuple[str, ...]:
 
 
 def _without_unit(label: str) -> str:
-    bare = BRACKETS.sub(lambda part: "" if any(marks(f"({part[1]})")) else part[0], label)
+    bare = _without_unit_in_brackets(label)
     return (own_name(bare) if any(marks(bare)[:3]) else bare.strip()) or label
 
 

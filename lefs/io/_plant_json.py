@@ -12,7 +12,7 @@ from lefs.model import InputError, Instance, check_choice
 from lefs.model.calendar import MINUTES
 from lefs.plant import Plant
 from lefs.plant.clock import on_the_clock
-from lefs.plant.plant import WHOLE_SHOP
+from lefs.plant.names import WHOLE_SHOP
 from lefs.store.native import from_json, to_json
 
 

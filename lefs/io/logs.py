@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from lefs import headings
-from lefs.io.cells.dates import counted_date, date_in, is_date, is_day_first
+from lefs.io.cells.dates import date_or_day_number, is_date, is_day_first
 from lefs.io.cells.grid import Grid
-from lefs.io.cells.values import Cell, Numbers, as_first_spelt, is_broken, label
+from lefs.io.cells.values import Numbers, as_first_spelt, is_broken, label
 from lefs.io.choices import Choices
 from lefs.io.notes import Note, ReadError, column_switch, decided, left_out, listed, message_of
 from lefs.io.products import names_products
@@ -92,22 +92,13 @@ def _labels(grid: Grid, column: int, what: str) -> list[str]:
     return as_first_spelt(list(map(label, cells)))
 
 
-def _date_of(cell: Cell, day_first: bool, grid: Grid, numbers: Numbers) -> datetime | None:
-    if isinstance(cell, str) and cell[4:5] == "-":
-        try:
-            return datetime.fromisoformat(cell)  # far quicker, in a long log
-        except ValueError:
-            pass
-    return date_in(cell, day_first) or counted_date(numbers(cell), grid.epoch)
-
-
 def _order_of_work(grid: Grid, column: int, choices: Choices, notes: list[Note]) -> list[int]:
     """Return the rows by date, counted from 0. Those of one date keep their order."""
     cells, numbers = grid.column(column), Numbers((), choices, [])
     distinct = list(dict.fromkeys(cells))
     day_first, seconds = is_day_first(distinct, choices.dates, notes), {}
     for cell in distinct:
-        date = _date_of(cell, day_first, grid, numbers)
+        date = date_or_day_number(cell, day_first, numbers, grid.epoch)
         if date is None:
             raise grid.misfit(cells.index(cell) + 1, column, "date")
         offset = date.utcoffset()

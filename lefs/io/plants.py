@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
-from datetime import date
 from typing import Any
 
 from lefs.io._plant_notes import counts_settled, without_effect
@@ -15,34 +14,19 @@ from lefs.io.notes import Note, ReadError, Switch, decided, listed, warning
 from lefs.io.sources import Source
 from lefs.model.working_hours import OverlappingHours, overlap_in
 from lefs.plant import Plant
-from lefs.plant.names import name_and_period, stage_named
-from lefs.plant.plant import WHOLE_SHOP
+from lefs.plant.names import WHOLE_SHOP, named_entries, stage_named
 
 _CALENDAR = ("hours", "closed", "overtime")
 
 
-def _entries(given: Any) -> list[Any]:
-    if given is None:
-        return []
-    return list(given) if isinstance(given, list | tuple | set) else [given]
-
-
 def _own_and_named(given: Any) -> tuple[list[Any], dict[str, list[Any]]]:
     """Return the entries of the whole shop, and those of stages or machines by name."""
-    pairs: list[tuple[Any, Any]] = []
-    for entry in _entries(given):
-        if isinstance(entry, Mapping):  # YAML also reads [CNC: always] as a list of these
-            pairs += [(name, each) for name, value in entry.items() for each in _entries(value)]
-        elif isinstance(entry, date):
-            pairs.append((None, entry))
-        else:
-            pairs.append(name_and_period(str(entry)))
     own, named = [], dict[str, list[Any]]()
-    for name, entry in pairs:
-        if name in (None, WHOLE_SHOP):
+    for name, entry in named_entries(given):
+        if name == WHOLE_SHOP:
             own.append(entry)
         else:
-            named.setdefault(str(name), []).append(entry)
+            named.setdefault(name, []).append(entry)
     return own, named
 
 

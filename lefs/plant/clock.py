@@ -32,7 +32,7 @@ def on_the_clock(shop: Instance, role: str) -> Floats | None:
     calendar, unit = shop.calendar, timedelta(minutes=MINUTES[str(shop.unit)])
 
     def converted(job: str, time: float) -> float:
-        if time == math.inf or (role == "release" and time == 0 and not shop.written_dates):
+        if time == math.inf:
             return time
         moment = _written(shop, role, job, time)
         if moment is None and role == "release" and time == 0:

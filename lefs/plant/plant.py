@@ -6,7 +6,7 @@ import copy
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import datetime
 from functools import cached_property
 from typing import Any
 
@@ -22,11 +22,10 @@ from lefs.model.limits import MAX_MACHINES
 from lefs.model.working_hours import OverlappingHours, as_periods, overlap_in, period_of, week_of
 from lefs.plant.clock import on_the_clock
 from lefs.plant.floor import Floor
-from lefs.plant.names import find, machine_names, name_and_period, stage_named, unknown
+from lefs.plant.names import WHOLE_SHOP, find, machine_names, named_entries, stage_named, unknown
 from lefs.plant.opening import Change, Opening
 from lefs.plant.times import check_law
 
-WHOLE_SHOP = ""  # in place of a name
 _ALWAYS, _NEVER = ("always", "24/7"), ("never", "closed", "none", "")
 _YEARS_AHEAD = 10  # how far from the start a closure or overtime may end
 _MOST_WEEKS = 25_000  # of work, in a plant that pauses
@@ -54,23 +53,6 @@ def _as_counts(given: Any, stages: Labels) -> dict[str, int]:
             f"{sum(counts.values()):,} machines are past the limit of {MAX_MACHINES:,}"
         )
     return counts
-
-
-def _entries(given: Any) -> list[Any]:
-    if given is None:
-        return []
-    return list(given) if isinstance(given, list | tuple | set) else [given]
-
-
-def _named_texts(given: Any) -> list[tuple[str, Any]]:
-    """Return each entry with its name, from texts such as "CNC: …" or from a mapping."""
-    if isinstance(given, Mapping):
-        return [(str(name), each) for name, value in given.items() for each in _entries(value)]
-    pairs = [
-        (None, each) if isinstance(each, date) else name_and_period(str(each))
-        for each in _entries(given)
-    ]
-    return [(name or WHOLE_SHOP, text) for name, text in pairs]
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -183,20 +165,25 @@ class Plant:
         names = "shop", "counts", "hours", "closed", "overtime"
         return Plant(**{name: getattr(self, name) for name in names} | changes)
 
+    def place_of(self, name: str) -> tuple[int, int | None]:
+        """Return the stage that a name means, and the machine if it names one."""
+        if (stage := stage_named(name, self.stages)) is not None:
+            return stage, None
+        if (machine := find(name, self.machines)) is not None:
+            return int(self.stage_of[machine]), machine
+        known = [*headings.without_units(self.stages), *self.machines]
+        raise unknown("stage or machine", name, known)
+
     def _label(self, name: str) -> str:
         """Return the label of the stage or the machine that a name means."""
         if name == WHOLE_SHOP:
             return name
-        if (stage := stage_named(name, self.stages)) is not None:
-            return self.stages[stage]
-        if (machine := find(name, self.machines)) is not None:
-            return self.machines[machine]
-        known = [*headings.without_units(self.stages), *self.machines]
-        raise unknown("stage or machine", name, known)
+        stage, machine = self.place_of(name)
+        return self.stages[stage] if machine is None else self.machines[machine]
 
     def _as_hours(self, given: Any) -> dict[str, str]:
         hours: dict[str, str] = {}
-        for name, each in _named_texts(given):
+        for name, each in named_entries(given):
             label, text = self._label(name), str(each).strip()
             if text.casefold() in _NEVER:
                 raise InputError(
@@ -220,7 +207,7 @@ class Plant:
     def _as_periods(self, given: Any) -> tuple[str, ...]:
         return tuple(
             f"{self._label(name)}: {text}" if name else text
-            for name, texts in _named_texts(given)
+            for name, texts in named_entries(given)
             for text in as_periods(texts) or ()
         )
 
@@ -241,7 +228,7 @@ class Plant:
         assert shop.calendar is not None
         closures, extras = (shop.closed or ()) + self.closed, (shop.overtime or ()) + self.overtime
         for opens, texts in ((False, closures), (True, extras)):
-            for name, text in _named_texts(texts):
+            for name, text in named_entries(texts):
                 what = ("overtime" if opens else "a closure") + (f" of {name}" if name else "")
                 period = period_of(text, what)
                 if opens and period.whole_days:

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 import pandas as pd
 
-from lefs.io.cells.values import Cell, whole
+from lefs.io.cells.values import Cell, Numbers, whole
 from lefs.io.notes import Note, ReadError, Switch, guessed
 
 _CLOCK = r"\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[AaPp][Mm])?"
@@ -77,3 +77,13 @@ def date_in(cell: Cell, day_first: bool) -> datetime | None:
         written = f"{day.date()} {part['time'] or ''} {part['zone'] or ''}"
         return pd.Timestamp(written).floor("us").to_pydatetime()
     return None
+
+
+def date_or_day_number(
+    cell: Cell, day_first: bool, numbers: Numbers, epoch: datetime
+) -> datetime | None:
+    """Return the date in a column that is known to hold dates, even if it is only a number."""
+    if isinstance(cell, str) and cell[4:5] == "-":
+        with suppress(ValueError):
+            return datetime.fromisoformat(cell)  # far quicker, in a long table
+    return date_in(cell, day_first) or counted_date(numbers(cell), epoch)

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from lefs import headings
-from lefs.io.cells.dates import counted_date, date_in
+from lefs.io.cells.dates import date_or_day_number
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import Cell, Numbers, label
 from lefs.io.choices import Choices
@@ -64,12 +64,7 @@ class _Table:
         if isinstance(cell, str) and cell.endswith(" 24:00"):  # as a workbook shows a day's end
             day = self._date(cell.removesuffix(" 24:00"), day_first)
             return day and day + timedelta(days=1)
-        if isinstance(cell, str) and cell[4:5] == "-":
-            try:
-                return datetime.fromisoformat(cell).replace(tzinfo=None)  # far quicker
-            except ValueError:
-                pass
-        date = date_in(cell, day_first) or counted_date(self._numbers(cell), self.grid.epoch)
+        date = date_or_day_number(cell, day_first, self._numbers, self.grid.epoch)
         return date and date.replace(tzinfo=None)
 
     def dates(self, name: str, day_first: bool) -> list[datetime | None]:

@@ -5,7 +5,7 @@ import re
 
 from lefs import headings
 from lefs.io.cells.grid import Grid
-from lefs.io.cells.values import Cell, Numbers, is_percentage, is_skip, label
+from lefs.io.cells.values import Cell, Numbers, carried_on, is_percentage, is_skip, label
 from lefs.io.choices import Choices
 from lefs.io.notes import Note, decided, guessed
 from lefs.model import Instance
@@ -165,10 +165,7 @@ class RowReader:
 
     def jobs(self) -> list[str]:
         """Return each row's order. An empty cell is the order above it."""
-        jobs = [""]
-        for cell in self.grid.column(self.columns["order"]):
-            jobs.append(label(cell) or jobs[-1])
-        return jobs
+        return ["", *carried_on(self.grid.column(self.columns["order"]))]
 
 
 def says_something(report: Report) -> bool:

@@ -1,12 +1,13 @@
 """What a plan changes against the previous one."""
 
 import math
-from datetime import date, datetime, timedelta
+from datetime import datetime
 from typing import Any
 
 import pandas as pd
 
 from lefs.io.notes import Note, Switch, listed, outcome
+from lefs.io.plans.lateness import day_ended
 from lefs.model.calendar import Calendar
 from lefs.model.objectives import lateness
 from lefs.plant import PlantResult
@@ -16,13 +17,8 @@ _MOST_NAMED = 12
 _COLUMNS = ["job", "previous_finish", "finish", "days", "was_late", "is_late"]
 
 
-def _day(end: datetime) -> date:
-    """Work that ends at midnight belongs to the day before."""
-    return (end - timedelta(seconds=1)).date()
-
-
 def _day_in_words(calendar: Calendar, end: datetime) -> str:
-    midnight = datetime.combine(_day(end), datetime.min.time())
+    midnight = datetime.combine(day_ended(end), datetime.min.time())
     return calendar.words(midnight).removesuffix(" 00:00")
 
 
@@ -46,7 +42,7 @@ def change_table(result: Result) -> pd.DataFrame:
         row = place[label]
         finish = shop.calendar.moment(now[row])
         was = None if math.isnan(before[row]) else shop.calendar.moment(before[row])
-        days = None if was is None else (_day(finish) - _day(was)).days
+        days = None if was is None else (day_ended(finish) - day_ended(was)).days
         was_late = (
             late_now[row] if previous.stands else previous.was_late.get(job, late_before[row])
         )

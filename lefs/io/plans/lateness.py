@@ -17,7 +17,7 @@ def late_jobs(view: View) -> list[dict[Any, Any]]:
     return late.sort_values("lateness", ascending=False, kind="stable").to_dict("records")
 
 
-def _day_ended(moment: datetime) -> date:
+def day_ended(moment: datetime) -> date:
     return (moment - timedelta(seconds=1)).date()
 
 
@@ -31,6 +31,6 @@ def lateness_in(view: View, job: dict[Any, Any]) -> str:
     if view.is_on_clock:
         return clock_duration(job["lateness"], str(view.shop.unit))
     words = duration(job["lateness"], view.shop.unit)
-    if view.hides_pauses and _day_ended(job["finish_date"]) > _day_ended(job["due_date"]):
-        return f"{words} (done {day_words(_day_ended(job['finish_date']))})"
+    if view.hides_pauses and day_ended(job["finish_date"]) > day_ended(job["due_date"]):
+        return f"{words} (done {day_words(day_ended(job['finish_date']))})"
     return words

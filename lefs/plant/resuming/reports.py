@@ -6,9 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lefs import headings
 from lefs.model import InputError
-from lefs.plant.names import find, stage_named, unknown
 from lefs.plant.resuming.matching import finder
 from lefs.plant.resuming.records import Remark, Report, Status
 from lefs.plant.resuming.standing import NOWHERE, Standing
@@ -60,13 +58,10 @@ def _said(standing: Standing, report: Report, job: int, machine: int | None) -> 
 
 def _place(standing: Standing, report: Report) -> tuple[int, int | None]:
     """Return the stage of a report, and the machine if it names one."""
-    plant, name = standing.plant, str(report.stage)
-    if (stage := stage_named(name, plant.stages)) is not None:
-        return stage, None
-    if (machine := find(name, plant.machines)) is None:
-        known = [*headings.without_units(plant.stages), *plant.machines]
-        raise InputError(f"{report.where}: {unknown('stage or machine', name, known)}")
-    return int(plant.stage_of[machine]), machine
+    try:
+        return standing.plant.place_of(str(report.stage))
+    except InputError as error:
+        raise InputError(f"{report.where}: {error}") from None
 
 
 def _of_whole_job(standing: Standing, report: Report, job: int) -> None:

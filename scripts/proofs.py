@@ -1,6 +1,8 @@
-"""The long proofs: `exact` on the study's 60 instances, for up to three minutes' work each.
+"""The long proofs: `exact` on the study's 60 instances, for up to three minutes' work a thread.
 
-Each result goes into the stored optima as it comes, if it narrows the stored gap.
+The first try takes every shop, on one thread and in 2 GB. The second takes those that stayed open,
+the narrowest gap first, on two threads and in 8 GB. Each result is stored as it comes, if it
+narrows that try's stored gap. The stored optima hold the best schedule and bound of the two.
 """
 
 import argparse
@@ -24,6 +26,8 @@ from lefs.study.records import Record
 COLUMNS = ["instance", "makespan", "lower_bound", "optimal", "seconds", "sequence"]
 CHECKOUT = Path(__file__).resolve().parent.parent
 STORED = CHECKOUT / "data" / "results" / "optima.csv"
+FIRST_TRY = STORED.parent / "proofs" / "first_try.csv"
+SECOND_TRY = FIRST_TRY.with_name("second_try.csv")
 SECONDS = 180  # of counted work
 
 
@@ -68,7 +72,34 @@ def write(path, records, shops):
     write_whole(path, pd.DataFrame(rows, columns=COLUMNS).to_csv(index=False))
 
 
-def prove(shops, out, optima, workers=None):
+def best_of(first, second):
+    """Return the better schedule with the higher bound, and the seconds that both took."""
+    if outcome(first, second, may_diverge=False) == "contradict":
+        raise RuntimeError(f"a bound of {first.key[0]} is above a schedule of the other try")
+    best, bound = (
+        min(first, second, key=lambda r: r.value),
+        max(first.lower_bound, second.lower_bound),
+    )
+    optimal = bound >= best.value * (1 - TOLERANCE)
+    return best._replace(
+        lower_bound=best.value if optimal else bound,
+        optimal=optimal,
+        seconds=round(first.seconds + second.seconds, 5),
+    )
+
+
+def combined(first, second):
+    """Return the best of two tries, by instance."""
+    return first | {name: best_of(first[name], record) for name, record in second.items()}
+
+
+def still_open(shops, records):
+    """Return the shops without a proof, the narrowest gap first."""
+    gaps = {name: r.value / r.lower_bound for name, r in records.items() if not r.optimal}
+    return sorted((shop for shop in shops if shop.name in gaps), key=lambda shop: gaps[shop.name])
+
+
+def prove(shops, out, optima, workers=None, **settings):
     """Carry on the study in `out`, and keep the file `optima` up to date. Count the outcomes."""
     may_diverge = read_manifest(STORED.with_name("manifest.json"))["arithmetic"] != arithmetic()
     stored, fresh, counts = read(optima), {}, Counter()
@@ -82,7 +113,8 @@ def prove(shops, out, optima, workers=None):
             stored[name] = record
             write(optima, stored, shops)
 
-    lefs.study.run(Study(shops, [LongExact()], runs=1), out, workers=workers, on_run=store)
+    study = Study(shops, [LongExact(**settings)], runs=1)
+    lefs.study.run(study, out, workers=workers, on_run=store)
     proved = sum(record.optimal for record in fresh.values())
     print(f"{proved} of {len(fresh)} proved: {out / STORED.name}")
     return counts
@@ -90,12 +122,19 @@ def prove(shops, out, optima, workers=None):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--out", type=Path, default=Path("build/proofs"))
-    parser.add_argument("--workers", type=int)
+    parser.add_argument("--second-try", action="store_true", help="in place of the first")
+    parser.add_argument("--out", type=Path, help="default: build/proofs, or build/second-try")
+    parser.add_argument("--workers", type=int, help="default: one a core, or 1 in the second try")
     arguments = parser.parse_args()
+    shops, out, workers = instances(), arguments.out, arguments.workers
     try:
-        counts = prove(instances(), arguments.out, STORED, arguments.workers)
+        if arguments.second_try:
+            out, left = out or Path("build/second-try"), still_open(shops, read(FIRST_TRY))
+            counts = prove(left, out, SECOND_TRY, workers or 1, threads=2, memory_mb=8000)
+        else:
+            counts = prove(shops, out or Path("build/proofs"), FIRST_TRY, workers)
     finally:  # also after Ctrl-C, as rows are stored one by one
+        write(STORED, combined(read(FIRST_TRY), read(SECOND_TRY)), shops)
         collect(CHECKOUT)
     print("Against the stored rows:", ", ".join(f"{n} {word}" for word, n in counts.items()))
     if counts["new"] or counts["improved"]:

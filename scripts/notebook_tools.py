@@ -2,7 +2,9 @@
 
 import logging
 import re
+import sys
 import tempfile
+import threading
 from datetime import date
 from pathlib import Path
 
@@ -10,6 +12,8 @@ import nbformat
 import papermill
 import yaml
 from nbconvert import HTMLExporter
+from papermill.engines import NBClientEngine, papermill_engines
+from tqdm import tqdm
 
 from lefs.store.files import write_whole
 
@@ -71,6 +75,31 @@ def _without_fields(path):
     return str(path).replace("{", "{{").replace("}", "}}")
 
 
+class TellingEngine(NBClientEngine):
+    """Repeats on the terminal what a notebook's line of progress says about compiling."""
+
+    @classmethod
+    def execute_managed_notebook(cls, manager, kernel_name, **options):
+        over = threading.Event()
+
+        def watch():
+            while not over.wait(5):
+                for cell in manager.nb.cells:
+                    for output in list(cell.get("outputs", [])):
+                        text = output.get("data", {}).get("text/plain", "")
+                        if found := re.match(r"Working for .*(compiling for [^·]*)", text):
+                            tqdm.write(f"lefs: {found[1].strip()}", sys.stderr)
+
+        threading.Thread(target=watch, daemon=True).start()
+        try:
+            return super().execute_managed_notebook(manager, kernel_name, **options)
+        finally:
+            over.set()
+
+
+papermill_engines.register("telling", TellingEngine)
+
+
 def execute(notebook, target, parameters):
     """Run a notebook into `target`. A failure raises ValueError, and leaves a `.failed` copy."""
     logging.getLogger("papermill").setLevel(logging.ERROR)
@@ -83,6 +112,7 @@ def execute(notebook, target, parameters):
             _without_fields(notebook),
             _without_fields(failed),
             parameters,
+            engine_name="telling",
             kernel_name="python3",
             cwd=NOTEBOOKS,
             progress_bar=False,

@@ -21,8 +21,9 @@ MAY_IMPORT = {
     "kernels": "progress model",
     "search": "progress model kernels",
     "heuristics": "model kernels search",
-    "solver": "model kernels search",
-    "plant": "headings model kernels search solver",
+    "ahead": "model kernels search",
+    "solver": "model kernels search ahead",
+    "plant": "headings model kernels search ahead solver",
     "plots": "headings model parallel plant search",
     "io": "headings model learning store search plant plots",
     "solve": "model store search heuristics solver plant",
@@ -30,7 +31,7 @@ MAY_IMPORT = {
     "fronts": "progress model kernels search solve",
     "notebook": "progress model plots io",
     "study": "__init__ progress model learning store search heuristics io solve",
-    "cli": "__init__ model store objectives search io fitting plant solve",
+    "cli": "__init__ model kernels ahead store objectives search io fitting plant solve",
     "__main__": "cli",
     "__init__": "startup model learning objectives search heuristics solve "
     "parallel plant solver io fitting fronts",
@@ -40,7 +41,7 @@ FOLDERS = {
     "io": ["cells", "tables", "workbooks", "benchmarks", "plans", "floor"],
     "solver": ["local", "bounds", "labels", "guided", "proofs"],
 }
-EXTENSIONS = ("io", "fitting", "fronts", "solver", "plant", "parallel", "headings", "cli")
+EXTENSIONS = ("io", "fitting", "fronts", "solver", "plant", "parallel", "headings", "ahead", "cli")
 OTHERS = {"_replace", "_fields", "_exit"}  # of named tuples, and of `os`
 
 

@@ -1,17 +1,19 @@
 """Compile kernels on first use, or run the same source as Python for a law written in Python."""
 
+import ctypes
 import hashlib
 import inspect
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from functools import cache, wraps
+from contextlib import contextmanager
+from functools import cache, cached_property, wraps
 from pathlib import Path
 from threading import RLock, local
 from typing import Any, Generic, ParamSpec, TypeVar
 
-from lefs.progress import working
+from lefs.kernels.builds import Build, new_dispatcher
+from lefs.kernels.notice import compiling
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -25,6 +27,8 @@ _lock = RLock()
 class _Setup(local):
     seconds = 0.0
     active = False
+    foresee: Callable[[], None] | None = None
+    missing: list[Build] | None = None  # during a rehearsal
 
 
 _setup = _Setup()
@@ -43,12 +47,38 @@ def is_compiling() -> bool:
 @contextmanager
 def uncharged() -> Iterator[None]:
     """Keep one-off preparation out of every time limit."""
-    began, _setup.active = time.perf_counter(), True
+    began, seconds, was_active = time.perf_counter(), _setup.seconds, _setup.active
+    _setup.active = True
     try:
         yield
     finally:
-        _setup.seconds += time.perf_counter() - began
-        _setup.active = False
+        _setup.seconds, _setup.active = seconds + time.perf_counter() - began, was_active
+
+
+@contextmanager
+def before_compiling(foresee: Callable[[], None]) -> Iterator[None]:
+    """Call `foresee` once, if this thread comes to a kernel that the cache does not hold."""
+    earlier, _setup.foresee = _setup.foresee, foresee
+    try:
+        yield
+    finally:
+        _setup.foresee = earlier
+
+
+@contextmanager
+def rehearsing() -> Iterator[list[Build]]:
+    """Run as Python each kernel that would have to be compiled, and list what is missing."""
+    earlier = _setup.missing
+    _setup.missing = [] if earlier is None else earlier
+    try:
+        yield _setup.missing
+    finally:
+        _setup.missing = earlier
+
+
+def is_rehearsing() -> bool:
+    """Whether this thread runs kernels as Python in place of compiling them."""
+    return _setup.missing is not None
 
 
 def step(function: Callable[P, R]) -> Callable[P, R]:
@@ -72,8 +102,10 @@ def overridable(default: Callable[P, R]) -> Callable[P, R]:
 
 
 def call_law(address: int, floats: int, *arguments: Any) -> float:
-    """Call a compiled law, with its floats' address and its `ARGUMENTS`. Only a kernel can."""
-    raise RuntimeError("a law was called by its address from Python")
+    """Call a compiled law, with its floats' address and its `ARGUMENTS`."""
+    whole, real = ctypes.c_int64, ctypes.c_double
+    kind = ctypes.CFUNCTYPE(real, whole, real, whole, whole, whole, real, real, real, real)
+    return float(kind(address)(floats, *arguments))
 
 
 @cache
@@ -122,7 +154,7 @@ def _holds_steps(value: Any) -> bool:
 
 def _source_digest(function: Callable[..., Any]) -> str:
     """Digest the files of the steps within reach: numba's cache watches only the kernel's own."""
-    files, pending = {Path(__file__)}, [function]
+    files, pending = {Path(__file__), Path(inspect.getfile(Build))}, [function]
     while pending:
         reached = inspect.unwrap(pending.pop())
         if (file := Path(inspect.getfile(reached))) not in files:
@@ -132,85 +164,72 @@ def _source_digest(function: Callable[..., Any]) -> str:
     return hashlib.sha256(b"".join(file.read_bytes() for file in sorted(files))).hexdigest()[:8]
 
 
+class _Rehearsed(Exception):
+    """Leaves numba's dispatcher, for the kernel to run as Python."""
+
+
 class kernel(Generic[P, R]):
     """A loop that Python calls. It is compiled unless its first argument holds a function."""
 
     def __init__(self, source: Callable[P, R]) -> None:
         self.source = source
-        self._compiled: Any = None
-        self._ready: set[tuple[type, ...]] = set()
+        self._dispatcher: Any = None
+        self._builds: dict[tuple[Any, ...], Build] = {}
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
-        layers: list[Any] = [args[0]]  # a law may lie inside wrappers
-        while (inner := getattr(layers[-1], "inner", None)) is not None:
-            layers.append(inner)
-        kind = tuple(map(type, layers))
-        if kind not in self._ready:
-            if hasattr(layers[-1], "function"):
-                return self.source(*args, **kwargs)
-            with uncharged(), _lock:  # waiting for another thread to compile is free too
-                self._compile(args)
-                self._ready.add(kind)
-        result: R = self._compiled(*args)
-        if hasattr(layers[-1], "fault"):
-            layers[-1].raise_fault()
+        law: Any = args[0]  # it may lie inside wrappers
+        while (inner := getattr(law, "inner", None)) is not None:
+            law = inner
+        if hasattr(law, "function"):
+            return self.source(*args, **kwargs)
+        try:
+            result: R = (self._dispatcher or self._first_dispatcher())(*args)
+        except _Rehearsed:
+            result = self.source(*args, **kwargs)
+        if hasattr(law, "fault"):
+            law.raise_fault()
         return result
 
-    def _compile(self, args: tuple[Any, ...]) -> None:
-        import numba
-
+    def build(self, signature: tuple[Any, ...]) -> Build:
+        """Return the kernel for arguments of these types, whether or not it is compiled yet."""
         _register_steps()
-        if self._compiled is None:
-            source = self.source
-            source.__qualname__ = f"{source.__name__}_{_source_digest(source)}"  # names the cache
-            self._start_anew(cached=True)
-        if numba.config.DISABLE_JIT:
-            return
-        signature = tuple(numba.typeof(value) for value in args)
-        with _announcing(), working(lambda: "compiling for this machine"):
-            # A cache that is damaged, or cannot be written, must only cost time.
-            for cached_next in (True, False):
-                try:
-                    self._compiled.compile(signature)
-                    return
-                except Exception:  # a fault in the kernel itself comes again below
-                    if signature in self._compiled.signatures:
-                        return  # only the saving failed
-                self._delete_cache()
-                self._start_anew(cached=cached_next)
-            self._compiled.compile(signature)
+        if signature not in self._builds:
+            self._builds[signature] = Build(self.source, self._digest, signature)
+        return self._builds[signature]
 
-    def _start_anew(self, *, cached: bool) -> None:
-        import numba
+    @cached_property
+    def _digest(self) -> str:
+        return _source_digest(self.source)
 
-        self._ready.clear()
-        self._compiled = numba.njit(error_model="numpy", nogil=True)(self.source)
-        if cached and not numba.config.DISABLE_JIT:
-            with suppress(RuntimeError, OSError):  # a read-only install with nowhere to cache
-                self._compiled.enable_caching()
+    def _first_dispatcher(self) -> Any:
+        with uncharged(), _lock:
+            if self._dispatcher is None:
+                dispatcher = new_dispatcher(self.source)
+                if dispatcher is not self.source:  # as it is under NUMBA_DISABLE_JIT
+                    dispatcher.compile = self._make_ready  # called for types that it has not met
+                self._dispatcher = dispatcher
+        return self._dispatcher
 
-    def _delete_cache(self) -> None:
-        if folder := self._compiled.stats.cache_path:
-            with suppress(OSError):
-                for file in Path(folder).glob(f"*.{self.source.__qualname__}-*.nb[ic]"):
-                    file.unlink()
+    def _make_ready(self, signature: tuple[Any, ...]) -> Any:
+        if _setup.missing and self._builds.get(signature) in _setup.missing:
+            raise _Rehearsed
+        with uncharged(), _lock:  # waiting for another thread to compile is free too
+            build = self.build(signature)
+            if not build.load():
+                _provide(build)
+            if signature not in self._dispatcher.overloads:
+                self._dispatcher.add_overload(build.code)
+        return build.code.entry_point
 
 
-@cache
-def _announce() -> None:
-    if sys.stderr is not None and sys.stderr.isatty():
-        print("lefs: compiling for this machine, once for each kind of shop.", file=sys.stderr)
-
-
-def _announcing() -> Any:
-    """Speak up only when numba really compiles, not when it loads its cache."""
-    from numba.core import event
-
-    class Announcer(event.Listener):  # type: ignore[misc, unused-ignore]
-        def on_start(self, _: Any) -> None:
-            _announce()
-
-        def on_end(self, _: Any) -> None:
-            """Nothing to add."""
-
-    return event.install_listener("numba:compile", Announcer())
+def _provide(build: Build) -> None:
+    """Deal with a build that the cache does not hold."""
+    if _setup.missing is not None:
+        _setup.missing.append(build)
+        raise _Rehearsed
+    if (foresee := _setup.foresee) is not None:
+        _setup.foresee = None
+        foresee()
+    if not build.load():
+        with compiling(1):
+            build.compile()

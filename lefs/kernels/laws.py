@@ -12,7 +12,7 @@ import numpy as np
 from lefs.kernels.custom import ByCustom, by_custom, least_times
 from lefs.kernels.jit import overridable, step
 from lefs.kernels.pieces import ByPieces, by_pieces
-from lefs.model import Floats, Instance
+from lefs.model import Floats, Instance, Ints
 from lefs.model.arrays import exact_parts
 from lefs.model.custom_law import Custom
 from lefs.model.evaluation import position_table
@@ -36,8 +36,8 @@ def lookup(table: Floats, position: int, job: int, machine: int) -> float:
 
 
 @step
-def copy(source: Floats, target: Floats) -> None:
-    """Copy one state to another."""
+def copy(source: Floats | Ints, target: Floats | Ints) -> None:
+    """Copy one row to another. A slice assignment would take seconds to compile."""
     for column in range(len(source)):
         target[column] = source[column]
 

@@ -103,3 +103,10 @@ def evaluate(timing: Timing, sequences: Ints) -> Floats:
     if isinstance(timing, BlackBox):
         return np.asarray(timing.function(sequences))
     return _values(timing, sequences, new_states(timing, len(sequences)))
+
+
+def makespans(timing: Timing, sequences: Ints) -> Floats:
+    """Return the makespan of each row, whatever the objective. It needs no kernel of its own."""
+    states = new_states(timing, len(sequences))
+    _values(timing, sequences, states)
+    return states[:, timing.times.shape[1] - 1].copy()

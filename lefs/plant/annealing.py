@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lefs.kernels import kernel, step
+from lefs.kernels.laws import copy
 from lefs.kernels.moves import shift
 from lefs.model import Floats, Ints
 from lefs.plant.decoding import (
@@ -96,12 +97,6 @@ def _other_place(place: int, length: int, rng: np.random.Generator) -> int:
 
 
 @step
-def _copy(source: Ints | Floats, target: Ints | Floats) -> None:
-    for place in range(len(source)):
-        target[place] = source[place]
-
-
-@step
 def _move_in_sequence(timing: PlantTiming, sequence: Ints, rng: np.random.Generator) -> None:
     """Swap two jobs, or move one elsewhere: alone, or with the next ones of its group."""
     origin, draw = _below(len(sequence), rng), rng.random()
@@ -135,16 +130,16 @@ def _anneal_sequence(
     """The three `sequences` are the current one, a trial and the best."""
     current, trial, best = sequences[0], sequences[1], sequences[2]
     for _ in range(moves):
-        _copy(current, trial)
+        copy(current, trial)
         if walk[_CURRENT] < math.inf:
             _move_in_sequence(timing, trial, rng)
         value = decoded_value(timing, trial, decoding, draft, scratch)
         score = _score(timing, draft, value, tiebreak)
         if _accepts(walk, score, rng):
-            _copy(trial, current)
+            copy(trial, current)
             walk[_CURRENT] = score
             if score < walk[_BEST]:
-                _copy(trial, best)
+                copy(trial, best)
                 walk[_BEST] = score
 
 
@@ -184,9 +179,9 @@ def _put_beside(draft: Draft, stage: int, job: int, other: int, side: int) -> bo
 @step
 def _copy_stages(source: Draft, target: Draft, first: int) -> None:
     for stage in range(first, len(source.order)):
-        _copy(source.order[stage], target.order[stage])
-        _copy(source.pinned[stage], target.pinned[stage])
-        _copy(source.arrival[stage + 1], target.arrival[stage + 1])
+        copy(source.order[stage], target.order[stage])
+        copy(source.pinned[stage], target.pinned[stage])
+        copy(source.arrival[stage + 1], target.arrival[stage + 1])
 
 
 @step

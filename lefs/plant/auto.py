@@ -4,10 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from lefs.ahead.rehearsal import first_jobs
 from lefs.model import Floats, Ints
 from lefs.plant import sweeps
 from lefs.plant.annealing import Stretch, Tiebreak, anneal_sequence, anneal_stages
 from lefs.plant.decoding import DECODINGS, SAME_ORDER, Draft
+from lefs.plant.plant import Plant
 from lefs.plant.run import PlantSearch
 from lefs.plant.starts import starting_orders
 from lefs.search import TOLERANCE, Method
@@ -96,6 +98,17 @@ def auto(search: PlantSearch, method: Auto) -> None:
         lambda other: _rounds(other, None),
         is_timed=method.time_limit is not None,
     )
+
+
+def rehearse(search: PlantSearch) -> None:
+    """Call each kernel that `auto` needs for this plant, on a few of its jobs."""
+    small = Plant(first_jobs(search.shop), search.plant.counts)
+    trial = PlantSearch(small, Auto(evaluations=1000), 0, None, search.objective)
+    draft, stretch = trial.decoded(trial.best), Stretch(1.0, 1, _HOT, _COOL)
+    anneal_sequence(trial, trial.best, SAME_ORDER, stretch)
+    anneal_stages(trial, draft, stretch)
+    if sweeps.applies(search):
+        sweeps.sweep(trial, draft, 1.0, 1)
 
 
 def break_ties(search: PlantSearch, draft: Draft, value: float, promised: Floats) -> Draft:

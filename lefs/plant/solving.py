@@ -1,14 +1,16 @@
 """One run on a plant from start to end, and the simulation's check of what it found."""
 
 import math
+from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
 
+from lefs.ahead.rehearsal import rehearsed
 from lefs.model import MAKESPAN, InputError, Ints, Objective
 from lefs.model.arrays import frozen
 from lefs.model.objectives import is_built_in
-from lefs.plant.auto import auto, break_ties, with_share
+from lefs.plant.auto import auto, break_ties, rehearse, with_share
 from lefs.plant.bounds import lower_bound
 from lefs.plant.decoding import Draft, draft_of, plan_of, retime
 from lefs.plant.plant import Plant
@@ -138,7 +140,8 @@ def solve_plant(
         method = replace(method, **default_budget(plant, method))
     share = _share_for_ties(plant, objective, method)
     search = PlantSearch(plant, with_share(method, 1 - share), seed, start, objective)
-    draft, stopped = _chosen(search, method, share, progress)
+    with rehearsed(lambda: rehearse(search)) if isinstance(method, Auto) else nullcontext():
+        draft, stopped = _chosen(search, method, share, progress)
     # Trust no kernel and no method: the simulation times the best plan again.
     plan = plan_of(draft)
     check_complete(plant, plan)

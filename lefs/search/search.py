@@ -12,6 +12,7 @@ import numpy as np
 from lefs.kernels import BlackBox, Traits, clock, cost_of, evaluate, timing_of, traits_of
 from lefs.kernels.insertions import insertions
 from lefs.kernels.moves import Scratch, new_scratch
+from lefs.kernels.prefix import makespans
 from lefs.model import MAKESPAN, Floats, Instance, Ints, Objective, as_sequences, makespan
 from lefs.model.evaluation import as_partial_sequence
 from lefs.search.budget import Budget
@@ -224,7 +225,7 @@ class Search:
         if self.objective == MAKESPAN:
             return self.best_value
         if self.shop.times.size > _LARGE_SHOP:
-            return float(evaluate(timing_of(self.shop), self.best[None].copy())[0])
+            return float(self._makespans(self.best[None].copy())[0])
         return float(makespan(self.shop, self.best))
 
     @cached_property
@@ -237,9 +238,14 @@ class Search:
             return 1.0
         shop, count = self.shop, min(max(self.chunk // self.shop.times.size, 2), 30)
         sequences = np.random.default_rng(0).random((count, len(shop.jobs))).argsort()
-        ends = evaluate(timing_of(shop), sequences)
+        ends = self._makespans(sequences)
         time = max(ends.std(), shop.times.mean())  # on one machine, makespans may all be equal
         return float(evaluate(self.timing, sequences).std() / (time or 1)) or 1.0
+
+    def _makespans(self, sequences: Ints) -> Floats:
+        if isinstance(self.timing, BlackBox):
+            return evaluate(timing_of(self.shop), sequences)
+        return makespans(self.timing, sequences)
 
     @property
     def evaluations_left(self) -> float:

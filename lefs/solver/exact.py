@@ -4,13 +4,14 @@ import importlib
 import itertools
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
 
 import lefs.solver.portfolio as portfolio
-from lefs.kernels import Traits, WithCosts, uncharged
+from lefs.ahead.rehearsal import Rehearsal, rehearsed
+from lefs.kernels import BlackBox, Traits, WithCosts, uncharged
 from lefs.model import MAKESPAN, Floats, Instance, Objective, check_positive, check_whole
 from lefs.model.pieces import Pieces
 from lefs.search import Method, Search
@@ -97,7 +98,19 @@ class Exact(Method):
     def run(self, search: Search) -> None:
         kind = portfolio.kind_of(search)
         shares = portfolio.row_for(self._portfolio, kind, *search.shop.times.shape).shares
-        if shares.proof and self._has_time_for_bounds(search):
+        with_bounds = bool(shares.proof) and self._has_time_for_bounds(search)
+        with rehearsed(lambda: self._rehearse(search, shares, with_bounds)):
+            self._run(search, shares, with_bounds)
+
+    def _rehearse(self, search: Search, shares: Shares, with_bounds: bool) -> None:
+        """Run the same parts on a few jobs, in equal shares."""
+        if not isinstance(search.timing, BlackBox):
+            equal = Shares(*(float(share > 0) for share in shares))
+            rehearsal = Rehearsal(search.shop, search.objective)
+            replace(self, threads=1)._run(rehearsal, equal, with_bounds)
+
+    def _run(self, search: Search, shares: Shares, with_bounds: bool) -> None:
+        if with_bounds:
             with uncharged():  # HiGHS and scipy's graphs are slow to load
                 from lefs.solver.bounds.flow_lp import released_threads
 

@@ -29,7 +29,8 @@ endif
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "make %-11s%s\n", $$1, $$2}' Makefile
 
-install: $(READY) ## Build .venv, with the lefs command in .venv/bin; or update the active conda environment
+install: $(READY) ## Build .venv, with the lefs command in .venv/bin, or update the active conda environment; then compile
+	$(RUN) -m lefs compile
 
 $(READY): requirements.txt pyproject.toml
 	@$(BASE) scripts/check_python.py

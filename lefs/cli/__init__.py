@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import lefs
+from lefs.cli.compiling import add_compile
 from lefs.cli.example import add_example
 from lefs.cli.fitting import add_fit
 from lefs.cli.flag_files import with_flag_files
@@ -36,13 +37,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     parser = argparse.ArgumentParser(prog="lefs", description="Flow shops with learning effects.")
     parser.add_argument("--version", action="version", version=f"lefs {lefs.__version__}")
-    commands = parser.add_subparsers(required=True, metavar="{solve,fit,study,example}")
+    commands = parser.add_subparsers(required=True, metavar="{solve,fit,study,example,compile}")
     add_solve(
         commands.add_parser("solve", help="schedule a shop, and say how good the schedule is")
     )
     add_fit(commands.add_parser("fit", help="find the learning rates in a log of your work"))
     add_study(commands.add_parser("study", help="compare methods over many shops"))
     add_example(commands.add_parser("example", help="write a workbook to paste your orders into"))
+    add_compile(commands.add_parser("compile", help="compile now, for a quick first answer later"))
     try:
         options = _options(parser, sys.argv[1:] if arguments is None else arguments)
     except (InputError, OSError) as error:

@@ -18,6 +18,7 @@ NAMES = (
     "fronts",
     "plants",
     "threads",
+    "first_answer",
 )
 
 if __name__ == "__main__":

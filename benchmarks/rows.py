@@ -1,11 +1,27 @@
 """A benchmark's rows, saved one by one so that a long run can be stopped and carried on."""
 
 import csv
+import subprocess
 from pathlib import Path
 
 import pandas as pd
 
 from lefs.study.manifest import write_manifest
+
+CHECKOUT = Path(__file__).resolve().parent.parent
+
+
+def commit():
+    """Return the commit that is measured, with a plus if its code has been changed since."""
+
+    def git(*words):
+        return subprocess.check_output(["git", *words], cwd=CHECKOUT, text=True).strip()
+
+    try:
+        changed = git("status", "--porcelain", "lefs", "benchmarks")
+        return git("rev-parse", "--short", "HEAD") + ("+" if changed else "")
+    except (OSError, subprocess.CalledProcessError):  # no git, or no clone
+        return None
 
 
 class Rows:
@@ -16,7 +32,7 @@ class Rows:
         self.path.parent.mkdir(parents=True, exist_ok=True)
         if not self.path.exists():
             self.path.write_text(",".join(columns) + "\n")
-            write_manifest(self.path.with_name("manifest.json"), {})
+            write_manifest(self.path.with_suffix(".manifest.json"), {}, commit=commit())
 
     def measure(self, key, function, *arguments):
         """Append `key` and the values of `function(*arguments)`, unless the row is there."""

@@ -6,12 +6,15 @@ Two processes that share nothing show how much more work the machine can do at a
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
 
+import pandas as pd
+
 import lefs
 from benchmarks.plant_shops import workshop
 from benchmarks.rows import Rows
 
 COLUMNS = ["problem", "seed", "run", "value", "evaluations", "seconds"]
-SECONDS, SEEDS = 2, range(1, 6)
+SECONDS, SEEDS = 1, range(1, 31)  # runs differ so much by chance that it takes many shops
+SEEDS_OF_PROCESSES = SEEDS[:5]
 RUNS = {"one": (1, SECONDS), "two": (2, SECONDS), "twice as long": (1, 2 * SECONDS)}
 
 
@@ -58,16 +61,20 @@ def run(folder):
             for seed in SEEDS:
                 for name, settings in RUNS.items():
                     rows.measure([problem, seed, name], measure, problem, seed, *settings)
-                rows.measure([problem, seed, "two processes"], side_by_side, pool, problem, seed)
+                if seed in SEEDS_OF_PROCESSES:
+                    key = [problem, seed, "two processes"]
+                    rows.measure(key, side_by_side, pool, problem, seed)
     table = rows.frame().set_index(["problem", "seed", "run"])
     pace = (table["evaluations"] / table["seconds"]).unstack(sort=False)
     value = table["value"].unstack(sort=False)
-    work = pace[["two", "two processes"]].div(pace["one"], axis=0).add_prefix("work: ")
+    work = pace[["two", "two processes"]].div(pace["one"], axis=0)
     gain = 100 - 100 * value[["two", "twice as long"]].div(value["one"], axis=0)
-    return (
-        work.join(gain.add_prefix("% better: "))
-        .groupby("problem", sort=False)
-        .mean()
-        .round(4)
-        .to_string()
-    )
+    by_problem = gain.groupby("problem", sort=False)
+    parts = {
+        "work": work.groupby("problem", sort=False).mean(),
+        "% better": by_problem.mean(),
+        "its standard error": by_problem.sem(),
+        "better on": gain.gt(1e-7).groupby("problem", sort=False).sum(),
+        "worse on": gain.lt(-1e-7).groupby("problem", sort=False).sum(),
+    }
+    return pd.concat(parts, axis=1).round(4).to_string()

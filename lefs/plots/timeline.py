@@ -16,6 +16,7 @@ _NARROW = 0.012  # the most that one quiet span takes, against the time that is 
 _ALL_NARROW = 0.04  # the same, for all of them together
 _STEPS = (1, 5, 15, 30, 60, 120, 240, 360, 720)  # minutes between ticks within a day
 _HOUR_ROOM = 0.6  # the width of "06:00", against that of "Mon 22 Mar"
+_DAY_ROOM = 0.6  # that of "22 Mar"
 _MOST_DAYS = 400  # that are tried as ticks
 
 
@@ -105,16 +106,34 @@ class Timeline:
             times = MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(left, right)
             return [(float(each), f"{each:.10g}") for each in times if left <= each <= right]
         low, high, room = self._time(left), self._time(right), (right - left) / most
-        steps = [step for step in _STEPS if step / self.calendar.minutes >= _HOUR_ROOM * room]
-        days = self.day_starts(low, high)
-        hours = self._round_times(low, high, steps[0]) if steps else []
-        beginning = [low] if low == 0 else []
+        days = list(dict.fromkeys([*([low] if low == 0 else []), *self.day_starts(low, high)]))
+        by_day = self._day_ticks(days, _DAY_ROOM * room)
+        if len(by_day) > len(self._day_ticks(days, room)) + 1:  # with hours, days would go unnamed
+            return by_day
+        return self._hour_ticks(low, high, days, room)
 
+    def _day_ticks(self, days: list[float], room: float) -> list[tuple[float, str]]:
+        """Name the days that have room, each where it begins, with the weekday above the date."""
+        assert self.calendar is not None
+        ticks: list[tuple[float, str]] = []
+        for each in days:
+            place = float(self.place(each))
+            if not ticks or place - ticks[-1][0] >= room:
+                ticks.append((place, day_words(self.calendar.moment(each)).replace(" ", "\n", 1)))
+        return ticks
+
+    def _hour_ticks(
+        self, low: float, high: float, days: list[float], room: float
+    ) -> list[tuple[float, str]]:
+        """Label round hours, and put its date under the first of each day."""
+        assert self.calendar is not None
+        steps = [step for step in _STEPS if step / self.calendar.minutes >= _HOUR_ROOM * room]
+        hours = self._round_times(low, high, steps[0]) if steps else []
         labels: dict[float, str] = {}
         dated: list[float] = []
         taken: list[float] = []
         dates = set()
-        for each in [*beginning, *days, *hours]:  # the first to ask for room gets it
+        for each in [*days, *hours]:  # the first to ask for room gets it
             place, moment = float(self.place(each)), self.calendar.moment(each)
             if not _has_room(place, taken, 0.99 * _HOUR_ROOM * room):
                 continue

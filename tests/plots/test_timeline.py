@@ -23,3 +23,10 @@ def test_a_night_is_narrow_and_the_days_keep_their_scale_and_their_hours():
     assert ticks["06:00\nMon 22 Mar"] == 0
     assert ticks["06:00\nTue 23 Mar"] == pytest.approx(8 + night)
     assert set(ticks) >= {"08:00", "10:00", "12:00"}
+
+
+def test_where_dates_are_crowded_every_day_is_named_and_no_hour():
+    timeline = Timeline(80, Calendar("2027-03-22 06:00", "Mon-Fri 06:00-14:00", "h"), NO_SPANS)
+    places, labels = zip(*timeline.ticks(0, 80, 7), strict=True)
+    assert places == pytest.approx(range(0, 80, 8))
+    assert labels[4:6] == ("Fri\n26 Mar", "Mon\n29 Mar")

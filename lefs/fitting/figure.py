@@ -48,7 +48,9 @@ def _panel(ax: Axes, lots: pd.DataFrame, curve: Curve, colours: dict[str, str]) 
     if not curve.learns:
         return "no learning can be shown"
     rate, low, high = (f"{2**each.index:.1%}" for each in (curve.best, curve.low, curve.high))
-    steady = f"steady at piece {point.steady:,.0f}" if curve.has_settled else "not yet steady"
+    steady = (
+        f"steady at piece {point.steady:,.0f}" if curve.has_settled else "not shown to be steady"
+    )
     return f"{rate} ({low} to {high})\n{steady}"
 
 

@@ -7,6 +7,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache, cached_property, wraps
 from pathlib import Path
 from threading import RLock, local
@@ -27,11 +28,12 @@ _lock = RLock()
 class _Setup(local):
     seconds = 0.0
     active = False
-    foresee: Callable[[], None] | None = None
     missing: list[Build] | None = None  # during a rehearsal
 
 
 _setup = _Setup()
+# It holds one function until that is called. The threads of a run share it.
+_foresight: ContextVar[list[Callable[[], None]]] = ContextVar("foresight")
 
 
 def clock() -> float:
@@ -57,12 +59,12 @@ def uncharged() -> Iterator[None]:
 
 @contextmanager
 def before_compiling(foresee: Callable[[], None]) -> Iterator[None]:
-    """Call `foresee` once, if this thread comes to a kernel that the cache does not hold."""
-    earlier, _setup.foresee = _setup.foresee, foresee
+    """Call `foresee` once, if the block comes to a kernel that the cache does not hold."""
+    earlier = _foresight.set([foresee])
     try:
         yield
     finally:
-        _setup.foresee = earlier
+        _foresight.reset(earlier)
 
 
 @contextmanager
@@ -227,9 +229,8 @@ def _provide(build: Build) -> None:
     if _setup.missing is not None:
         _setup.missing.append(build)
         raise _Rehearsed
-    if (foresee := _setup.foresee) is not None:
-        _setup.foresee = None
-        foresee()
+    if foresight := _foresight.get(None):
+        foresight.pop()()
     if not build.load():
         with compiling(1):
             build.compile()

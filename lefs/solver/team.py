@@ -9,6 +9,7 @@ import math
 import threading
 from bisect import bisect_right
 from collections.abc import Callable
+from contextvars import copy_context
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
@@ -115,7 +116,10 @@ def together(
     leader, *helpers = team.members
     for member in team.members:
         member.search.between_iterations = partial(team.meet, member)
-    running = [threading.Thread(target=team.help, args=(each, help_out)) for each in helpers]
+    running = [  # with the context, whichever thread first has to compile does so for all
+        threading.Thread(target=copy_context().run, args=(team.help, each, help_out))
+        for each in helpers
+    ]
     try:
         for thread in running:
             thread.start()

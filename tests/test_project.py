@@ -159,6 +159,23 @@ def test_the_long_proofs_are_stored_as_they_come_and_carry_on(monkeypatch, tmp_p
     assert (pd.read_csv(optima)["makespan"] - after["makespan"]).round().tolist() == [0, -1, 0]
 
 
+def test_the_stored_optima_are_the_best_of_the_two_tries(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "scripts")
+    proofs = __import__("proofs")
+    first, second = proofs.read(proofs.FIRST_TRY), proofs.read(proofs.SECOND_TRY)
+    assert proofs.read(proofs.STORED) == proofs.combined(first, second)
+    shops = proofs.still_open(lefs.study.instances(), first)
+    assert [shop.name for shop in shops] == list(second)
+    for shop in shops:
+        one, two = first[shop.name], second[shop.name]
+        assert lefs.makespan(shop, two.sequence.split()) == pytest.approx(two.value, rel=1e-12)
+        best = proofs.best_of(one, two)
+        assert best.value == min(one.value, two.value)
+        assert best.lower_bound == pytest.approx(max(one.lower_bound, two.lower_bound), rel=1e-9)
+    with pytest.raises(RuntimeError, match="above a schedule"):
+        proofs.best_of(one, two._replace(lower_bound=one.value + 1))
+
+
 @pytest.fixture
 def reproduce(monkeypatch):
     monkeypatch.syspath_prepend(ROOT / "scripts")

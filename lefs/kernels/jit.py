@@ -133,8 +133,11 @@ def _register_call_law() -> None:
 def _register_steps() -> None:
     from numba.extending import overload, register_jitable
 
+    from lefs.kernels.step_compiler import StepCompiler
+
     _register_call_law()
-    options = {"_nrt": False, "forceinline": True, "error_model": "numpy"}
+    options: dict[str, Any] = {"_nrt": False, "forceinline": True, "error_model": "numpy"}
+    options["pipeline_class"] = StepCompiler
     for function in _steps - _registered:
         if function in _defaults:
 
@@ -156,7 +159,8 @@ def _holds_steps(value: Any) -> bool:
 
 def _source_digest(function: Callable[..., Any]) -> str:
     """Digest the files of the steps within reach: numba's cache watches only the kernel's own."""
-    files, pending = {Path(__file__), Path(inspect.getfile(Build))}, [function]
+    files = {Path(__file__).with_name(name) for name in ("jit.py", "builds.py", "step_compiler.py")}
+    pending = [function]
     while pending:
         reached = inspect.unwrap(pending.pop())
         if (file := Path(inspect.getfile(reached))) not in files:

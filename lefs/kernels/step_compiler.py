@@ -1,7 +1,8 @@
 """Compile a step no further than LLVM's intermediate code.
 
-A step only ever runs inlined in a kernel, which is optimised as a whole. numba would also optimise
-each step by itself and make machine code of it, and that is much of its time. This imports numba.
+A step only ever runs inlined in a kernel, yet numba would make machine code of each, and that is
+much of its time. A step is still optimised: without that, some searches are a fifth slower.
+This imports numba, so it is itself imported only when a kernel is first called.
 """
 
 from typing import Any
@@ -23,9 +24,6 @@ class _WithoutEngine:
 
 
 class _StepLibrary(codegen.JITCodeLibrary):  # type: ignore[misc, unused-ignore]
-    def _optimize_final_module(self) -> None:
-        """The kernel does that."""
-
     def _finalize_final_module(self) -> None:
         self._finalized = True
 

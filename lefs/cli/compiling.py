@@ -73,6 +73,6 @@ def _compile() -> int:
     lefs.solve(lefs.generate(100, 3, seed=0), evaluations=_UNTIL_LAGS_ARE_PRICED)
     for jobs in (5, 12):
         shop = lefs.with_due_dates(lefs.generate(jobs, 3, seed=0), seed=0)
-        lefs.pareto(shop, ["makespan", "total-tardiness"], time_limit=0.2)
+        lefs.pareto(shop, ["makespan", "total-tardiness"])
     say(f"The usual kinds of shop are compiled. That took {time.perf_counter() - began:.0f} s.")
     return 0

@@ -88,14 +88,13 @@ class _ProgressLine:
         began = time.monotonic()
         if self._cell_ended.wait(_QUIET_SECONDS):
             return
-        # An empty output that is only ever updated: nbval compares neither it nor its updates.
-        line = display(display_id=True)
+        show = progress.line_in_notebook()
         while True:
             parts = [f"Working for {time.monotonic() - began:.0f} s", *progress.status()]
-            line.update({"text/plain": " · ".join(parts)}, raw=True)
+            show(" · ".join(parts))
             if self._cell_ended.wait(1):
                 break
-        line.update({"text/plain": ""}, raw=True)
+        show("")
 
 
 @cache

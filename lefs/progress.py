@@ -33,3 +33,14 @@ def counted(items: Collection[T], unit: str) -> Iterator[T]:
 def status() -> list[str]:
     """Describe each task that is under way."""
     return [describe() for describe in list(_tasks)]
+
+
+def line_in_notebook() -> Callable[[str], None]:
+    """Add an empty line to the cell's output, and return a function that replaces its text.
+
+    nbval compares neither such a line nor its updates.
+    """
+    from IPython.display import display
+
+    line = display(display_id=True)
+    return lambda text: line.update({"text/plain": text}, raw=True)

@@ -1,8 +1,10 @@
-"""Ctrl-C while the `lefs` command is still loading.
+"""The `lefs` command's own process: Ctrl-C while it is still loading, and a quick exit.
 
 Python imports this package, with numpy and pandas, before any of the command's own code runs.
 """
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -29,6 +31,8 @@ def loaded() -> None:
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
-_is_usual = signal.getsignal(signal.SIGINT) is signal.default_int_handler
-if _is_usual and threading.current_thread() is threading.main_thread() and _is_the_command():
-    signal.signal(signal.SIGINT, _leave)
+if _is_the_command():
+    atexit.register(gc.freeze)  # or a tenth of a short run goes to collecting garbage at its end
+    _is_usual = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if _is_usual and threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGINT, _leave)

@@ -101,7 +101,7 @@ def _compile(builds: list[Build], helpers: list[_Helper]) -> None:
         for helper in helpers:
             helper.wait()
         for build in builds:
-            if not build.load():
+            if not build.load():  # its helper has failed
                 build.compile()
 
 

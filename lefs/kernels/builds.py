@@ -28,8 +28,19 @@ def _without_collecting_garbage() -> Iterator[None]:
             gc.enable()
 
 
-class _NotInCache(Exception):
-    """Stops numba as it sets out to compile."""
+class _ContextForLoading:
+    """numba's context, without the third of a second that it takes to get ready to compile."""
+
+    def __getattr__(self, name: str) -> Any:
+        from numba.core.registry import cpu_target
+
+        return getattr(cpu_target.target_context, name)
+
+    def refresh(self) -> None:
+        """Cached code needs only the runtime, which allocates its arrays."""
+        from numba.core.runtime import rtsys
+
+        rtsys.initialize(self)
 
 
 class Build:
@@ -39,63 +50,55 @@ class Build:
     ----------
     source, signature
         The kernel as Python, and numba's types of its arguments.
+    code
+        What numba has loaded or compiled; None until then.
     """
 
     def __init__(self, source: Any, digest: str, signature: tuple[Any, ...]) -> None:
+        from numba.core.caching import FunctionCache
+
         self.source, self.signature = source, signature
+        self.code: Any = None
         of_types = hashlib.sha256(str(signature).encode()).hexdigest()[:8]
         self._function = FunctionType(source.__code__, source.__globals__, source.__name__)
         self._function.__qualname__ = f"{source.__name__}_{digest}_{of_types}"  # names the cache
-        self._start_anew(cached=True)
+        self._cache: Any = None
+        with suppress(RuntimeError, OSError):  # a read-only install with nowhere to cache
+            self._cache = FunctionCache(self._function)
 
     @property
-    def code(self) -> Any:
-        """What numba has loaded or compiled; None until then."""
-        return self._dispatcher.overloads.get(self.signature)
+    def is_cached(self) -> bool:
+        """Whether there is a folder in which to keep the code."""
+        return self._cache is not None
 
     def load(self) -> bool:
         """Take the code from the cache, if it is there."""
-        from numba.core import event
+        from numba.core.compiler_lock import global_compiler_lock
 
-        dispatcher = self._dispatcher
-
-        class Stop(event.Listener):  # type: ignore[misc, unused-ignore]
-            def on_start(self, happening: Any) -> None:
-                if happening.data["dispatcher"] is dispatcher:
-                    raise _NotInCache
-
-            def on_end(self, _: Any) -> None:
-                """Nothing to add."""
-
-        try:
-            with event.install_listener("numba:compile", Stop()):
-                dispatcher.compile(self.signature)
-        except _NotInCache:
-            return False
-        except Exception:  # a damaged cache must only cost time
-            self._delete_cache()
-            return False
-        return True
+        if self.code is None and self.is_cached:
+            try:
+                with global_compiler_lock:
+                    self.code = self._cache.load_overload(self.signature, _ContextForLoading())
+            except Exception:  # a damaged cache must only cost time
+                self._delete_cache()
+        return self.code is not None
 
     def compile(self) -> None:
         """Load or compile the code, and cache it where that is possible."""
-        with _without_collecting_garbage():
-            try:
-                self._dispatcher.compile(self.signature)
-            except Exception:
-                if self.code is None:  # else only the saving failed
-                    self._start_anew(cached=False)
-                    self._dispatcher.compile(self.signature)  # a fault in the kernel comes again
+        from numba.core.compiler_lock import global_compiler_lock
 
-    def _start_anew(self, *, cached: bool) -> None:
-        self._dispatcher, self.is_cached = new_dispatcher(self._function), False
-        if cached:
-            with suppress(RuntimeError, OSError):  # a read-only install with nowhere to cache
-                self._dispatcher.enable_caching()
-                self.is_cached = True
+        if self.load():
+            return
+        with _without_collecting_garbage(), global_compiler_lock:
+            dispatcher = new_dispatcher(self._function)
+            dispatcher.compile(self.signature)
+            self.code = dispatcher.overloads[self.signature]
+            if self.is_cached:
+                with suppress(Exception):  # a full disk, or a file that was damaged meanwhile
+                    self._cache.save_overload(self.signature, self.code)
 
     def _delete_cache(self) -> None:
-        if folder := self._dispatcher.stats.cache_path:
-            with suppress(OSError):
-                for file in Path(folder).glob(f"*.{self._function.__qualname__}-*.nb[ic]"):
-                    file.unlink()
+        pattern = f"*.{self._function.__qualname__}-*.nb[ic]"
+        with suppress(OSError):
+            for file in Path(self._cache.cache_path).glob(pattern):
+                file.unlink()

@@ -103,11 +103,13 @@ def overridable(default: Callable[P, R]) -> Callable[P, R]:
     return step(dispatch)
 
 
+_WHOLE, _REAL = ctypes.c_int64, ctypes.c_double
+_LAW = ctypes.CFUNCTYPE(_REAL, _WHOLE, _REAL, _WHOLE, _WHOLE, _WHOLE, _REAL, _REAL, _REAL, _REAL)
+
+
 def call_law(address: int, floats: int, *arguments: Any) -> float:
     """Call a compiled law, with its floats' address and its `ARGUMENTS`."""
-    whole, real = ctypes.c_int64, ctypes.c_double
-    kind = ctypes.CFUNCTYPE(real, whole, real, whole, whole, whole, real, real, real, real)
-    return float(kind(address)(floats, *arguments))
+    return float(_LAW(address)(floats, *arguments))
 
 
 @cache
@@ -235,6 +237,6 @@ def _provide(build: Build) -> None:
         raise _Rehearsed
     if foresight := _foresight.get(None):
         foresight.pop()()
-    if not build.load():
+    if build.code is None:
         with compiling(1):
             build.compile()

@@ -26,20 +26,13 @@ def _on_a_terminal(text: str) -> None:
     print(f"\r{text:79}\r", end="", file=sys.stderr, flush=True)
 
 
-def _in_a_notebook() -> Callable[[str], None]:
-    from IPython.display import display
-
-    line = display(display_id=True)
-    return lambda text: line.update({"text/plain": text}, raw=True)
-
-
 def _way_to_show() -> Callable[[str], None]:
     """Return a function that shows a line of text, and that takes it away when it is given none."""
     if progress.watched.is_set() or os.environ.get("LEFS_QUIET") or sys.stderr is None:
         return lambda _: None
     shell: Any = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
     if hasattr(shell, "kernel"):
-        return _in_a_notebook()
+        return progress.line_in_notebook()
     if sys.stderr.isatty():
         return _on_a_terminal
     is_worker = multiprocessing.parent_process() is not None  # all of a study's would say the same

@@ -1,6 +1,6 @@
 """The whole command's time with an empty cache, in turns with an earlier release's.
 
-The joinery's plan comes first, and then three other kinds of shop, each with the cache so far.
+The joinery's plan comes first, and then variations of it, each with the cache so far.
 """
 
 import os
@@ -23,6 +23,8 @@ SHOPS = {
     "with learning": [*SETUPS, "--learning-rate", "90%"],
     "without setups": [],
     "with no-wait": [*SETUPS, "--between", "no-wait"],
+    "with learning by work done": [*SETUPS, "--law", "experience:index=-0.1"],
+    "no-wait, for the makespan": [*SETUPS, "--between", "no-wait", "--objective", "makespan"],
     "the joinery again": SETUPS,
 }
 
@@ -41,7 +43,9 @@ def run(folder):
     with tempfile.TemporaryDirectory() as earlier:
         archive = subprocess.check_output(["git", "archive", EARLIER, "lefs"], cwd=CHECKOUT)
         subprocess.run(["tar", "-x"], input=archive, cwd=earlier, check=True)
-        subprocess.run([sys.executable, "-m", "compileall", "-q", earlier], check=True)
+        # Both get bytecode, as after an install, even where Python is told to write none.
+        compileall = [sys.executable, "-m", "compileall", "-q", earlier, CHECKOUT / "lefs"]
+        subprocess.run(compileall, check=True)
         for repeat in range(1, REPEATS + 1):
             for name, checkout in (EARLIER, earlier), ("this", CHECKOUT):
                 if len(rows.frame().query("repeat == @repeat and checkout == @name")) == len(SHOPS):

@@ -181,3 +181,15 @@ def performance_profile(scores: pd.DataFrame) -> pd.DataFrame:
     long = long.sort_values("score", kind="stable", ignore_index=True)
     long.attrs = scores.attrs
     return long
+
+
+def rounded(table: pd.DataFrame, decimals: int = 3) -> pd.DataFrame:
+    """Round a table of tests for reading. The columns `p` and `holm` become text, and never 0."""
+    least = 10.0**-decimals
+
+    def written(p: float) -> str:
+        return f"< {least:.{decimals}f}" if p < least else f"{p:.{decimals}f}"
+
+    tested = table.columns.intersection(["p", "holm"])
+    as_text = {name: table[name].map(written, na_action="ignore") for name in tested}
+    return table.round(decimals).assign(**as_text)

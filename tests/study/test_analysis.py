@@ -118,3 +118,9 @@ def test_a_race_finds_the_plainly_better_setting():
 def test_bad_ranges(method, ranges, message):
     with pytest.raises(ValueError, match=message):
         tuning.candidates(method, ranges, 4)
+
+
+def test_a_small_p_value_is_never_shown_as_zero():
+    table = pd.DataFrame({"low": [0.12345, 0, 1], "holm": [4e-7, 0.0011, np.nan]})
+    shown = statistics.rounded(table).fillna("")
+    assert shown.to_dict("list") == {"low": [0.123, 0, 1], "holm": ["< 0.001", "0.001", ""]}

@@ -65,3 +65,9 @@ def test_ctrl_c_during_the_commands_imports_prints_no_traceback(tmp_path):
     )
     assert (done.returncode, done.stderr) == (130, "Interrupted.\n")
     assert "KeyboardInterrupt" in python("import lefs", PYTHONPATH=str(tmp_path))[2]
+
+
+def test_a_cached_run_does_not_load_the_compiler(tmp_path):
+    code = EVALUATE + "; import sys; print('numba.np.arraymath' in sys.modules)"
+    assert python(code, NUMBA_CACHE_DIR=str(tmp_path)) == (0, "8.0\nTrue\n", "")
+    assert python(code, NUMBA_CACHE_DIR=str(tmp_path)) == (0, "8.0\nFalse\n", "")

@@ -178,6 +178,23 @@ def with_rules(shop: Instance) -> WithRules:
     )
 
 
+def with_idle_rules(law: LawTiming) -> WithRules:
+    """Wrap a law in rules that change nothing, for it to share the code of a shop with rules."""
+    jobs, machines = law.times.shape
+    return WithRules(
+        law.times,
+        law,
+        group=np.ones(jobs, dtype=np.int64),
+        setups=np.zeros((2, 2, machines)),
+        by_pair=False,
+        blocking=False,
+        no_wait=False,
+        within_group=False,
+        group_column=state_size(law),
+        run_column=state_size(law) + 1,
+    )
+
+
 @overridable
 def has_rules(timing: Any) -> bool:
     """Whether the shop lacks `Traits.PLAIN_SHOP`, for a kernel to ask as it is compiled."""

@@ -14,6 +14,8 @@ from simulation import LAWS, check_feasible, mixed_shop, simulate
 import lefs
 from lefs import kernels
 from lefs.kernels import moves, run_moves
+from lefs.kernels.cost_moves import trace_slopes
+from lefs.kernels.rules import with_idle_rules
 from lefs.model import as_objective
 from lefs.solver.labels.label_search import LabelSearch
 from lefs.solver.proofs.tour_search import bound_by_tours
@@ -125,3 +127,16 @@ def test_the_stored_benchmark_sequences_have_their_values_by_simulation(suite):
         order = [int(job) - 1 for job in row.sequence.split()]
         assert sorted(order) == list(range(row.jobs))
         assert max(simulate(shop, order, lambda i, j, *_, p=shop.times: p[i, j])) == row.value
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_idle_rules_change_no_slope(seed):
+    shop = lefs.with_due_dates(lefs.generate(9, 1 + seed, seed=seed), seed=seed)
+    shop = shop.replace(release=np.arange(9) * 5)
+    plain = kernels.timing_of(shop, as_objective("total-tardiness"))
+    order, slopes = np.random.default_rng(seed).permutation(9), []
+    for timing in plain, plain._replace(inner=with_idle_rules(plain.inner)):
+        scratch = moves.new_scratch(timing)
+        trace_slopes(timing, order, scratch)
+        slopes.append(scratch.tails[:, : len(shop.machines)])
+    assert slopes[0].any() and np.array_equal(*slopes)

@@ -23,6 +23,7 @@ from lefs.kernels.cost_moves import trace_slopes
 from lefs.kernels.costs import NO_DEADLINE, lateness_cost
 from lefs.kernels.laws import ByPosition
 from lefs.kernels.moves import new_scratch
+from lefs.kernels.rules import has_rules, with_idle_rules
 from lefs.model import Floats, Ints
 from lefs.search import Search
 from lefs.solver.bounds.flow_bound import ROUNDING, Relaxation, as_flow
@@ -184,6 +185,8 @@ class CostRelaxation(Relaxation):
         )
         optimistic = ByPosition(self.timing.times, self.table)
         timing = self.timing._replace(inner=optimistic, terms=terms)
+        if has_rules(self.timing):  # a second type of timing would take seconds to compile
+            timing = timing._replace(inner=with_idle_rules(optimistic))
         scratch = new_scratch(timing)
         trace_slopes(timing, sequence, scratch)
         from_machine = np.cumsum(scratch.tails[:, self.machines - 1 :: -1], axis=1)[:, ::-1]

@@ -122,12 +122,8 @@ def test_ctrl_c_returns_the_best_so_far(method, monkeypatch):
         return 0.0
 
     monkeypatch.setattr(search_module, "clock", clock)
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        result = lefs.solve(SHOP, method, time_limit=1)
-        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    finally:
-        signal.signal(signal.SIGINT, previous)
+    result = lefs.solve(SHOP, method, time_limit=1)
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     assert (result.interrupted, result.stopped) == (True, "interrupted")
     assert (
         result.makespan
@@ -162,11 +158,17 @@ def test_ctrl_c_breaks_into_a_users_function():
         signal.raise_signal(signal.SIGINT)
         raise AssertionError("it went on")
 
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        assert lefs.solve(SHOP, stubborn).interrupted
-    finally:
-        signal.signal(signal.SIGINT, previous)
+    assert lefs.solve(SHOP, stubborn).interrupted
+
+
+def test_an_ignored_ctrl_c_stays_ignored():
+    def pressing(shop, search):
+        signal.raise_signal(signal.SIGINT)
+        return range(30)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    assert not lefs.solve(SHOP, pressing).interrupted
+    assert signal.getsignal(signal.SIGINT) is signal.SIG_IGN
 
 
 def test_progress_goes_to_standard_error(capsys):

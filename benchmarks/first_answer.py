@@ -10,7 +10,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from benchmarks.rows import CHECKOUT, Rows
+from benchmarks.rows import CHECKOUT, Rows, release
 
 EARLIER = "82def1c"
 COLUMNS = ["repeat", "checkout", "shop", "seconds"]
@@ -40,12 +40,7 @@ def timed(checkout, flags, folder):
 
 def run(folder):
     rows = Rows(folder, "first_answer", COLUMNS, key=3)
-    with tempfile.TemporaryDirectory() as earlier:
-        archive = subprocess.check_output(["git", "archive", EARLIER, "lefs"], cwd=CHECKOUT)
-        subprocess.run(["tar", "-x"], input=archive, cwd=earlier, check=True)
-        # Both get bytecode, as after an install, even where Python is told to write none.
-        compileall = [sys.executable, "-m", "compileall", "-q", earlier, CHECKOUT / "lefs"]
-        subprocess.run(compileall, check=True)
+    with release(EARLIER) as earlier:
         for repeat in range(1, REPEATS + 1):
             for name, checkout in (EARLIER, earlier), ("this", CHECKOUT):
                 if len(rows.frame().query("repeat == @repeat and checkout == @name")) == len(SHOPS):

@@ -2,6 +2,9 @@
 
 import csv
 import subprocess
+import sys
+import tempfile
+from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
@@ -22,6 +25,18 @@ def commit():
         return git("rev-parse", "--short", "HEAD") + ("+" if changed else "")
     except (OSError, subprocess.CalledProcessError):  # no git, or no clone
         return None
+
+
+@contextmanager
+def release(commit):
+    """Yield a folder that holds the library as it was at a commit."""
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", commit, "lefs"], cwd=CHECKOUT)
+        subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
+        # Both get bytecode, as after an install, even where Python is told to write none.
+        compileall = [sys.executable, "-m", "compileall", "-q", folder, CHECKOUT / "lefs"]
+        subprocess.run(compileall, check=True)
+        yield Path(folder)
 
 
 class Rows:

@@ -1,11 +1,13 @@
 """What the notebooks share: one look, a line of progress, and errors without a traceback."""
 
 import html
+import inspect
 import os
 import re
+import textwrap
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -20,7 +22,7 @@ from lefs import plots, progress
 from lefs.model import InputError
 from lefs.progress import counted
 
-__all__ = ["as_parameters", "begin", "counted", "link", "plain_errors", "say"]
+__all__ = ["as_parameters", "begin", "counted", "link", "plain_errors", "say", "source"]
 
 _QUIET_SECONDS = 3.0
 _GROUP_HEADING = re.compile(r'<th colspan="(\d+)" halign="left">')
@@ -48,6 +50,12 @@ def begin(at_defaults: bool = True) -> None:
 def say(text: str) -> None:
     """Show a sentence that was computed, as Markdown."""
     display(Markdown(text))
+
+
+def source(*functions: Callable[..., object]) -> None:
+    """Show the library's own source of some functions."""
+    code = "\n".join(textwrap.dedent(inspect.getsource(each)) for each in functions)
+    say(f"```python\n{code}```")
 
 
 def link(path: str | os.PathLike[str], words: str) -> None:

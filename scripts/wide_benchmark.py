@@ -9,11 +9,11 @@ from pathlib import Path
 
 import lefs
 from lefs.model import MAKESPAN
+from lefs.paper.experiment import SEED, derive_seed
 from lefs.search import TOLERANCE
 from lefs.solver.local.ig import work_budget
 from lefs.store.files import csv_text, write_whole
 from lefs.study.collect import collect
-from lefs.study.protocol import SEED, derive_seed
 from lefs.study.published import wide_instances
 
 COLUMNS = [

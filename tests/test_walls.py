@@ -11,29 +11,29 @@ from oracle import ROOT
 
 MAY_IMPORT = {
     "progress": "",
-    "startup": "",
+    "paper": "",
     "headings": "",
-    "model": "headings",
+    "model": "paper headings",
     "learning": "model",
     "objectives": "model",
     "store": "model learning",
     "parallel": "model",
     "kernels": "progress model",
-    "search": "progress model kernels",
-    "heuristics": "model kernels search",
+    "search": "paper progress model kernels",
+    "heuristics": "paper model kernels search",
     "ahead": "model kernels search",
     "solver": "model kernels search ahead",
-    "plant": "headings model kernels search ahead solver",
+    "plant": "paper headings model kernels search ahead solver",
     "plots": "headings model parallel plant search",
     "io": "headings model learning store search plant plots",
-    "solve": "model store search heuristics solver plant",
+    "solving": "paper model store search heuristics solver plant",
     "fitting": "headings model learning search plant plots io",
-    "fronts": "progress model kernels search solve",
+    "fronts": "progress model kernels search solving",
     "notebook": "progress model plots io",
-    "study": "__init__ progress model learning store search heuristics io solve",
-    "cli": "__init__ model kernels ahead store objectives search io fitting plant solve",
+    "study": "__init__ paper progress model learning store search heuristics io solving",
+    "cli": "__init__ model kernels ahead store objectives search io fitting plant solving",
     "__main__": "cli",
-    "__init__": "startup model learning objectives search heuristics solve "
+    "__init__": "paper model learning objectives search heuristics solving "
     "parallel plant solver io fitting fronts",
 }
 # Within an extension, each folder imports only from those before it.
@@ -168,7 +168,7 @@ def test_the_checks_see_a_breach():
 
     for line in (
         "from lefs.io.cells.values import _plain",
-        "from lefs.solve import _PRESETS",
+        "from lefs.solving import _PRESETS",
         "search._bound = 1",
     ):
         assert "lefs.model.law" in dict(crossings(breach(line)))

@@ -15,7 +15,7 @@ from lefs.cli.terminal import INTERRUPTED, say
 from lefs.model import InputError
 from lefs.objectives import as_objective
 from lefs.search import Method
-from lefs.solve import method_from_text
+from lefs.solving import method_from_text
 
 if TYPE_CHECKING:
     _Intake = tuple[lefs.Instance | lefs.Plant, list[str], dict[str, lefs.Instance]]

@@ -27,7 +27,7 @@ from lefs.model.objectives import Named, is_built_in
 from lefs.progress import working
 from lefs.search import TOLERANCE
 from lefs.search.interrupts import on_interrupt
-from lefs.solve import solve
+from lefs.solving import solve
 
 _DEFAULT_WORK = 3_000_000_000  # in table lookups: a few seconds
 _SHARE_OF_AN_END = 0.1  # of the budget, for each objective alone

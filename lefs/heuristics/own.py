@@ -23,6 +23,7 @@ class Heuristic(Method):
     """
 
     name = "own"
+    shows_state = True
     function: Callable[[Instance, Search], Any]
 
     def check(self) -> None:

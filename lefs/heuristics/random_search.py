@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from lefs.heuristics.keys import decode
+from lefs.heuristics.twins import decode
 from lefs.model import check_whole
 from lefs.search import Method, Search
 

@@ -1,35 +1,78 @@
-"""Simulated annealing, which the paper names and sets (L and λ) but does not describe."""
+"""The paper's simulated annealing, for any shop, and the other ways to read it."""
 
 import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import cast
 
 import numpy as np
 
-from lefs.heuristics.keys import decode, first_keys
-from lefs.kernels import Timing, kernel, new_states, run_through, step
-from lefs.kernels.moves import shift
-from lefs.model import Floats, Instance, Ints, check_choice, check_positive
-from lefs.search import Method, Search
-
-_MOVES = ("swap", "insert", "keys")
-_SWAP, _INSERT, _KEYS = range(3)
-
-
-class Settings(NamedTuple):
-    """SA's settings, as numbers for the compiled loop."""
-
-    move: int
-    key_step: float
-    cold: float
-    hot: float  # 0 for cooling by λ itself
-    pace: float = 0.0  # λ grows by this in an iteration
-    time_share: float = 0.0  # under a time limit, λ is at least this
+from lefs import paper
+from lefs.heuristics import twins
+from lefs.heuristics.any_shop import AnyShop, as_search, is_original
+from lefs.kernels import new_states
+from lefs.model import InputError, Ints, check_choice, check_positive
+from lefs.paper.sa import two_positions
+from lefs.search import Search
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class SA(Method):
-    """Simulated annealing. The default is 10,000 iterations up to 20 jobs, and 100,000 above.
+class AnyShopSA(AnyShop, paper.SA):
+    """Annealing with the paper's settings alone, so that a variant is free to name its own."""
+
+    name = "sa"
+
+    def check(self) -> None:
+        check_positive("L", self.L)
+
+    def run(self, search: paper.Run | Search) -> None:
+        search = as_search(search)
+        is_unchanged = is_original(super(AnyShop, self).run) and self.has_original(
+            "neighbour", "accepts", "acceptance"
+        )
+        if is_unchanged and search.watch is None:
+            self._run_twin(search)
+        else:
+            self._run_python(search)
+
+    def accepts(self, worsening: float, run: paper.Run | Search) -> bool:
+        """Measure the worsening in units of time, and λ by the limit that is nearest."""
+        if not is_original(super().accepts):
+            return super().accepts(worsening, cast(paper.Run, run))
+        if worsening <= 0:
+            return True
+        search = as_search(run)
+        share = max(search.iteration / self._last_iteration(search), search.time_share)
+        return search.rng.random() < self.acceptance(worsening / search.scale, share)
+
+    def _last_iteration(self, search: Search) -> float:
+        allowed = search.iteration + search.evaluations_left
+        return float(max(1, min(self.iterations or math.inf, allowed)))
+
+    def _annealing(self) -> twins.Annealing:
+        return twins.Annealing(twins.SWAP, 0.0, float(self.L), 0.0)
+
+    def _run_python(self, search: Search) -> None:
+        super().run(search)
+
+    def _run_twin(self, search: Search) -> None:
+        keys, size = self.first_keys(1, search)[0], search.shop.times.size
+        order, state = paper.decode(keys), new_states(search.timing, 1)[0]
+        search.evaluate(order)
+        settings, last = self._annealing(), self._last_iteration(search)
+        while steps := search.next_iterations(max(1, search.chunk // (4 * size + 100))):
+            span = twins.Span(
+                steps.start, steps.stop, last, search.time_share, search.scale, search.best_value
+            )
+            taken, value = twins.anneal(
+                search.timing, order, keys, state, settings, span, search.rng
+            )
+            search.charge(taken * size, iterations=taken)
+            search.offer(order, value)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class SA(AnyShopSA):
+    """Simulated annealing. It takes 10,000 iterations up to 20 jobs, and 100,000 above.
 
     A worsening Δ is accepted with probability exp(−λΔ/L), where λ is the share of the budget spent.
 
@@ -46,104 +89,54 @@ class SA(Method):
         By "lambda", as above; or "geometric", from the temperature `hot` down to the last.
     """
 
-    name = "sa"
-    L: float = 0.1
     move: str = "swap"
     cooling: str = "lambda"
     hot: float = 10.0
     temperature: float | None = None
 
     def check(self) -> None:
-        check_positive("L", self.L)
+        super().check()
         check_positive("hot", self.hot)
         if self.temperature is not None:
             check_positive("temperature", self.temperature)
-        check_choice("move", self.move, _MOVES)
+        check_choice("move", self.move, twins.MOVES)
         check_choice("cooling", self.cooling, ("lambda", "geometric"))
+        if self.move == "keys" and not self.has_original("neighbour"):
+            raise InputError('move="keys" steps a key, and so would never call your neighbour')
 
-    def default_budget(self, shop: Instance) -> dict[str, Any]:
-        return {"iterations": 10_000 if len(shop.jobs) <= 20 else 100_000}
+    def neighbour(self, order: Ints, rng: np.random.Generator) -> Ints:
+        if self.move == "insert":
+            origin, target = two_positions(len(order), rng)
+            return np.insert(np.delete(order, origin), target, order[origin])
+        return super().neighbour(order, rng)
 
     def acceptance(self, worsening: float, share: float) -> float:
-        """Return the probability of accepting `worsening` when λ is `share`."""
-        return acceptance(max(worsening, 0.0), share, self._settings())
+        settings = self._annealing()
+        if (settings.cold, settings.hot) == (self.L, 0):
+            return super().acceptance(worsening, share)
+        return twins.acceptance(max(worsening, 0.0), share, settings)
 
-    def _settings(self, scale: float = 1.0) -> Settings:
-        cold = scale * float(self.temperature or (1 if self.move == "keys" else self.L))
-        hot = scale * float(self.hot) if self.cooling == "geometric" else 0.0
-        return Settings(_MOVES.index(self.move), float(self.L), cold, hot)
+    def _annealing(self) -> twins.Annealing:
+        cold = self.temperature or (1 if self.move == "keys" else self.L)
+        hot = self.hot if self.cooling == "geometric" else 0
+        return twins.Annealing(twins.MOVES.index(self.move), float(self.L), float(cold), float(hot))
 
-    def run(self, search: Search) -> None:
-        """Start from a random order, and call `anneal` until the budget is spent."""
-        keys, size = first_keys(search, 1)[0], search.shop.times.size
-        order, state = decode(keys), new_states(search.timing, 1)[0]
-        search.evaluate(order[None], check=False)
-        pace = 1 / max(1, min(self.iterations or math.inf, search.evaluations_left))
-        settings = self._settings(search.scale)._replace(pace=pace)
-        while steps := search.next_iterations(max(1, search.chunk // (4 * size + 100))):
-            if self.time_limit:
-                settings = settings._replace(time_share=search.time_share)
-            span = steps.start, steps.stop
-            taken, value = anneal(
-                search.timing, order, keys, state, settings, span, search.best_value, search.rng
-            )
-            search.charge(taken * size, iterations=taken)
-            search.offer(order, value)
-
-
-@kernel
-def anneal(
-    timing: Timing,
-    order: Ints,
-    keys: Floats,
-    state: Floats,
-    settings: Settings,
-    span: tuple[int, int],
-    record: float,
-    rng: np.random.Generator,
-) -> tuple[int, float]:
-    """Take a span of iterations, pausing at a new record. Return how many, and the value."""
-    current = run_through(timing, order, state)
-    for iteration in range(span[0], span[1]):
-        origin = int(rng.random() * len(order))  # pick a job,
-        target, key = _destination(order, keys, origin, rng.random(), settings)
-        _move(order, origin, target, settings)  # move it,
-        trial = run_through(timing, order, state)  # and evaluate the new order.
-        share = max(iteration * settings.pace, settings.time_share)  # λ
-        if trial <= current or rng.random() < acceptance(trial - current, share, settings):
-            current, keys[order[target]] = trial, key  # Keep the move,
-            if current < record:
-                return iteration + 1 - span[0], current
+    def _run_python(self, search: Search) -> None:
+        if self.move == "keys":
+            self._walk_on_keys(search)
         else:
-            _move(order, target, origin, settings)  # or take it back.
-    return span[1] - span[0], current
+            super()._run_python(search)
 
-
-@step
-def acceptance(worsening: float, share: float, settings: Settings) -> float:
-    """Return exp(−Δ / temperature). The temperature is L/λ, or else falls geometrically."""
-    if settings.hot == 0:
-        return math.exp(-share * worsening / settings.cold)
-    return math.exp(-worsening / (settings.hot * math.pow(settings.cold / settings.hot, share)))
-
-
-@step
-def _destination(
-    order: Ints, keys: Floats, origin: int, draw: float, settings: Settings
-) -> tuple[int, float]:
-    """Return the job's new place and key: any other place, or the one where its new key sorts."""
-    key, target = keys[order[origin]], 0
-    if settings.move != _KEYS:
-        return (origin + 1 + int(draw * (len(order) - 1))) % len(order), key
-    new = key + settings.key_step * (2 * draw - 1)
-    for job in range(len(keys)):
-        target += keys[job] < new
-    return target - (key < new), new
-
-
-@step
-def _move(order: Ints, origin: int, target: int, settings: Settings) -> None:
-    if settings.move == _SWAP:
-        order[origin], order[target] = order[target], order[origin]
-    else:
-        shift(order, origin, target)
+    def _walk_on_keys(self, search: Search) -> None:
+        """Anneal as `paper.SA.run` does, but hold keys in place of an order."""
+        keys = self.first_keys(1, search)[0]
+        order = paper.decode(keys)
+        value = search.evaluate(order)
+        for _ in search.iterations():
+            trial, job = keys.copy(), order[int(search.rng.random() * len(order))]
+            trial[job] += self.L * (2 * search.rng.random() - 1)
+            trial_value = search.evaluate(paper.decode(trial))
+            accepted = self.accepts(trial_value - value, search)
+            if accepted:
+                keys, order, value = trial, paper.decode(trial), trial_value
+            search.show(order=order, value=value, accepted=accepted)

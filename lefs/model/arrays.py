@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lefs.model.checks import InputError
+from lefs.paper.model import Floats as Floats
+from lefs.paper.model import Ints as Ints
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Labels = tuple[str, ...]
 A = TypeVar("A", bound=np.ndarray[Any, Any])

@@ -7,6 +7,7 @@ from lefs.model.instance import Instance
 from lefs.model.law import Law
 from lefs.model.limits import check_size
 from lefs.model.position_laws import Power
+from lefs.paper.model import random_shop
 
 KINDS = ("cell", "job", "machine", "sum", "none")
 
@@ -34,19 +35,19 @@ def generate(
     check_range("strength", strength)
     check_size(jobs, machines, learning=learning != "none")
     rng = np.random.default_rng(seed)
-    times = rng.integers(1, 51, size=(jobs, machines))
+    drawn = random_shop(jobs, machines, rng, strength)
     if isinstance(learning, Law):
-        return Instance(times, learning, name=name)
+        return Instance(drawn.times, learning, name=name)
     check_choice("kind of learning", learning, KINDS)
-    cell, job, machine = (-strength * rng.random(size) for size in (times.shape, jobs, machines))
+    job, machine = -strength * rng.random(jobs), -strength * rng.random(machines)
     laws = {
-        "cell": Power(cell),
+        "cell": Power(drawn.indices),
         "job": Power(job=job),
         "machine": Power(machine=machine),
         "sum": Power(job=job, machine=machine),
         "none": None,
     }
-    return Instance(times, laws[learning], name=name)
+    return Instance(drawn.times, laws[learning], name=name)
 
 
 def with_due_dates(

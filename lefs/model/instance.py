@@ -29,6 +29,7 @@ from lefs.model.digest import shop_digest
 from lefs.model.display import captioned
 from lefs.model.law import Law
 from lefs.model.parameters import per_job
+from lefs.model.position_laws import Power
 from lefs.model.rules import BETWEEN, Rules, as_groups, as_setups
 
 T = TypeVar("T")
@@ -183,6 +184,13 @@ class Instance:
     def law(self) -> Law:
         """The learning law; for a shop without one, the power law with an index of 0."""
         return as_law(self.learning)
+
+    @property
+    def indices(self) -> Floats:
+        """The learning indices by job and machine, as a `paper.Shop` has them."""
+        if not isinstance(self.law, Power):
+            raise AttributeError(f"only the power law has indices, and this is {self.law.name}")
+        return np.broadcast_to(self.law.index, self.times.shape)
 
     @property
     def run_times(self) -> Floats:

@@ -140,7 +140,7 @@ class PlantSearch(Search):
         return self.decoded(self.best) if self._best_draft is None else copy_of(self._best_draft)
 
     @property
-    def horizon(self) -> float:
+    def makespan(self) -> float:
         if self.objective == MAKESPAN and self.best_value < math.inf:
             return self.best_value
         return float(self.finish_of(self.best_draft).max())

@@ -10,6 +10,7 @@ from lefs.ahead.rehearsal import rehearsed
 from lefs.model import MAKESPAN, InputError, Ints, Objective
 from lefs.model.arrays import frozen
 from lefs.model.objectives import is_built_in
+from lefs.paper.run import Watcher
 from lefs.plant.auto import auto, break_ties, rehearse, with_share
 from lefs.plant.bounds import lower_bound
 from lefs.plant.decoding import Draft, draft_of, plan_of, retime
@@ -126,6 +127,7 @@ def solve_plant(
     seed: int,
     start: Ints | None,
     progress: bool,
+    watch: Watcher | None,
 ) -> PlantResult:
     """Run a method on a plant, under its default budget if it has no other."""
     if not is_built_in(objective):
@@ -140,6 +142,7 @@ def solve_plant(
         method = replace(method, **default_budget(plant, method))
     share = _share_for_ties(plant, objective, method)
     search = PlantSearch(plant, with_share(method, 1 - share), seed, start, objective)
+    search.watch = watch
     with rehearsed(lambda: rehearse(search)) if isinstance(method, Auto) else nullcontext():
         draft, stopped = _chosen(search, method, share, progress)
     # Trust no kernel and no method: the simulation times the best plan again.

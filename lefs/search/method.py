@@ -15,6 +15,7 @@ class Method(Budget):
     """Frozen settings that check themselves, and the algorithm that they belong to."""
 
     name: ClassVar[str]
+    shows_state: ClassVar[bool] = False  # whether it calls `Search.show`
 
     def __post_init__(self) -> None:
         for field in fields(self):  # plain numbers print, and so are stored, alike everywhere

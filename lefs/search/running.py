@@ -10,6 +10,7 @@ from lefs.kernels import WithCosts
 from lefs.model import MAKESPAN, Instance, Ints, Objective, as_sequences
 from lefs.model.arrays import frozen
 from lefs.model.evaluation import job_completions
+from lefs.paper.run import Watcher
 from lefs.progress import working
 from lefs.search.interrupts import on_interrupt
 from lefs.search.method import Method
@@ -24,6 +25,7 @@ def run(
     seed: int,
     start: Ints | None,
     progress: bool,
+    watch: Watcher | None = None,
 ) -> Result:
     """Run a method, under its default budget if it has no other."""
     shop.ask_law_anew()
@@ -31,6 +33,7 @@ def run(
     if not (method.iterations or method.evaluations or method.time_limit):
         method = replace(method, **method.budget_for(shop, objective))
     search = Search(shop, method, seed, start, objective)
+    search.watch = watch
     stopped = carry_out(search, lambda: method.run(search), method.title(), progress)
     return _checked(search, method.title(), stopped)
 
@@ -74,9 +77,9 @@ def _checked(search: Search, title: str, stopped: str) -> Result:
     shop = search.shop
     sequence = frozen(as_sequences(shop, search.best, many=False))
     completions = job_completions(shop, sequence)
-    true, horizon = float(search.objective.formula(completions, shop)), completions[sequence[-1]]
-    found = concluded(search, true, _rounding(search, horizon), stopped)
-    return Result(shop, title, sequence, float(horizon), **found)
+    true, end = float(search.objective.formula(completions, shop)), completions[sequence[-1]]
+    found = concluded(search, true, _rounding(search, end), stopped)
+    return Result(shop, title, sequence, float(end), **found)
 
 
 def concluded(search: Search, true: float, rounding: float, stopped: str) -> dict[str, Any]:

@@ -15,7 +15,9 @@ from lefs.kernels.moves import Scratch, new_scratch
 from lefs.kernels.prefix import makespans
 from lefs.model import MAKESPAN, Floats, Instance, Ints, Objective, as_sequences, makespan
 from lefs.model.evaluation import as_partial_sequence
+from lefs.paper.run import Watcher, generator
 from lefs.search.budget import Budget
+from lefs.search.interrupts import call_users_code
 from lefs.search.result import Point
 
 TOLERANCE = 1e-9  # relative; what "optimal" means
@@ -55,7 +57,7 @@ class Search:
     ) -> None:
         """`timing` values sequences in place of the line's model. Nothing is known of it."""
         self.shop, self.objective, self.start, self._budget = shop, objective, start, method
-        self.rng, self._seed = np.random.Generator(np.random.SFC64(seed)), seed
+        self.rng, self._seed = generator(seed), seed
         self.best: Ints = np.arange(len(shop.jobs)) if start is None else start
         self.best_value = math.inf
         self._began = clock()
@@ -68,6 +70,7 @@ class Search:
         self._stopped: str | None = None
         self._points: list[Point] = []
         self._bar: Any = None
+        self.watch: Watcher | None = None
         self.between_iterations: Callable[[], None] | None = None  # where threads meet
         self.colleagues_bound = -math.inf  # the highest that another thread has given it
 
@@ -166,6 +169,11 @@ class Search:
                 self._stopped = "time_limit"
         return self._stopped is None
 
+    def show(self, **state: Any) -> None:
+        """Give whoever watches a copy of the method's state."""
+        if self.watch is not None:
+            call_users_code(self.watch, copy.deepcopy(state))
+
     def stop(self, reason: str) -> None:
         """End the run, with the reason that its result will give."""
         self._stopped = reason
@@ -220,7 +228,7 @@ class Search:
         return self.best_value
 
     @property
-    def horizon(self) -> float:
+    def makespan(self) -> float:
         """The makespan of the best sequence, whatever the objective."""
         if self.objective == MAKESPAN:
             return self.best_value
@@ -251,6 +259,11 @@ class Search:
     def evaluations_left(self) -> float:
         """How many the budget still allows; infinity if it sets no such limit."""
         return (self._budget.evaluations or math.inf) - self.work // self.shop.times.size
+
+    @property
+    def iteration(self) -> int:
+        """The number of this iteration, from 1."""
+        return self._iteration
 
     @property
     def time_share(self) -> float:

@@ -24,7 +24,7 @@ from lefs.model import MAKESPAN, Objective
 from lefs.model.generators import generate, with_due_dates
 from lefs.model.objectives import Custom
 from lefs.search import TOLERANCE, Method
-from lefs.solve import solve
+from lefs.solving import solve
 from lefs.study.manifest import packages
 from lefs.study.records import Record
 

@@ -7,12 +7,12 @@ from typing import Any
 from lefs.model import InputError, Instance, as_objective
 from lefs.model.evaluation import as_line
 from lefs.model.generators import KINDS
-from lefs.solve import method_from_text
+from lefs.paper.experiment import SEED
+from lefs.solving import method_from_text
 from lefs.store.files import PathLike
 from lefs.study.protocol import (
     PAPER_METHODS,
     PAPER_SIZES,
-    SEED,
     Study,
     dated,
     instances,

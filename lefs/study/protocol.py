@@ -1,7 +1,5 @@
 """What a study is: instances × methods × repeated runs, each with its own seed."""
 
-import hashlib
-import json
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -24,21 +22,17 @@ from lefs.model.custom_law import Custom as CustomLaw
 from lefs.model.evaluation import as_line
 from lefs.model.generators import KINDS, generate, with_due_dates
 from lefs.model.objectives import Custom
+from lefs.paper import experiment
+from lefs.paper.experiment import SEED, derive_seed, shop_name
 from lefs.search import Method
 from lefs.search.source_digest import digest
-from lefs.solve import as_method
+from lefs.solving import as_method
 from lefs.store.specs import law_from_text
 
-PAPER_METHODS = ("aco", "ga", "pso", "sa")
-PAPER_SIZES = (20, 50, 100)
-SEED = 2013
+PAPER_METHODS = tuple(experiment.METHODS)
+PAPER_SIZES = experiment.SIZES
 
 Key = tuple[str, str, int]
-
-
-def derive_seed(*parts: str | int) -> int:
-    """Hash names and numbers to a seed, short enough to survive a spreadsheet."""
-    return int.from_bytes(hashlib.sha256(json.dumps(parts).encode()).digest()[:6], "big")
 
 
 class Run(NamedTuple):
@@ -90,7 +84,7 @@ class Study:
         self,
         instances: Iterable[Instance],
         methods: Iterable[Any] | Mapping[str, Any] = PAPER_METHODS,
-        runs: int = 5,
+        runs: int = experiment.RUNS,
         seed: int = SEED,
         objective: Any = "makespan",
     ) -> None:
@@ -201,8 +195,8 @@ def law_of_study(text: str) -> Law:
 
 def instances(
     sizes: int | Iterable[int] = PAPER_SIZES,
-    machines: int = 3,
-    count: int = 20,
+    machines: int = experiment.MACHINES,
+    count: int = experiment.SHOPS,
     learning: str | Law = "cell",
     *,
     seed: int = SEED,
@@ -225,7 +219,7 @@ def instances(
         check_whole("a size", jobs)
         for number in range(1, count + 1):
             own = derive_seed(int(seed), int(jobs), int(machines), number)
-            name = f"{prefix}{jobs}x{machines}-{number:02}"
+            name = prefix + shop_name(jobs, machines, number)
             shops.append(generate(jobs, machines, learning, seed=own, strength=strength, name=name))
     return shops
 

@@ -14,7 +14,7 @@ import pandas as pd
 
 from lefs.model import MAKESPAN, evaluate
 from lefs.search.result import HISTORY_COLUMNS, Point, value_column
-from lefs.solve import solve
+from lefs.solving import solve
 from lefs.store.files import csv_text, unguarded
 from lefs.study.protocol import Key, Run, objective_of
 

@@ -17,7 +17,7 @@ from lefs.heuristics.presets import tuned
 from lefs.model import Instance, Law
 from lefs.model.generators import KINDS
 from lefs.search import Method
-from lefs.solve import method_from_text
+from lefs.solving import method_from_text
 from lefs.study.archive import Archive
 from lefs.study.protocol import PAPER_METHODS, PAPER_SIZES, Study, instances
 from lefs.study.readings import every_reading

@@ -10,7 +10,7 @@ import pandas as pd
 
 from lefs.model import InputError, Instance, Ints, as_objective, evaluate, schedule
 from lefs.search import TOLERANCE
-from lefs.solve import solve
+from lefs.solving import solve
 
 _MOST_JOBS = 9
 

@@ -11,7 +11,7 @@ from scipy.stats import qmc
 
 from lefs.model import InputError, Instance, check_choice, check_whole
 from lefs.search import Method
-from lefs.solve import as_method
+from lefs.solving import as_method
 from lefs.study.protocol import Study
 from lefs.study.tables import gaps, summary
 

@@ -64,7 +64,7 @@ def test_ctrl_c_during_the_commands_imports_prints_no_traceback(tmp_path):
         env=os.environ | {"PYTHONPATH": str(tmp_path)},
     )
     assert (done.returncode, done.stderr) == (130, "Interrupted.\n")
-    assert "KeyboardInterrupt" in python("import lefs", PYTHONPATH=str(tmp_path))[2]
+    assert "KeyboardInterrupt" in python("from lefs import read", PYTHONPATH=str(tmp_path))[2]
 
 
 def test_a_cached_run_does_not_load_the_compiler(tmp_path):

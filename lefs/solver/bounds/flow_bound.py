@@ -108,7 +108,7 @@ class Relaxation:
         by_position = self.traits.allow(Traits.TIMES_BY_POSITION)
         table = table_of(search.shop) if by_position else least_times(search.shop)
         # A time far above the makespan would only swamp the bounds' arithmetic.
-        self.ceiling = ceiling = 2 * search.horizon
+        self.ceiling = ceiling = 2 * search.makespan
         self.table = table
         if table.max() > ceiling:  # the true times are shared with the kernels, and must stay
             self.table = np.minimum(table, ceiling, out=None if by_position else table)

@@ -55,7 +55,7 @@ class Lp:
         self.border = relaxation.as_flow(np.zeros((jobs + 1, machines + 1)))
         # HiGHS's tolerances are absolute, so it gets a flow of 1 and times near 1.
         self.supply = self.border.max()
-        self.time = relaxation.search.horizon / (jobs + machines) or 1
+        self.time = relaxation.search.makespan / (jobs + machines) or 1
         self.border, self.scale = self.border / self.supply, self.time * self.supply
         self.row_of = np.full(self.border.shape, -1)
         free = slice(1 if relaxation.release is None else 0, -1)  # the flow's unknown columns

@@ -18,7 +18,7 @@ def cool(search: Search) -> Steps[None]:
     timing, (jobs, machines) = search.timing, search.shop.times.shape
     assert isinstance(timing, WithCosts)
     order, scratch = search.best.copy(), new_scratch(timing)
-    operation = search.scale * search.horizon / (jobs + machines)
+    operation = search.scale * search.makespan / (jobs + machines)
     at_once = max(1, search.chunk // (8 * jobs * machines))
     while True:
         for first in range(0, jobs, at_once):

@@ -124,7 +124,7 @@ class IG(Method):
         close_together = search.objective == MAKESPAN and not search.traits.allow(Traits.CLASSICAL)
         usual = 0.01 if close_together else 0.04
         temperature = usual if self.temperature is None else self.temperature
-        temperature *= search.horizon / sum(search.shop.times.shape) * search.scale
+        temperature *= search.makespan / sum(search.shop.times.shape) * search.scale
         for _ in search.iterations() if counted else itertools.count():
             if search.best_value < record:
                 current = search.best.copy()

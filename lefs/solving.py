@@ -9,7 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 from lefs.heuristics import ACO, GA, PSO, SA, Heuristic, RandomSearch
 from lefs.heuristics.presets import fitted, tuned
+from lefs.heuristics.variants import for_any_shop
 from lefs.model import InputError, Instance, as_objective, as_sequences, check_choice, check_whole
+from lefs.paper.method import Method as PaperMethod
+from lefs.paper.run import Watcher
 from lefs.search import Method, Result
 from lefs.search.running import run
 from lefs.store.specs import settings_from_text
@@ -38,6 +41,10 @@ def as_method(method: Any) -> Method:
         return method
     if isinstance(method, type) and issubclass(method, Method):
         return method()
+    if isinstance(method, type) and issubclass(method, PaperMethod):
+        method = method()
+    if isinstance(method, PaperMethod):
+        return for_any_shop(method)
     if callable(method):
         return Heuristic(method)
     return _method_named(method.lower() if isinstance(method, str) else method)
@@ -105,6 +112,7 @@ def solve(
     start: Any = None,
     progress: bool = False,
     threads: int | None = None,
+    watch: Watcher | None = None,
 ) -> Result:
     """Search for a good schedule. Ctrl-C returns the best so far, marked as interrupted.
 
@@ -115,7 +123,8 @@ def solve(
     method
         "auto", "exact", "ig", "neh"; the paper's "ga", "sa", "aco", "pso"; "random";
         the textbook's "spt", "wspt", "edd", "moore", "johnson", "palmer", "cds";
-        a settings object such as `GA(population=100)`; or a function, as for `Heuristic`.
+        a settings object such as `GA(population=100)`; a variant of one of `lefs.paper`'s
+        methods; or a function, as for `Heuristic`.
     objective
         What to minimise: a name such as "total-tardiness", or an objective from `lefs.objectives`.
     seed
@@ -130,6 +139,8 @@ def solve(
     threads
         For "auto" and "exact"; by default, 1. Without a time limit, one seed and one count of
         threads give one result.
+    watch
+        For the paper's four methods: called after each iteration with a dict of their state.
     """
     line = shop if isinstance(shop, Instance) else _line_of(shop)
     objective = as_objective(objective)
@@ -139,9 +150,11 @@ def solve(
     given: dict[str, Any] = {name: limit for name, limit in limits.items() if limit is not None}
     settings = replace(as_method(method), **given)
     settings = _on_threads(settings, threads)
+    if watch is not None and not settings.shows_state:
+        raise InputError(f"{settings.title()} has no state to watch; ga, sa, aco and pso have")
     first = None if start is None else as_sequences(line, start, many=False)
     if isinstance(shop, Instance):
-        return run(shop, objective, settings, seed, first, progress)
+        return run(shop, objective, settings, seed, first, progress, watch)
     from lefs.plant.solving import solve_plant
 
-    return solve_plant(shop, objective, settings, seed, first, progress)
+    return solve_plant(shop, objective, settings, seed, first, progress, watch)

@@ -57,11 +57,17 @@ def run(monkeypatch, tmp_path):
 
 
 def test_a_conclusion_follows_its_table(run):
-    shown = run("01_model", jobs=4, shops=50)
+    shown = run("01_model", jobs=4, machines=2, shops=50)
     share = float(re.search(r"the best of them +\S+ +(\S+)", shown)[1])
     assert share < 0.5
     assert f"In {share:.0%} of the 50 shops of 4 jobs" in shown
     assert "You have changed the parameters" in shown
+
+
+def test_too_many_jobs_are_refused_in_the_cell_that_would_enumerate_them():
+    (cell,) = (each for each in sources(NOTEBOOKS[1], "code") if "range(jobs)" in each)
+    with pytest.raises(ValueError, match="not 12"):
+        exec(cell, {"jobs": 12})
 
 
 def test_other_shops_are_not_set_beside_the_papers(run, tmp_path):

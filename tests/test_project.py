@@ -47,7 +47,7 @@ def test_each_file_in_the_docs_is_read(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "page", ["python", "objectives", "real-shops", "plans", "plant", "studies", "learning"]
+    "page", ["paper", "python", "objectives", "real-shops", "plans", "plant", "studies", "learning"]
 )
 def test_the_python_in_the_docs_runs(page, tmp_path):
     code = "\n".join(blocks(f"docs/{page}.md", "python"))

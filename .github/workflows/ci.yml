@@ -37,6 +37,6 @@ jobs:
           cache: pip
       - run: python -m pip install -r requirements.txt -e .
       - run: python scripts/reproduce.py --profile quick --notebooks "01_model 05_comparison 07_optimality your_shop"
-      - run: python -m pytest -q -n auto tests/model tests/heuristics tests/io tests/test_equations.py
+      - run: python -m pytest -q -n auto tests/paper tests/model tests/heuristics tests/io tests/test_equations.py
       - run: python -m pytest -q --nbval --nbval-current-env notebooks/01_model.ipynb
       - run: lefs solve data/examples/orders.xlsx --start 2027-03-22 --out plan.html --out plan.xlsx

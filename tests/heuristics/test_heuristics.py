@@ -10,23 +10,25 @@ from hypothesis import strategies as st
 from oracle import REFERENCE_SHOPS
 
 import lefs
-from lefs.heuristics import crossover, decode
+from lefs import heuristics, paper
 
 KEYS = [0.46, 0.91, 0.33, 0.75, 0.51]
 
 
-def test_the_papers_random_keys():
+@pytest.mark.parametrize("decode", [paper.decode, heuristics.decode])
+def test_the_papers_random_keys(decode):
     assert (decode(KEYS) + 1).tolist() == [3, 1, 5, 4, 2]
 
 
 @given(st.lists(st.integers(-50, 50), min_size=1, max_size=300))
 def test_decode_is_a_sorting_permutation_even_with_ties(keys):
-    order = decode(keys).tolist()
+    order = heuristics.decode(keys).tolist()
     assert sorted(order) == list(range(len(keys)))
     assert [keys[job] for job in order] == sorted(keys)
 
 
-def test_the_papers_crossover():
+@pytest.mark.parametrize("crossover", [paper.crossover, heuristics.crossover])
+def test_the_papers_crossover(crossover):
     first, second = crossover(
         KEYS, [0.84, 0.32, 0.64, 0.04, 0.48], [toss == "H" for toss in "THTHT"]
     )
@@ -55,9 +57,9 @@ def test_ants_choose_by_equations_24_and_25():
     pheromone[4] = [1, 4, 4, 1]
     rng = np.random.default_rng(0)
     for aco, shares in [
-        (lefs.ACO(q0=0), [0.1, 0.4, 0.4, 0.1]),
-        (lefs.ACO(q0=1), [0, 0.5, 0.5, 0]),
-        (lefs.ACO(), [0.02, 0.48, 0.48, 0.02]),
+        (paper.ACO(q0=0), [0.1, 0.4, 0.4, 0.1]),
+        (paper.ACO(q0=1), [0, 0.5, 0.5, 0]),
+        (paper.ACO(), [0.02, 0.48, 0.48, 0.02]),
         (lefs.ACO(first_job="random"), [0.25] * 4),
     ]:
         tours = aco.tours(pheromone, 20_000, rng)

@@ -30,10 +30,14 @@ Split = tuple[int, ...]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ParallelResult:
-    """An optimal plan. `sequences` holds, for each machine, its jobs' row numbers in order."""
+    """An optimal plan. `sequences` holds, for each machine, its jobs' row numbers in order.
+
+    `times` holds their actual times.
+    """
 
     shop: Instance
     sequences: list[list[int]]
+    times: list[list[float]]
 
     @property
     def labels(self) -> dict[str, list[str]]:
@@ -44,11 +48,11 @@ class ParallelResult:
     @property
     def schedule(self) -> pd.DataFrame:
         """One row a job: its position on its machine, job, machine, start and finish."""
-        shop, table, rows = self.shop, self.shop.extreme_times(), []
+        shop, rows = self.shop, []
         for machine, jobs in enumerate(self.sequences):
             finish = 0.0
             for r, job in enumerate(jobs):
-                start, finish = finish, finish + table[r % len(table), job, machine]
+                start, finish = finish, finish + self.times[machine][r]
                 rows.append((r + 1, shop.jobs[job], shop.machines[machine], start, finish))
         return pd.DataFrame(rows, columns=["position", "job", "machine", "start", "finish"])
 
@@ -142,4 +146,8 @@ def solve(shop: Instance) -> ParallelResult:
         if (value := cost[places, jobs].sum()) < least or not best:
             least = value
             best = [jobs[machine[places] == each].tolist() for each in range(len(split))]
-    return ParallelResult(shop, best)
+    times = [
+        [table.item(r % len(table), job, machine) for r, job in enumerate(jobs)]
+        for machine, jobs in enumerate(best)
+    ]
+    return ParallelResult(shop, best, times)

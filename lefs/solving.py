@@ -1,14 +1,14 @@
 """The one way in to every method."""
 
-import inspect
 import re
-import runpy
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from lefs.heuristics import ACO, GA, PSO, SA, Heuristic, RandomSearch
+from lefs.heuristics.files import defined_in
 from lefs.heuristics.presets import fitted, tuned
+from lefs.heuristics.settings import with_settings
 from lefs.heuristics.variants import for_any_shop
 from lefs.model import InputError, Instance, as_objective, as_sequences, check_choice, check_whole
 from lefs.paper.method import Method as PaperMethod
@@ -50,32 +50,18 @@ def as_method(method: Any) -> Method:
     return _method_named(method.lower() if isinstance(method, str) else method)
 
 
-def _function_in_file(file: str, name: str, base: Path) -> Method:
-    path = base / Path(file).expanduser()
-    if not path.is_file():
-        raise InputError(f"there is no file {file}")
-    # Run as a script, so that workers get the function itself and need not import the file.
-    function = runpy.run_path(str(path)).get(name)
-    if not inspect.isfunction(function):
-        raise InputError(f"{file} has no function called {name}")
-    return as_method(function)
-
-
 def method_from_text(text: str, base: Path = Path()) -> Method:
-    """Read "ga", "ga:population=100", "ga:tuned" or "file.py:function", each with more settings."""
+    """Read "ga", "ga:population=100", "ga:tuned" or "file.py:name", each with more settings."""
     if found := re.fullmatch(r"(.+\.py):(\w+)(?:[:,](.*))?", text):
         file, name, rest = found.groups(default="")
-        method = _function_in_file(file, name, base)
+        method = as_method(defined_in(base / Path(file).expanduser(), name))
     else:
         name, _, rest = text.partition(":")
         method = as_method(name.strip())
         first_setting, _, later_settings = rest.partition(",")
         if preset := _PRESETS.get(first_setting.strip()):
             method, rest = preset(method.name), later_settings
-    settings = settings_from_text(rest)
-    for key in settings:
-        check_choice(f"setting of {method.name}", key, [field.name for field in fields(method)])
-    return replace(method, **settings)
+    return with_settings(method, settings_from_text(rest))
 
 
 def _line_of(plant: Any) -> Instance:

@@ -32,6 +32,8 @@ SECONDS = 180  # of counted work
 
 
 class LongExact(lefs.Exact):
+    name = "exact"  # the stored runs' seeds derive from this
+
     def budget_for(self, shop, objective):
         return work_budget(shop, objective, SECONDS)
 

@@ -42,7 +42,7 @@ def add_study(parser: argparse.ArgumentParser) -> None:
         "--methods",
         nargs="+",
         metavar="METHOD",
-        help="such as sa ga:population=100 my_file.py:my_function",
+        help="such as sa ga:population=100 my_file.py:my_function my_file.py:MyClass,size=3",
     )
     add("--runs", type=int, metavar="N")
     add("--seed", type=int)

@@ -27,6 +27,7 @@ from lefs.model.objectives import Named, is_built_in
 from lefs.progress import working
 from lefs.search import TOLERANCE
 from lefs.search.interrupts import on_interrupt
+from lefs.search.running import in_time
 from lefs.solving import solve
 
 _DEFAULT_WORK = 3_000_000_000  # in table lookups: a few seconds
@@ -63,7 +64,7 @@ def pareto(
     if time_limit is not None:
         check_positive("time_limit", time_limit)
     shop.ask_law_anew()
-    run = Run(shop, pair, time_limit)
+    run = Run(in_time(shop, time_limit), pair, time_limit)
     try:
         with working(lambda: f"the front has {len(run.archive.values)} points so far"):
             if run.jobs <= MOST_JOBS:

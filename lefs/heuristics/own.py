@@ -1,17 +1,17 @@
 """The user's own heuristic, written as one function."""
 
 import inspect
-import re
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from lefs.model import InputError, Instance
 from lefs.search import Method, Search, call_users_code
-from lefs.search.source_digest import bytecode_digest, digest
+from lefs.search.method import as_arguments
+from lefs.search.reach import Reach
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,27 +33,16 @@ class Heuristic(Method):
             raise InputError("a heuristic is a function of two arguments: (shop, search)") from None
 
     def title(self) -> str:
-        return str(getattr(self.function, "__name__", self.name))
+        function = self.function.func if isinstance(self.function, partial) else self.function
+        return str(getattr(function, "__name__", type(function).__name__))
 
     def label(self) -> str:
-        limits = self.changed("function")
-        return f"{self.title()}({limits})" if limits else self.title()
+        keywords = self.function.keywords if isinstance(self.function, partial) else {}
+        settings = ", ".join(filter(None, [as_arguments(keywords), self.changed("function")]))
+        return f"{self.title()}({settings})" if settings else self.title()
 
     def __repr__(self) -> str:
-        return f"Heuristic({self.label()}, {digest(self.function)})"
-
-    def is_stored_as(self, text: str, same_python: bool) -> bool:
-        """A manifest may hold a digest of bytecode, which only the same Python can check."""
-        stored = re.fullmatch(rf"Heuristic\({re.escape(self.label())}, (code \w+)\)", text)
-        if stored is None or stored[1] == bytecode_digest(self.function):
-            return stored is not None or text == repr(self)
-        if not same_python:
-            warnings.warn(
-                f"this study began under another Python, so an edit to {self.title()} since then "
-                "would not be noticed",
-                stacklevel=2,
-            )
-        return not same_python
+        return f"Heuristic({self.label()}, {Reach(self.function).digest})"
 
     def run(self, search: Search) -> None:
         returned = call_users_code(self.function, search.shop, search)

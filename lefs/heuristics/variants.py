@@ -50,11 +50,14 @@ def _joined(variant: type) -> type[AnyShop]:
                 f"{owner.__name__} has an __init__, but a run copies a method by its fields. "
                 "Give it its settings as fields, with @dataclass(frozen=True)"
             )
-    namespace = {
+    namespace: dict[str, Any] = {
         "__module__": variant.__module__,
+        "made_from": variant,
         "__repr__": AnyShop.__repr__,
         # A worker cannot import this class, so it joins the two again.
         "__reduce__": lambda self: (_made, (variant, _settings(self))),
     }
+    if isinstance(vars(variant).get("name"), str):
+        namespace["name"] = vars(variant)["name"]
     joined = type(variant.__name__, (variant, bases[0]), namespace)
     return dataclass(frozen=True, kw_only=True, repr=False)(joined)

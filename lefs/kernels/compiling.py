@@ -1,208 +1,33 @@
-"""Compile a user's law to a function in memory, which kernels call by its address.
+"""Compile the trace of a user's law to a function in memory, which kernels call by its address.
 
-numba freezes the globals that a function reads. The law's own floats are therefore passed to it in
-an array, so that one compilation serves a sweep. For all else we compile a copy that holds the
-values of the moment, and compile again when one has changed.
+The function reads the law's constants from an array, so that one compilation serves a sweep. Where
+its arithmetic could part from Python's, as on an overflow, it returns NaN, and Python is asked.
 """
 
-import hashlib
-import inspect
+import itertools
 import math
-import re
-import sys
 from collections.abc import Callable
-from functools import partial
-from types import CellType, CodeType, FunctionType, ModuleType
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from lefs.kernels.jit import uncharged
+from lefs.kernels.tracing import Call, Number, Untraceable, trace, with_stand_ins
 from lefs.model import Floats
-from lefs.model.custom_law import ARGUMENTS, arguments_of
+from lefs.model.custom_law import ARGUMENTS, Custom
 from lefs.progress import working
 
-_ADAPTER = """
-def adapter(floats, p, job, machine, position, W, t, busy, idle):
-    r = {kind}(position)
-    try:
-        return float(law({arguments}))
-    except Exception:
-        return nan
+_INDICES = ("job", "machine", "r")
+_MOST_TRACES = 100_000
+_MOST_LINES = 3000
+# The floats begin with the step that each index takes through the rows. A row holds the number of
+# its trace, and then that trace's constants.
+_HEAD = """
+def law(floats, p, job, machine, r, W, t, busy, idle):
+    row = 3 + int(floats[0]) * job + int(floats[1]) * machine + int(floats[2]) * (r - 1)
+    doubt = 0.0
 """
-_compiled: dict[Any, Any] = {}  # by fingerprint: a function in memory, or why there is none
-
-
-def _names(code: CodeType) -> set[str]:
-    inner = [_names(each) for each in code.co_consts if isinstance(each, CodeType)]
-    return set(code.co_names).union(*inner)
-
-
-def _is_the_users(value: Any) -> bool:
-    """Whether this is a function in Python that numba cannot be expected to know."""
-    package = (getattr(value, "__module__", None) or "").partition(".")[0]
-    return isinstance(value, FunctionType) and package not in {"numpy", *sys.stdlib_module_names}
-
-
-def fingerprint(value: Any, names: Any = (), seen: tuple[int, ...] = ()) -> Any:
-    """Return something that changes with all that compiling freezes. `names` may be attributes."""
-    if id(value) in seen:
-        return None
-    seen = *seen, id(value)
-    if isinstance(value, partial):
-        return fingerprint([value.func, value.args, list(value.keywords.items())], (), seen)
-    if _is_the_users(value):
-        names = sorted(_names(value.__code__))
-        outer = [value.__globals__.get(name) for name in names]
-        outer += [cell.cell_contents for cell in value.__closure__ or ()]
-        outer += [value.__defaults__, list((value.__kwdefaults__ or {}).items())]
-        return value.__code__, fingerprint(outer, names, seen)
-    if isinstance(value, ModuleType):
-        return value.__name__, fingerprint([vars(value).get(name) for name in names], names, seen)
-    if isinstance(value, list | tuple):
-        return tuple(fingerprint(each, names, seen) for each in value)
-    if isinstance(value, np.ndarray):
-        return value.shape, value.dtype.str, hashlib.sha256(value.tobytes()).digest()
-    is_plain = isinstance(value, int | float | complex | str | np.generic | None)
-    return repr(value) if is_plain else (type(value), id(value))
-
-
-def _frozen(value: Any, callers: tuple[Any, ...] = ()) -> Any:
-    """Return a value as numba takes it: the user's functions compiled, and lists as arrays."""
-    import numba
-
-    if isinstance(value, list | np.ndarray):
-        return np.array(value)
-    if not _is_the_users(value) or value in callers:
-        return value
-    return numba.njit(boundscheck=True)(_frozen_copy(value, callers))
-
-
-def _frozen_copy(function: FunctionType, callers: tuple[Any, ...] = ()) -> FunctionType:
-    code, freeze = function.__code__, partial(_frozen, callers=(*callers, function))
-    reached = _names(code) & function.__globals__.keys()
-    outer = {name: freeze(function.__globals__[name]) for name in reached}
-    cells = tuple(CellType(freeze(cell.cell_contents)) for cell in function.__closure__ or ())
-    # numba has no keyword-only arguments.
-    code = code.replace(co_argcount=code.co_argcount + code.co_kwonlyargcount, co_kwonlyargcount=0)
-    defaults = [each.default for each in inspect.signature(function).parameters.values()]
-    while any(each is inspect.Parameter.empty for each in defaults):
-        del defaults[0]
-    outer["__name__"] = __name__
-    return FunctionType(code, outer, function.__name__, tuple(map(freeze, defaults)), cells)
-
-
-class _Given(str):
-    """A value that a law is given when it runs, as the adapter's expression for it."""
-
-
-class _FloatPool:
-    """The floats that a law reads when it runs, end to end."""
-
-    def __init__(self) -> None:
-        self.floats = np.empty(0)
-
-    def take(self, value: Any) -> Any:
-        """Keep a float, or a tuple, list or array of them, and say how to read it back.
-
-        Any other value is returned as it is.
-        """
-        pointer = f"floats_at(floats + {self.floats.nbytes})"
-        if isinstance(value, float):
-            expression = f"{pointer}[0]"
-        elif type(value) is tuple and value and all(isinstance(each, float) for each in value):
-            return _Given(f"({', '.join(map(self.take, value))},)")
-        elif _is_float_array(value):
-            expression = f"read_only(carray({pointer}, {np.shape(value)}))"
-        else:
-            return value
-        self.floats = np.append(self.floats, value)
-        return _Given(expression)
-
-
-def _is_float_array(value: Any) -> bool:
-    try:
-        is_array = type(value) in (list, np.ndarray)
-        return is_array and np.ndim(value) > 0 and np.asarray(value).dtype == np.float64
-    except ValueError:  # a ragged list
-        return False
-
-
-def _without_floats(function: FunctionType, pool: _FloatPool) -> tuple[Any, dict[str, _Given]]:
-    """Return a copy whose outer floats have gone to the pool, and their expressions by name."""
-    code = function.__code__
-    inner = [each for each in code.co_consts if isinstance(each, CodeType)]
-    # An inner function has no argument to read them from.
-    stay = {name for each in inner for name in (*_names(each), *each.co_freevars)}
-    outer = {name: function.__globals__[name] for name in _names(code) & {*function.__globals__}}
-    for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
-        outer[name] = cell.cell_contents
-    outer |= {name: pool.take(outer[name]) for name in sorted(outer.keys() - stay)}
-    given = {name: outer[name] for name in sorted(outer) if isinstance(outer[name], _Given)}
-    cells = tuple(CellType(outer[name]) for name in code.co_freevars)
-    return FunctionType(code, outer | {"__name__": __name__}, closure=cells), given
-
-
-class _Call(NamedTuple):
-    """All that is compiled of a law."""
-
-    function: Any
-    arguments: list[Any]
-    outer_names: list[str]  # the outer variables that the last arguments stand for
-
-
-def _call_of(function: Callable[..., float], pool: _FloatPool) -> _Call:
-    in_order, by_name = arguments_of(function)
-    first: list[Any] = list(map(_Given, in_order))
-    named: dict[str, Any] = {name: _Given(name) for name in by_name}
-    if isinstance(function, partial):
-        first, named = [*function.args, *first], function.keywords | named
-        function = function.func
-    function = getattr(function, "py_func", function)  # the user may have compiled it
-    if not isinstance(function, FunctionType):
-        raise TypeError(f"it is a {type(function).__name__}, and no plain function")
-    call = inspect.signature(function, follow_wrapped=False).bind(*first, **named)
-    call.apply_defaults()
-    arguments = [pool.take(each) for each in (*call.args, *call.kwargs.values())]
-    if function.__code__.co_flags & inspect.CO_VARARGS:  # no argument can follow *args
-        return _Call(function, arguments, [])
-    copy, given = _without_floats(function, pool)
-    return _Call(copy, [*arguments, *given.values()], list(given))
-
-
-def _compile(call: _Call) -> Any:
-    import numba
-
-    from lefs.kernels.run_time_values import floats_at, jit_with_arguments, read_only
-
-    values = call.arguments
-    words = [each if isinstance(each, _Given) else f"c{k}" for k, each in enumerate(values)]
-    outer = {f"c{k}": _frozen(each) for k, each in enumerate(values)}
-    outer |= {"floats_at": floats_at, "read_only": read_only, "carray": numba.carray}
-    outer |= {"nan": math.nan, "__name__": __name__}
-    if call.outer_names:
-        outer["law"] = jit_with_arguments(_frozen_copy(call.function), call.outer_names)
-    else:
-        outer["law"] = _frozen(call.function)
-    kinds = [
-        numba.int64 if name in ("job", "machine", "r") else numba.float64 for name in ARGUMENTS
-    ]
-
-    def with_r_as(kind: str) -> Any:
-        exec(_ADAPTER.format(kind=kind, arguments=", ".join(words)), outer)
-        return numba.cfunc(numba.float64(numba.int64, *kinds))(outer["adapter"])
-
-    try:
-        return with_r_as("float")  # compiled, a whole number's negative power would be 0
-    except numba.core.errors.NumbaError:
-        return with_r_as("int")  # it may be an index
-
-
-def _reason(error: Exception) -> str:
-    """Return the line of numba's long message that names the cause."""
-    lines = [line.strip() for line in re.sub(r"\x1b\[[\d;]*m", "", str(error)).splitlines()]
-    causes = [line for line in lines if line and not line.startswith("Failed in")]
-    return causes[0][:200].rstrip(".:") if causes else type(error).__name__
 
 
 class Native(NamedTuple):
@@ -212,25 +37,83 @@ class Native(NamedTuple):
     floats: Floats
 
 
-def compiled(function: Callable[..., float]) -> Native | str:
-    """Return the function compiled, or a text that says why it cannot be."""
+def rounded(value: float, scale: float) -> float:
+    """Return Python's `round(value, n)`, where `scale` is 10^n."""
+    scaled = value * scale
+    if abs(scaled) >= 2.0**52:
+        return math.nan
+    if abs(scaled) % 1 == 0.5:
+        # The product may have been rounded to this tie. Dekker's splitting finds from which side.
+        spread = value * (2.0**27 + 1)
+        high = spread - (spread - value)
+        error = (high * scale - scaled) + (value - high) * scale
+        scaled += 0.5 * np.sign(error)
+    return float(np.rint(scaled) / scale)
+
+
+def _called(law: Callable[..., Any], known: dict[str, int], call: Call) -> Any:
+    stand_ins = (
+        Number(call, f"float({name})", frozenset([name]), may_be_int=name in _INDICES)
+        for name in ARGUMENTS
+    )
+    return law(*(known.get(name, each) for name, each in zip(ARGUMENTS, stand_ins, strict=True)))
+
+
+def _traced(law: Callable[..., Any], values: dict[str, range]) -> tuple[str, Floats]:
+    """Trace the law once for each combination of these indices' values."""
+    counts = [len(values.get(name, [0])) for name in _INDICES]
+    if math.prod(counts) > _MOST_TRACES:
+        raise Untraceable(f"it looks a value up for each {' and '.join(values)}, which is too many")
+    numbers: dict[tuple[str, ...], int] = {}
+    rows = []
+    for combination in itertools.product(*values.values()):
+        lines, constants = trace(partial(_called, law, dict(zip(values, combination, strict=True))))
+        rows.append([numbers.setdefault(tuple(lines), len(numbers)), *constants])
+        if sum(map(len, numbers)) > _MOST_LINES:
+            raise Untraceable("it takes too many steps")
+
+    table = np.zeros((len(rows), max(map(len, rows))))
+    for place, row in enumerate(rows):
+        table[place, : len(row)] = row
+    steps = [
+        table.shape[1] * math.prod(counts[place + 1 :]) if name in values else 0
+        for place, name in enumerate(_INDICES)
+    ]
+    source = _HEAD
+    for trace_lines, number in numbers.items():
+        source += f"    if floats[row] == {number}:\n"
+        source += "".join(f"        {line}\n" for line in trace_lines)
+    return source + "    return nan\n", np.append(steps, table)
+
+
+@cache
+def _compile(source: str) -> Any:
+    import numba
+
+    names = {"math": math, "np": np, "nan": math.nan, "rounded": numba.njit(rounded)}
+    exec(source, names)  # it is made of our own templates alone
+    kinds = [numba.int64 if name in _INDICES else numba.float64 for name in ARGUMENTS]
+    signature = numba.float64(numba.types.CPointer(numba.float64), *kinds)
+    with working(lambda: "compiling the law"):
+        return numba.cfunc(signature, error_model="numpy")(names["law"])
+
+
+def compiled(law: Custom, jobs: int, machines: int) -> Native | str:
+    """Return the law compiled for a shop of this size, or a text that says why it cannot be."""
+    every = {"job": range(jobs), "machine": range(machines), "r": range(1, jobs + 1)}
+    needed: set[str] = set()  # the indices whose values the law must know, as to look in a list
     with uncharged():
         import numba
 
         if numba.config.DISABLE_JIT:
             return "NUMBA_DISABLE_JIT is set"
-        pool = _FloatPool()
-        try:
-            call = _call_of(function, pool)
-        except (TypeError, ValueError) as error:
-            return _reason(error)
-        key = fingerprint(call)
-        if key not in _compiled:
+        function = law.of_all_arguments(with_stand_ins(law.function))
+        while True:
             try:
-                with working(lambda: "compiling the law"):
-                    code = _compile(call)
-            except Exception as error:  # whatever it is, Python can still run the law
-                code = _reason(error)
-            _compiled.setdefault(key, code)  # another thread may be running the one it stored
-        code = _compiled[key]
-        return code if isinstance(code, str) else Native(code, pool.floats)
+                source, floats = _traced(function, {n: every[n] for n in _INDICES if n in needed})
+            except Untraceable as refusal:
+                if not refusal.sources or not refusal.sources <= every.keys():
+                    return str(refusal)
+                needed |= refusal.sources
+            else:
+                return Native(_compile(source), floats)

@@ -1,4 +1,4 @@
-"""Compile kernels on first use, or run the same source as Python for a law written in Python."""
+"""Compile kernels on first use, or run the same source as Python for a black box."""
 
 import ctypes
 import hashlib
@@ -104,12 +104,12 @@ def overridable(default: Callable[P, R]) -> Callable[P, R]:
 
 
 _WHOLE, _REAL = ctypes.c_int64, ctypes.c_double
-_LAW = ctypes.CFUNCTYPE(_REAL, _WHOLE, _REAL, _WHOLE, _WHOLE, _WHOLE, _REAL, _REAL, _REAL, _REAL)
+LAW = ctypes.CFUNCTYPE(_REAL, _WHOLE, _REAL, _WHOLE, _WHOLE, _WHOLE, _REAL, _REAL, _REAL, _REAL)
 
 
 def call_law(address: int, floats: int, *arguments: Any) -> float:
     """Call a compiled law, with its floats' address and its `ARGUMENTS`."""
-    return float(_LAW(address)(floats, *arguments))
+    return float(LAW(address)(floats, *arguments))
 
 
 @cache
@@ -194,7 +194,7 @@ class kernel(Generic[P, R]):
             result: R = (self._dispatcher or self._first_dispatcher())(*args)
         except _Rehearsed:
             result = self.source(*args, **kwargs)
-        if hasattr(law, "fault"):
+        if hasattr(law, "raise_fault"):
             law.raise_fault()
         return result
 

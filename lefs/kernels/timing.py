@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lefs.kernels.costs import WithCosts, terms_of
-from lefs.kernels.custom import ByCustom, ByFunction
+from lefs.kernels.custom import ByCustom
 from lefs.kernels.laws import (
     ByPosition,
     ByStart,
@@ -28,9 +28,9 @@ _COST_OF_LAW: dict[type, int] = {
     ByWork: 12,
     ByPieces: 40,
     ByCustom: 14,
-    ByFunction: 1500,
 }
 _COST_OF_RULES, _COST_OF_OBJECTIVE, _COST_OF_MODEL = 2, 1, 100
+_COST_OF_PYTHON_LAW = 1500
 
 
 class BlackBox(NamedTuple):
@@ -73,5 +73,7 @@ def cost_of(timing: Timing) -> int:
         return _COST_OF_RULES + cost_of(timing.inner)
     if isinstance(timing, WithFixed):
         return 1 + cost_of(timing.inner)
+    if isinstance(timing, ByCustom) and not timing.compiled:
+        return _COST_OF_PYTHON_LAW
     copied = timing.size // (4 * timing.times.shape[1]) if isinstance(timing, ByPieces) else 0
     return _COST_OF_LAW[type(timing)] + copied

@@ -1,5 +1,6 @@
 """A law that the user writes as a Python function."""
 
+import copy
 import inspect
 import math
 from collections.abc import Callable
@@ -83,6 +84,10 @@ class Custom(Law):
         return self.parameters() | {name: value for name, value in given.items() if value}
 
     @property
+    def is_users(self) -> bool:
+        return True
+
+    @property
     def takes(self) -> set[str]:
         """The names of the values that the function is given."""
         in_order, by_name = vars(self).get("_arguments") or arguments_of(self.function)
@@ -90,7 +95,14 @@ class Custom(Law):
 
     @property
     def is_by_position(self) -> bool:
-        return self.takes <= {"p", "job", "machine", "r"}
+        """Whether the times can be put in a table by position, and there is time for that."""
+        return self.takes <= {"p", "job", "machine", "r"} and "_no_table" not in vars(self)
+
+    def without_table(self) -> "Custom":
+        """Return a copy that is asked for each time as it is needed, like a law that looks back."""
+        law = copy.copy(self)
+        vars(law)["_no_table"] = True
+        return law
 
     @property
     def is_by_work(self) -> bool:
@@ -115,16 +127,25 @@ class Custom(Law):
         self.added(times)
         self.check_fall(times)
 
-    def checked(self) -> Callable[..., float]:
-        """Return the function as one of all the `ARGUMENTS`, which refuses a bad time by name."""
-        (in_order, by_name), (jobs, machines) = vars(self)["_arguments"], vars(self)["_labels"]
+    def of_all_arguments(self, function: Callable[..., Any]) -> Callable[..., Any]:
+        """Return the law's function, or a copy of it, as one that takes all the `ARGUMENTS`."""
+        in_order, by_name = vars(self)["_arguments"]
         places = list(map(ARGUMENTS.index, in_order))
         named = [(name, ARGUMENTS.index(name)) for name in by_name]
 
+        def of_all(*values: Any) -> Any:
+            first = [values[place] for place in places] if places else ()
+            return function(*first, **{name: values[place] for name, place in named})
+
+        return of_all
+
+    def checked(self) -> Callable[..., float]:
+        """Return the function as one of all the `ARGUMENTS`, which refuses a bad time by name."""
+        function, (jobs, machines) = self.of_all_arguments(self.function), vars(self)["_labels"]
+
         def checked(*values: Any) -> float:
             try:
-                first = [values[place] for place in places] if places else ()
-                time = self.function(*first, **{name: values[place] for name, place in named})
+                time = function(*values)
                 if 0 <= time < math.inf:
                     return float(time)
                 fault, cause = f"the time {time}", None
@@ -173,6 +194,7 @@ class Custom(Law):
         busy, ended = ([[0.0] * W.shape[1] for _ in W] for _ in range(2))  # before each position
 
         def timer(r: int, j: int, t: float) -> float:
+            t = float(t)  # numpy's numbers would round otherwise
             job, idle = jobs[r], t - ended[r][j] if r else 0.0
             actual = time(times.item(job, j), job, j, r + 1, W.item(r, j), t, busy[r][j], idle)
             whole = fixed.item(job, j) + actual

@@ -117,7 +117,7 @@ def _timer(shop: Instance, sequences: Ints) -> Timer:
     repays_a_table = sequences.ndim == 2 and 4 * len(sequences) > len(shop.jobs)
     if repays_a_table and family_of(law) is PositionLaw and not law.restarts:
         # No power is taken twice. A user's function is asked anew, as a global may have changed.
-        table = position_table(shop) if isinstance(law, Custom) else shop.derived(position_table)
+        table = position_table(shop) if law.is_users else shop.derived(position_table)
         return table_timer(table, sequences.T)
     timer = law.timer(shop.run_times, sequences.T)
     if shop.fixed is None or not law.adds_fixed_times:

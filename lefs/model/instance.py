@@ -262,8 +262,8 @@ class Instance:
         return self._derived.get(build, self)
 
     def ask_law_anew(self) -> None:
-        """Forget what was derived from a user's function, which may read a changed global."""
-        if isinstance(self.learning, Custom):
+        """Forget what was derived from a user's law, which may read a changed global."""
+        if self.law.is_users:
             vars(self).pop("_derived", None)
 
     @cached_property

@@ -66,6 +66,11 @@ class Law:
         return self.parameters() | ({"within_group": True} if self.restarts else {})
 
     @property
+    def is_users(self) -> bool:
+        """Whether the law is the user's own code, whose times may change with a global."""
+        return not type(self).__module__.startswith("lefs.")
+
+    @property
     def restarts(self) -> bool:
         """Whether position and work are counted from the last change of group."""
         return bool(getattr(self, "within_group", False))

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lefs.paper.model import Floats, Ints, Shop
-from lefs.paper.run import Run, Watcher
+from lefs.paper.run import Run, Watcher, seeded_globals
 
 
 def decode(keys: ArrayLike) -> Ints:
@@ -75,5 +75,6 @@ def solve(
     if not isinstance(iterations, int | np.integer) or iterations < 1:
         raise ValueError(f"iterations must be a whole number of at least 1, not {iterations!r}")
     run = Run(shop, iterations, seed, watch)
-    method.run(run)
+    with seeded_globals(seed):
+        method.run(run)
     return run

@@ -2,7 +2,9 @@
 
 import copy
 import math
+import random
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -16,6 +18,19 @@ Watcher = Callable[[dict[str, Any]], object]
 def generator(seed: int) -> np.random.Generator:
     """Return the source of all of a run's random numbers."""
     return np.random.Generator(np.random.SFC64(seed))
+
+
+@contextmanager
+def seeded_globals(seed: int) -> Iterator[None]:
+    """Seed `random` and `np.random` for a while, since a variant may draw from them."""
+    usual = random.getstate(), np.random.get_state()
+    random.seed(int(seed))
+    np.random.seed(random.getrandbits(32))
+    try:
+        yield
+    finally:
+        random.setstate(usual[0])
+        np.random.set_state(usual[1])
 
 
 class Run:

@@ -42,7 +42,7 @@ class PlantResult(Result):
     def value(self) -> float:
         return float(self.criterion.formula(self._finish, self.plant.on_clock))
 
-    @property
+    @cached_property
     def own_order_value(self) -> float:
         return float(self.criterion.formula(self.own_order_finish, self.plant.on_clock))
 

@@ -69,7 +69,7 @@ class PlantSearch(Search):
         form: PlantTiming | None = None,
     ) -> None:
         began = clock()  # laying a large plant out takes a while, and counts
-        self.plant, self.seed, self.form = plant, seed, form or plant_timing(plant, objective)
+        self.plant, self.form = plant, form or plant_timing(plant, objective)
         if method.time_limit:
             to_check = _SECONDS_TO_CHECK * plant.shop.times.size if form is None else 0
             left = method.time_limit - (clock() - began) - min(to_check, method.time_limit / 2)

@@ -20,7 +20,7 @@ from lefs.plant.run import PlantSearch, default_budget
 from lefs.plant.simulation import Outcome, check_complete, nothing, simulate
 from lefs.plant.timing import plant_timing
 from lefs.search import TOLERANCE, Method
-from lefs.search.running import carry_out, concluded
+from lefs.search.running import carry_out, concluded, run_method, table_overrun
 from lefs.solver import Auto
 
 # Of `auto`'s budget, for choosing among equally good plans:
@@ -79,7 +79,7 @@ def _search(search: PlantSearch, method: Method, old: Draft | None) -> None:
         if has_choices:
             auto(search, method)
     elif has_choices:
-        method.run(search)
+        run_method(method, search)
 
 
 def _settled(
@@ -136,6 +136,8 @@ def solve_plant(
         raise InputError("the method exact proves only a line's optimum; for a plant, use auto")
     objective.check(plant.on_clock)
     plant.shop.ask_law_anew()
+    if overrun := table_overrun(plant.shop, method.time_limit):
+        raise InputError(f"{overrun}. A plant needs the table: allow more than twice that time")
     plant = _standing_plan(plant, objective)
     method.check_shop(plant.shop)
     if not (method.iterations or method.evaluations or method.time_limit):

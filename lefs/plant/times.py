@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from lefs.kernels.custom import least_by_law
 from lefs.model import Floats, InputError, Instance, Ints
 from lefs.model.custom_law import Custom
 from lefs.model.families import family_of
@@ -33,15 +34,11 @@ def _cells(parameter: Any, jobs: Ints, stage: int) -> Any:
     return parameter[jobs, stage] if np.ndim(parameter) == 2 else parameter
 
 
-def _own_table(shop: Instance) -> Floats:
-    return shop.law.extreme_times(shop.run_times)
-
-
 def by_position(shop: Instance, floor: Floor, stage: int, jobs: Ints, r: Any) -> Floats:
     """Return these jobs' times at a stage in the positions `r`, which count from 1."""
     law = shop.law
     if isinstance(law, Table | Custom):  # they have no formula over arrays
-        table = shop.derived(_own_table)
+        table = shop.derived(least_by_law)
         if len(table) > 1 and np.max(r, initial=0) > len(table):
             raise InputError(f"the law {law!r} gives no times past position {len(table)}")
         whole = table[(r - 1) % len(table), jobs, stage]

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 import pandas as pd
 
-from lefs.model import Floats, Instance, evaluate
+from lefs.model import Floats, Instance
 from lefs.search import Result
 
 if TYPE_CHECKING:
@@ -89,10 +89,6 @@ class View:
         return np.full(len(self.machines), self.result.makespan)
 
     @property
-    def own_order_value(self) -> float:
-        return float(evaluate(self.shop, range(len(self.shop.jobs)), self.result.criterion))
-
-    @property
     def is_on_clock(self) -> bool:
         """Whether 24 hours of the result's time are a day."""
         return False
@@ -129,10 +125,6 @@ class _PlantView(View):
         plant = self.result.plant
         on_clock = np.array([opening.worked(self.result.makespan) for opening in plant.openings])
         return np.asarray(on_clock / plant.clock_per_work)
-
-    @property
-    def own_order_value(self) -> float:
-        return self.result.own_order_value
 
     @property
     def is_on_clock(self) -> bool:

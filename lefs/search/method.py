@@ -1,7 +1,9 @@
 """The settings that every method has."""
 
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -43,16 +45,14 @@ class Method(Budget):
         """Refuse a shop that the method does not suit, and say why."""
 
     def title(self) -> str:
-        """Name the method in a result."""
-        return self.name
+        """Name the method in a result. A user's subclass does not go by its parent's name."""
+        kind = type(self)
+        is_named = _is_ours(kind) or "name" in vars(kind)
+        return self.name if is_named else kind.__name__
 
     def label(self) -> str:
         """Name the method in a study: "ga" as it comes, and by its settings otherwise."""
-        return repr(self) if self.changed() else self.name
-
-    def is_stored_as(self, text: str, same_python: bool) -> bool:
-        """Whether a study's manifest, in which a method is `text`, means this one."""
-        return text == repr(self)
+        return repr(self) if self.changed() else self.title()
 
     def run(self, search: Search) -> None:
         """Search, through the interface of `Search` alone."""
@@ -60,11 +60,33 @@ class Method(Budget):
 
     def changed(self, *hidden: str) -> str:
         """List what differs from the defaults, so that a new setting leaves old manifests valid."""
-        return ", ".join(
-            f"{field.name}={getattr(self, field.name)!r}"
-            for field in sorted(fields(self), key=lambda field: field.name)
-            if field.name not in hidden and getattr(self, field.name) != field.default
-        )
+        changed = changed_settings(self)
+        return as_arguments({name: changed[name] for name in changed.keys() - hidden})
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self.changed()})"
+
+
+def as_arguments(values: Mapping[str, Any]) -> str:
+    """Write values as in a call. An address is left out, since a label decides a run's seed."""
+    text = ", ".join(f"{name}={values[name]!r}" for name in sorted(values))
+    return re.sub(r" at 0x[0-9a-fA-F]+>", ">", text)
+
+
+def changed_settings(method: Method) -> dict[str, Any]:
+    """Return the fields that differ from their defaults."""
+    changed = {}
+    for field in fields(method):
+        value = getattr(method, field.name)
+        if isinstance(value, np.ndarray) or value != field.default:
+            changed[field.name] = value
+    return changed
+
+
+def _is_ours(kind: type) -> bool:
+    return kind.__module__.startswith("lefs.")
+
+
+def is_users_method(method: Method) -> bool:
+    """Whether a method runs the user's own code."""
+    return method.name == "own" or not _is_ours(type(method))

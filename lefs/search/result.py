@@ -4,13 +4,14 @@ import math
 from dataclasses import dataclass, field
 from decimal import ROUND_UP, Context
 from functools import cached_property
+from typing import Self
 
 import pandas as pd
 
-from lefs.model import MAKESPAN, Instance, Ints, Objective, evaluate, makespan, schedule
+from lefs.model import MAKESPAN, Floats, Instance, Ints, Objective, evaluate, makespan, schedule
 from lefs.model.display import captioned
 from lefs.model.evaluation import job_completions
-from lefs.model.objectives import CommonDueDate, lateness
+from lefs.model.objectives import CommonDueDate, is_built_in, lateness
 
 Point = tuple[int, int, float, float]
 HISTORY_COLUMNS = ["iteration", "evaluations", "seconds"]
@@ -55,6 +56,26 @@ class Result:
     points: list[Point] = field(default_factory=list)
     criterion: Objective = MAKESPAN
 
+    def settled(self) -> Self:
+        """Work out now all that asks the user's code, which may give other values later."""
+        if self.shop.law.is_users or not is_built_in(self.criterion):
+            for name in ("value", "_completions", "_schedule", "own_order_value"):
+                getattr(self, name)
+        return self
+
+    @cached_property
+    def _completions(self) -> Floats:
+        return job_completions(self.shop, self.sequence)
+
+    @cached_property
+    def _schedule(self) -> pd.DataFrame:
+        return schedule(self.shop, self.sequence)
+
+    @cached_property
+    def own_order_value(self) -> float:
+        """The value if the jobs are taken in the order in which the shop lists them."""
+        return float(evaluate(self.shop, range(len(self.shop.jobs)), self.criterion))
+
     @property
     def objective(self) -> str:
         """The name of what was minimised."""
@@ -79,7 +100,7 @@ class Result:
         parts = [part for part, _ in self.criterion.parts() if isinstance(part, CommonDueDate)]
         if len(parts) != 1:
             return None
-        return float(parts[0].best_due_date(job_completions(self.shop, self.sequence)))
+        return float(parts[0].best_due_date(self._completions))
 
     @property
     def labels(self) -> list[str]:
@@ -123,12 +144,12 @@ class Result:
     @property
     def schedule(self) -> pd.DataFrame:
         """One row an operation, as from `lefs.schedule`."""
-        return schedule(self.shop, self.sequence)
+        return self._schedule.copy()
 
     @property
     def jobs(self) -> pd.DataFrame:
         """One row a job, in order: `start`, `finish`, the shop's fields, and any `lateness`."""
-        shop, finish = self.shop, job_completions(self.shop, self.sequence)
+        shop, finish = self.shop, self._completions
         columns = {"job": shop.jobs, "finish": finish, **shop.job_fields}
         if shop.due is not None:
             columns["lateness"] = lateness(finish, shop)

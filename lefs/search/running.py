@@ -1,21 +1,26 @@
 """One run from start to end, and the model's check of what it found."""
 
 import math
+import warnings
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, nullcontext, suppress
 from dataclasses import replace
 from typing import Any
 
 from lefs.kernels import WithCosts
+from lefs.kernels.custom import seconds_for_table
 from lefs.model import MAKESPAN, Instance, Ints, Objective, as_sequences
 from lefs.model.arrays import frozen
+from lefs.model.custom_law import Custom
 from lefs.model.evaluation import job_completions
-from lefs.paper.run import Watcher
+from lefs.paper.run import Watcher, seeded_globals
 from lefs.progress import working
 from lefs.search.interrupts import on_interrupt
-from lefs.search.method import Method
+from lefs.search.method import Method, is_users_method
 from lefs.search.result import Result
 from lefs.search.search import TOLERANCE, Search
+
+_UNNOTICED_SECONDS = 0.5
 
 
 def run(
@@ -32,10 +37,39 @@ def run(
     method.check_shop(shop)
     if not (method.iterations or method.evaluations or method.time_limit):
         method = replace(method, **method.budget_for(shop, objective))
-    search = Search(shop, method, seed, start, objective)
+    search = Search(in_time(shop, method.time_limit), method, seed, start, objective)
     search.watch = watch
-    stopped = carry_out(search, lambda: method.run(search), method.title(), progress)
-    return _checked(search, method.title(), stopped)
+    stopped = carry_out(search, lambda: run_method(method, search), method.title(), progress)
+    return _checked(shop, search, method.title(), stopped)
+
+
+def run_method(method: Method, search: Search) -> None:
+    """Run a method. The user's own may draw from `random` or `np.random`, so those are seeded."""
+    with seeded_globals(search.seed) if is_users_method(method) else nullcontext():
+        method.run(search)
+
+
+def table_overrun(shop: Instance, time_limit: float | None) -> str:
+    """Say how long the table of a user's law by position takes, if it would use up the limit."""
+    if time_limit is None or not (isinstance(shop.law, Custom) and shop.law.is_by_position):
+        return ""
+    seconds = seconds_for_table(shop)
+    if seconds < max(time_limit / 2, _UNNOTICED_SECONDS):
+        return ""
+    return f"this law cannot be compiled, and Python takes about {seconds:.0f} s to tabulate it"
+
+
+def in_time(shop: Instance, time_limit: float | None) -> Instance:
+    """Return the shop, but without a table of its law if there is no time to fill one."""
+    if not (overrun := table_overrun(shop, time_limit)):
+        return shop
+    assert isinstance(shop.law, Custom)
+    warnings.warn(
+        f"{overrun}. To keep the time limit, the search does without the table: it is far slower, "
+        "and has no bound",
+        stacklevel=2,
+    )
+    return shop.with_learning(shop.law.without_table())
 
 
 def carry_out(search: Search, work: Callable[[], None], title: str, progress: bool) -> str:
@@ -72,14 +106,13 @@ def _rounding(search: Search, end: float) -> float:
     return search.timing.terms.rounding(end + search.shop.times.sum())
 
 
-def _checked(search: Search, title: str, stopped: str) -> Result:
+def _checked(shop: Instance, search: Search, title: str, stopped: str) -> Result:
     """Trust no kernel and no method: the model evaluates the best sequence again."""
-    shop = search.shop
     sequence = frozen(as_sequences(shop, search.best, many=False))
     completions = job_completions(shop, sequence)
     true, end = float(search.objective.formula(completions, shop)), completions[sequence[-1]]
     found = concluded(search, true, _rounding(search, end), stopped)
-    return Result(shop, title, sequence, float(end), **found)
+    return Result(shop, title, sequence, float(end), **found).settled()
 
 
 def concluded(search: Search, true: float, rounding: float, stopped: str) -> dict[str, Any]:

@@ -57,7 +57,7 @@ class Search:
     ) -> None:
         """`timing` values sequences in place of the line's model. Nothing is known of it."""
         self.shop, self.objective, self.start, self._budget = shop, objective, start, method
-        self.rng, self._seed = generator(seed), seed
+        self.rng, self.seed = generator(seed), seed
         self.best: Ints = np.arange(len(shop.jobs)) if start is None else start
         self.best_value = math.inf
         self._began = clock()
@@ -198,7 +198,7 @@ class Search:
     def colleague(self, number: int) -> Self:
         """Return a copy for another thread, with random numbers and a count of work of its own."""
         other = copy.copy(self)
-        other.rng = np.random.Generator(np.random.SFC64([self._seed, number]))
+        other.rng = np.random.Generator(np.random.SFC64([self.seed, number]))
         other.best, other.work, other._points, other._bar = self.best.copy(), 0, [], None
         vars(other).pop("_scratch", None)
         spent = clock() - self._began

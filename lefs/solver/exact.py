@@ -12,6 +12,7 @@ import numpy as np
 import lefs.solver.portfolio as portfolio
 from lefs.ahead.rehearsal import Rehearsal, rehearsed
 from lefs.kernels import BlackBox, Traits, WithCosts, uncharged
+from lefs.kernels.custom import seconds_for_table
 from lefs.model import MAKESPAN, Floats, Instance, Objective, check_positive, check_whole
 from lefs.model.pieces import Pieces
 from lefs.search import Method, Search
@@ -146,6 +147,8 @@ class Exact(Method):
         needs_table = has(Traits.LEAST_TIMES) and not has(Traits.TIMES_BY_POSITION)
         if self.time_limit is None or not needs_table or isinstance(search.shop.law, Pieces):
             return True
+        if seconds_for_table(search.shop) > self.time_limit / 2:
+            return False
         seconds = len(search.best) * search.shop.times.size / _LEAST_TIMES_A_SECOND
         return seconds < max(1.5, self.time_limit / 2)
 

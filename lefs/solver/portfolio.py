@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from lefs.kernels import Traits, WithCosts
 from lefs.search import Search
-from lefs.solver.bounds.flow_bound import ENUMERABLE
 from lefs.solver.bounds.pair_bound import is_a_tour
+from lefs.solver.proofs import enumeration
 
 
 class Kind(Enum):
@@ -61,11 +61,12 @@ class Row(NamedTuple):
 
 ANY = math.inf
 _LEAST_KEPT = 0.1  # of iterated greedy, in the first of several threads
+_BLACK_BOX_JOBS = 9  # the model can try every sequence of so many
 _TOUR_JOBS = 1000  # a table of distances between all pairs must fit
 
 # fmt: off
 _BLACK_BOX = [
-    Row(Kind.BLACK_BOX, ENUMERABLE, ANY, Shares(enumeration=1, greedy=0.1),
+    Row(Kind.BLACK_BOX, _BLACK_BOX_JOBS, ANY, Shares(enumeration=1, greedy=0.1),
         "Trying every sequence is the only proof."),
     Row(Kind.BLACK_BOX, ANY, ANY, Shares(greedy=0.1),
         "There are too many sequences to try."),
@@ -107,8 +108,8 @@ def _under_rules(kind: Kind, tours: float) -> list[Row]:
 
 AUTO = [
     *_BLACK_BOX,
-    Row(Kind.NO_BOUND, ENUMERABLE, ANY, Shares(proof=1, greedy=0.1, annealing=4),
-        "The label search can try every sequence."),
+    Row(Kind.NO_BOUND, enumeration.MOST_JOBS, ANY, Shares(proof=1, greedy=0.1, annealing=4),
+        "Every sequence can be tried."),
     Row(Kind.NO_BOUND, ANY, ANY, Shares(proof=0.02, greedy=1, annealing=4),
         "There is no bound."),
 

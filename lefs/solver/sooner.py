@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from lefs.model import MAKESPAN, evaluate
+from lefs.model import MAKESPAN, InputError, evaluate
 from lefs.model.objectives import Mix, is_built_in
 from lefs.search import TOLERANCE, Result
 from lefs.search.running import run
@@ -24,6 +24,8 @@ def finish_sooner(result: Result, *, seed: int = 0, time_limit: float | None = N
     applies = result.optimal and objective != MAKESPAN and is_built_in(objective)
     if type(result) is not Result or not applies or result.interrupted:
         return result
+    if evaluate(shop, result.sequence, objective) != result.value:
+        raise InputError("the shop's law has changed since this result was found; solve it again")
     # A count of late jobs is no time: let one count as much as a job's share of the makespan.
     scale = result.makespan / len(shop.jobs) if "tardy-jobs" in str(objective) else 1.0
     ceiling = result.value + TOLERANCE / 100 * abs(result.value)
@@ -39,7 +41,7 @@ def finish_sooner(result: Result, *, seed: int = 0, time_limit: float | None = N
         if is_as_good and found.makespan < best.makespan * (1 - TOLERANCE):
             best = replace(best, sequence=found.sequence, makespan=found.makespan)
         if found.interrupted:
-            return replace(best, stopped="interrupted")
+            return replace(best, stopped="interrupted").settled()
         if is_as_good and found.optimal:
             break
-    return best
+    return best.settled()

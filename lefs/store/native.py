@@ -3,19 +3,40 @@
 import json
 import math
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from lefs import learning
-from lefs.model import InputError, Instance, Law, check_choice
-from lefs.model.families import family_of
+from lefs.model import Floats, InputError, Instance, Ints, Law, check_choice
 from lefs.model.instance import CLOCK, FIELDS
+from lefs.model.timetable import Timer
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 _SINCE_VERSION_3 = {"closed", "overtime", "overdue", "quantities", "fixed"}  # and no deadline
 _SHOWN = (*CLOCK, "details")  # what changes no schedule of a line
 _KEYS = ["format_version", "name", "jobs", "machines", "times", "learning", *FIELDS, *_SHOWN]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LawInPython(Law):
+    """Stands for a user's law in a study's folder. It has that law's numbers, and gives no time."""
+
+    name = "python"
+    numbers: dict[str, Any]
+
+    def parameters(self) -> dict[str, Any]:
+        return {}
+
+    def arguments(self) -> dict[str, Any]:
+        return self.numbers
+
+    def timer(self, times: Floats, order: Ints) -> Timer:
+        raise InputError(
+            "this shop's law is Python code, which lefs does not run from a study's folder. Read "
+            "it in sources.txt, and give it to the shop with shop.with_learning(law)"
+        )
 
 
 def law_from_json(settings: Any) -> Law | None:
@@ -24,6 +45,8 @@ def law_from_json(settings: Any) -> Law | None:
         return None
     if not isinstance(settings, dict) or "law" not in settings:
         raise InputError('a law is written {"law": name, parameter: value, ...}')
+    if settings["law"] == LawInPython.name:
+        return LawInPython({name: each for name, each in settings.items() if name != "law"})
     return learning.named(**settings)
 
 
@@ -52,13 +75,10 @@ def from_json(record: dict[str, Any]) -> Instance:
     )
 
 
-def is_storable(shop: Instance) -> bool:
-    """Whether the shop's law is data, and not Python code."""
-    return family_of(shop.law) is not None and not isinstance(shop.law, learning.Custom)
-
-
 def oldest_version(shop: Instance) -> int:
     """Return the oldest version that holds the shop, so that older releases can read it."""
+    if isinstance(shop.law, LawInPython):
+        return 5
     if shop.written_dates or shop.details:
         return 4
     if _SINCE_VERSION_3 & {*shop.clock, *shop.extras} or (
@@ -70,7 +90,7 @@ def oldest_version(shop: Instance) -> int:
 
 def to_json(shop: Instance, plant: dict[str, Any] | None = None) -> str:
     """Return the shop as one line of JSON, with the settings of its `plant` if it has one."""
-    if not is_storable(shop):
+    if shop.law.is_users:
         raise InputError("a law that is a Python function cannot be written to a file")
     law, newer = shop.learning, shop.extras | shop.clock
     if shop.due is not None:

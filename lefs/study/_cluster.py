@@ -1,17 +1,22 @@
 """Runs computed on a Dask cluster."""
 
 import asyncio
+import pickle
+import sys
 import time
 from collections.abc import Generator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, suppress
+from typing import Any
 
 from lefs.model import InputError
+from lefs.study._parcels import Packer
 from lefs.study.protocol import Run
-from lefs.study.records import Record, perform
+from lefs.study.records import Record
 
 _CONNECT_SECONDS = 5
 _WORKER_WAIT_SECONDS = 60
+_COUNT_SECONDS = 2
 _QUEUED_A_THREAD = 8
 
 
@@ -45,29 +50,49 @@ def on_cluster(runs: list[Run], scheduler: str) -> Generator[Record, None, None]
         ) from error
     with closing(client):
         try:
+            yield from _records(client, runs[::-1], Packer(runs), scheduler)
+        except pickle.PicklingError as error:
+            raise InputError(str(error)) from None
+        except (distributed.KilledWorker, distributed.CancelledError) as error:
+            raise OSError(f"the Dask cluster at {scheduler} failed: {error}") from None
+
+
+def _records(
+    client: Any, waiting: list[Run], packer: Packer, scheduler: str
+) -> Generator[Record, None, None]:
+    import distributed
+
+    def perform_there(run: bytes, folders: list[str]) -> object:
+        """Being local, this is sent whole. A worker that cannot import its task would just exit."""
+        try:
+            from lefs.study._parcels import perform_packed
+        except ImportError as error:
+            worker = distributed.get_worker().address
+            raise OSError(f"the Dask worker at {worker} cannot import lefs: {error}") from None
+        return perform_packed(run, folders)
+
+    pending: set[Any] = set()
+    counted = capacity = 0.0
+    while waiting or pending:
+        if time.monotonic() - counted > _COUNT_SECONDS:  # workers come and go
+            capacity = _QUEUED_A_THREAD * _threads(client, scheduler)
+            counted = time.monotonic()
+        while waiting and len(pending) < capacity:
+            pending.add(client.submit(perform_there, *packer.pack(waiting.pop()), pure=False))
+        with client.as_current(), suppress(TimeoutError):
+            distributed.wait(pending, _COUNT_SECONDS, return_when="FIRST_COMPLETED")
+        for future in [each for each in pending if each.done()]:
+            pending.remove(future)
+            yield future.result()
+
+
+def _threads(client: Any, scheduler: str) -> int:
+    """Count the workers' threads. If there is no worker, say so, and wait a while for one."""
+    if not client.nthreads():
+        none = f"the Dask scheduler at {scheduler} has no workers"
+        print(f"lefs: {none}; waiting {_WORKER_WAIT_SECONDS} s for one.", file=sys.stderr)
+        try:
             client.wait_for_workers(1, timeout=_WORKER_WAIT_SECONDS)
         except TimeoutError:
-            raise InputError(f"the Dask scheduler at {scheduler} has no workers") from None
-        waiting, pending = runs[::-1], distributed.as_completed(loop=client.loop)
-        counted = capacity = 0.0
-        while waiting or not pending.is_empty():
-            if time.monotonic() - counted > 2:  # workers come and go
-                capacity = _QUEUED_A_THREAD * max(1, sum(client.nthreads().values()))
-                counted = time.monotonic()
-            while waiting and pending.count() < capacity:
-                pending.add(client.submit(_perform_sent, _Sent(waiting.pop()), pure=False))
-            try:
-                yield next(pending).result()
-            except (distributed.KilledWorker, distributed.CancelledError) as error:
-                raise OSError(f"the Dask cluster at {scheduler} failed: {error}") from None
-
-
-class _Sent:
-    """Keeps Dask from taking a run's tuple apart in search of tasks."""
-
-    def __init__(self, run: Run) -> None:
-        self.run = run
-
-
-def _perform_sent(sent: _Sent) -> Record:
-    return perform(sent.run)
+            raise OSError(none) from None
+    return max(1, sum(client.nthreads().values()))

@@ -2,6 +2,7 @@
 
 import os
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,10 +10,14 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from lefs.model import InputError, Instance
+from lefs.model.objectives import is_built_in
+from lefs.search.method import is_users_method
+from lefs.search.reach import Reach
 from lefs.store.files import PathLike, csv_text, write_whole
-from lefs.store.native import is_storable, list_to_json
+from lefs.store.native import LawInPython, list_to_json
+from lefs.study._resuming import check_by_running
 from lefs.study.manifest import differences, read_manifest, write_manifest
-from lefs.study.protocol import Key, Study
+from lefs.study.protocol import Key, Study, code_of_law
 from lefs.study.records import (
     Layout,
     Record,
@@ -25,13 +30,36 @@ from lefs.study.records import (
 )
 
 MANIFEST, RUNS, HISTORIES, SHOPS = "manifest.json", "runs.csv", "histories.csv", "instances.json"
+SOURCES = "sources.txt"
 
 
 def _for_runs(shop: Instance) -> Instance:
     """Leave out what no run uses, so that a folder that is shared names no customers."""
     if shop.details or shop.written_dates:
-        return shop.replace(details=None, written_dates=None)
+        shop = shop.replace(details=None, written_dates=None)
+    if shop.law.is_users:
+        numbers = {name: each for name, each in shop.law.arguments().items() if not callable(each)}
+        shop = shop.with_learning(LawInPython(numbers))
     return shop
+
+
+def _sources(study: Study) -> str:
+    """Return the user's code as text, for a referee to read. Nothing ever runs it."""
+    parts = [
+        (f"The method {label}", Reach(method))
+        for label, method in study.methods.items()
+        if is_users_method(method)
+    ]
+    shops_by_law: dict[tuple[int, ...], list[Instance]] = defaultdict(list)
+    for shop in study.instances:
+        if code := code_of_law(shop.law):
+            shops_by_law[tuple(map(id, code))].append(shop)
+    for shops in shops_by_law.values():
+        names = ", ".join(shop.name for shop in shops)
+        parts.append((f"The law of {names}", Reach(*code_of_law(shops[0].law))))
+    if not is_built_in(study.objective):
+        parts.append((f"The objective {study.objective}", Reach(study.objective)))
+    return "\n\n".join(f"# {title}\n\n" + "\n\n".join(each.texts) + "\n" for title, each in parts)
 
 
 def _claim(folder: Path, study: Study) -> None:
@@ -44,13 +72,14 @@ def _claim(folder: Path, study: Study) -> None:
                 "Use its settings, or another folder."
             )
     else:
-        for name in (RUNS, HISTORIES, SHOPS):
+        for name in (RUNS, HISTORIES, SHOPS, SOURCES):
             if (folder / name).exists():
                 raise InputError(f"{folder} has a {name} but no {MANIFEST}; use another folder")
         write_manifest(folder / MANIFEST, study._settings())
     if not (folder / SHOPS).exists():
-        shops = map(_for_runs, filter(is_storable, study.instances))
-        write_whole(folder / SHOPS, list_to_json(shops))
+        write_whole(folder / SHOPS, list_to_json(map(_for_runs, study.instances)))
+    if not (folder / SOURCES).exists() and (sources := _sources(study)):
+        write_whole(folder / SOURCES, sources)
 
 
 def _store(folder: Path, records: list[Record], layout: Layout) -> None:
@@ -83,6 +112,7 @@ def opened(
         _claim(folder, study)
         found = read_records(folder / RUNS, folder / HISTORIES)
         done = {r.key: found[r.key] for r in plan if r.key in found and is_honest(found[r.key], r)}
+        check_by_running(plan, done, read_manifest(folder / MANIFEST))
         _store(folder, list(done.values()), layout)  # drops what was torn
         with (folder / HISTORIES).open("ab") as histories, (folder / RUNS).open("ab") as runs:
             synced = time.monotonic()

@@ -1,6 +1,7 @@
 """Runs computed on this machine's cores."""
 
 import os
+import pickle
 import signal
 import threading
 import time
@@ -8,13 +9,11 @@ import warnings
 from collections.abc import Generator
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import closing, suppress
-from typing import Any
 
 import joblib
 import psutil
 
-from lefs.model import InputError
-from lefs.model.custom_law import Custom
+from lefs.study._parcels import Packer, perform_packed
 from lefs.study.protocol import Run
 from lefs.study.records import Record, perform
 
@@ -35,28 +34,27 @@ def _follow(parent: int) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _perform_unchanged(run: Run, digest: str) -> Record:
-    """A worker imports a law's module anew, and so misses a global that was changed since."""
-    if run.shop.digest != digest:
-        raise InputError(
-            f"the law of {run.shop.name} gives other times in a worker than here. Give it its "
-            "values as arguments, with functools.partial, or use workers=1"
-        )
-    return perform(run)
-
-
-def _task(run: Run) -> Any:
-    if isinstance(run.shop.law, Custom):
-        return joblib.delayed(_perform_unchanged)(run, run.shop.digest)
-    return joblib.delayed(perform)(run)
-
-
 def locally(runs: list[Run], workers: int | None) -> Generator[Record, None, None]:
-    """Yield records as they finish. A worker that dies is replaced, and its run redone."""
+    """Yield records as they finish."""
+    if len(runs) > 1 and joblib.effective_n_jobs(workers or -1) > 1:
+        try:
+            packer = Packer(runs)
+        except pickle.PicklingError as error:
+            warnings.warn(f"the study runs on one core, since {error}", stacklevel=2)
+        else:
+            yield from _in_workers(runs, packer, workers)
+            return
+    yield from map(perform, runs)
+
+
+def _in_workers(
+    runs: list[Run], packer: Packer, workers: int | None
+) -> Generator[Record, None, None]:
+    """A worker that dies is replaced, and its run redone."""
     left, deaths = {run.key: run for run in runs}, 0
     while left:
         parallel = joblib.Parallel(
-            n_jobs=1 if len(left) == 1 else workers or -1,
+            n_jobs=workers or -1,
             return_as="generator_unordered",
             batch_size=1,  # a batch would hold finished runs back from being saved
             max_nbytes=None,
@@ -64,7 +62,8 @@ def locally(runs: list[Run], workers: int | None) -> Generator[Record, None, Non
             initargs=(os.getpid(),),
         )
         try:
-            records = parallel(map(_task, list(left.values())))
+            parcels = map(packer.pack, list(left.values()))
+            records = parallel(joblib.delayed(perform_packed)(*each) for each in parcels)
             with warnings.catch_warnings(), closing(records):
                 warnings.filterwarnings("ignore", module="joblib.parallel", category=UserWarning)
                 for record in records:
@@ -75,5 +74,5 @@ def locally(runs: list[Run], workers: int | None) -> Generator[Record, None, Non
             deaths += 1
             if deaths == _DEATHS_WITHOUT_PROGRESS:
                 raise OSError(
-                    f"workers died {deaths} times in a row, perhaps for lack of memory"
+                    f"workers died {deaths} times in a row, for lack of memory or by a crash"
                 ) from error

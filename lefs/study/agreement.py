@@ -18,12 +18,12 @@ from typing import Any
 
 import numpy as np
 
-from lefs.heuristics import Heuristic
 from lefs.learning import Linear
 from lefs.model import MAKESPAN, Objective
 from lefs.model.generators import generate, with_due_dates
-from lefs.model.objectives import Custom
+from lefs.model.objectives import is_built_in
 from lefs.search import TOLERANCE, Method
+from lefs.search.method import is_users_method
 from lefs.solving import solve
 from lefs.study.manifest import packages
 from lefs.study.records import Record
@@ -53,7 +53,7 @@ def checksum(records: Iterable[Record]) -> str:
 
 def witness(method: Method, objective: Objective = MAKESPAN) -> str | None:
     """Digest a short run under a law with no `pow`, which is the same on every machine."""
-    own = isinstance(method, Heuristic) or any(isinstance(p, Custom) for p, _ in objective.parts())
+    own = is_users_method(method) or not is_built_in(objective)
     if method.time_limit is not None or own:
         return None  # the clock, or the user's code, may decide the path
     jobs = 12 if method.gives_bound else 30

@@ -3,6 +3,8 @@
 import json
 import os
 import platform
+import re
+import warnings
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -10,9 +12,12 @@ from typing import Any
 from lefs import __version__
 from lefs.model import InputError
 from lefs.store.files import write_whole
+from lefs.study import _old_digests
 from lefs.study.protocol import Study, objective_of
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
+FIRST_WITH_REACH = 4  # the first version whose digests cover all that the user's code reaches
+_DIGEST = re.compile(r"\b(source|code) [0-9a-f]{8,}")
 
 
 def _processor() -> str:
@@ -27,20 +32,10 @@ def packages() -> dict[str, str]:
     return {name: metadata.version(name) for name in ("numpy", "numba", "scipy", "highspy")}
 
 
-def _version(settings: dict[str, Any]) -> int:
-    """Return the oldest version that holds these settings, so that older releases can read it."""
-    shops = settings.get("instances")
-    shops = shops.values() if isinstance(shops, dict) else ()
-    fields = {field for shop in shops for field in shop.get("fields", ())}
-    if fields & {"quantities", "fixed"}:
-        return 3
-    return 2 if fields or "objective" in settings else 1
-
-
 def write_manifest(path: Path, settings: dict[str, Any], **more: Any) -> None:
     """Store `settings` with the format version, package versions and hardware."""
     manifest = {
-        "format_version": _version(settings),
+        "format_version": FORMAT_VERSION,
         "packages": {"python": platform.python_version(), "lefs": __version__, **packages()},
         "hardware": {
             "processor": _processor(),
@@ -71,8 +66,10 @@ def read_manifest(path: Path) -> dict[str, Any]:
     return manifest
 
 
-def _runs_alike(stored: dict[str, Any], study: Study, name: str) -> bool:
-    """Whether a shop only has more fields, of no use to any run. An older release left them out."""
+def _runs_alike(stored: dict[str, Any], asked: dict[str, Any], study: Study, name: str) -> bool:
+    """Whether a shop is the stored one, but for fields that no run uses and that it may lack."""
+    if stored["digest"] == asked["digest"]:
+        return True
     shop = next(each for each in study.instances if each.name == name)
     unused = {"due", "weights"} - study.objective.uses
     if shop.setups is None and not (shop.law.restarts or shop.law.counts_pieces):
@@ -81,18 +78,37 @@ def _runs_alike(stored: dict[str, Any], study: Study, name: str) -> bool:
     return bool(stored["digest"] == shop.replace(**dict.fromkeys(added)).digest)
 
 
-def _law_differs(there: dict[str, Any], here: dict[str, Any], same_python: bool) -> bool:
-    """Compare a user's laws by source. Bytecode compares only with bytecode of the same Python."""
-    if "law" not in there or "law" not in here:
+def _is_edited(name: str, there: str | None, here: str | None, same_python: bool) -> bool:
+    """Compare two texts with digests in them. Bytecode compares only with the same Python's."""
+    if there is None or here is None or there == here:
         return False
-    by_bytecode = ["code" in each["law"] for each in (there, here)]
-    comparable = not any(by_bytecode) or (all(by_bytecode) and same_python)
-    return comparable and there["law"] != here["law"]
+    kinds = [_DIGEST.findall(text) for text in (there, here)]
+    are_comparable = kinds[0] == kinds[1] and (same_python or "code" not in kinds[0])
+    if are_comparable or _DIGEST.sub("", there) != _DIGEST.sub("", here):
+        return True
+    warnings.warn(
+        f"this study began under another Python, or without the source of {name}, so its code "
+        "can be compared only by the results that it gives",
+        stacklevel=2,
+    )
+    return False
+
+
+def _as_stored(manifest: dict[str, Any], study: Study) -> dict[str, Any]:
+    """Return the study's settings as a manifest of this one's version would hold them."""
+    settings = study._settings()
+    if manifest["format_version"] < FIRST_WITH_REACH:
+        for label, method in study.methods.items():
+            stored = manifest["settings"]["methods"].get(label, "")
+            settings["methods"][label] = _old_digests.of_method(method, stored)
+        for shop in study.instances:
+            settings["instances"][shop.name]["law"] = _old_digests.of_law(shop.law)
+    return settings
 
 
 def differences(manifest: dict[str, Any], study: Study) -> list[str]:
     """Say how a study differs from the one in a manifest."""
-    stored, asked = manifest["settings"], study._settings()
+    stored, asked = manifest["settings"], _as_stored(manifest, study)
     python = manifest.get("packages", {}).get("python", "").split(".")
     same_python = tuple(python[:2]) == platform.python_version_tuple()[:2]
     found = [
@@ -104,23 +120,24 @@ def differences(manifest: dict[str, Any], study: Study) -> list[str]:
         found.append(
             f"the objective is {objective_of(stored)} there and {objective_of(asked)} here"
         )
-    elif (
-        stored.get("objective_probe") != asked.get("objective_probe")
-        and stored["instances"] == asked["instances"]
+    elif _is_edited(
+        "the objective", stored.get("objective_code"), asked.get("objective_code"), same_python
     ):
-        found.append(f"the objective {objective_of(asked)} gives other values there")
+        found.append(f"the objective {objective_of(asked)} has been edited")
     for kind in ("method", "instance"):
         there, here = stored[f"{kind}s"], asked[f"{kind}s"]
         for name in there | here:
             if name not in there or name not in here:
                 found.append(f"{kind} {name} is only {'here' if name in here else 'there'}")
             elif kind == "method":
-                if not study.methods[name].is_stored_as(there[name], same_python):
+                if _is_edited(name, there[name], here[name], same_python):
                     found.append(f"method {name} is {there[name]} there and {here[name]} here")
-            elif _law_differs(there[name], here[name], same_python):
+            elif _is_edited("a law", there[name].get("law"), here[name].get("law"), same_python):
                 found.append(f"the law of instance {name} has been edited")
-            elif there[name] != here[name] and not _runs_alike(there[name], study, name):
+            elif not _runs_alike(there[name], here[name], study, name):
                 fields = dict.fromkeys(there[name].get("fields", []) + here[name].get("fields", []))
                 *some, last = "times", "labels", "learning", *fields
                 found.append(f"instance {name} has other {', '.join(some)} or {last}")
+    if not found and stored.get("objective_probe") != asked.get("objective_probe"):
+        found.append(f"the objective {objective_of(asked)} gives other values there")
     return found

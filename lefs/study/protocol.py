@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lefs.heuristics import Heuristic
 from lefs.model import (
     MAKESPAN,
     InputError,
@@ -21,11 +22,12 @@ from lefs.model import (
 from lefs.model.custom_law import Custom as CustomLaw
 from lefs.model.evaluation import as_line
 from lefs.model.generators import KINDS, generate, with_due_dates
-from lefs.model.objectives import Custom
+from lefs.model.objectives import Custom, is_built_in
 from lefs.paper import experiment
 from lefs.paper.experiment import SEED, derive_seed, shop_name
 from lefs.search import Method
-from lefs.search.source_digest import digest
+from lefs.search.method import is_users_method
+from lefs.search.reach import Reach
 from lefs.solving import as_method
 from lefs.store.specs import law_from_text
 
@@ -141,17 +143,18 @@ class Study:
 
     def _settings(self) -> dict[str, Any]:
         """Return all that decides the rows, as a manifest holds it."""
+        digests: dict[tuple[int, ...], str] = {}
         settings: dict[str, Any] = {
             "seed": self.seed,
             "runs": self.runs,
-            "methods": {label: repr(method) for label, method in self.methods.items()},
+            "methods": {label: identity(method) for label, method in self.methods.items()},
             "instances": {
                 shop.name: {
                     "jobs": len(shop.jobs),
                     "machines": len(shop.machines),
                     "digest": shop.digest,
                     **({"fields": list(shop.extras)} if shop.extras else {}),
-                    **_source_of_law(shop),
+                    **_source_of_law(shop.law, digests),
                 }
                 for shop in self.instances
             },
@@ -160,16 +163,39 @@ class Study:
             settings["objective"] = str(self.objective)
         if any(isinstance(part, Custom) for part, _ in self.objective.parts()):
             settings["objective_probe"] = _probe(self.objective, self.instances)
+        if not is_built_in(self.objective):
+            settings["objective_code"] = Reach(self.objective).digest
         return settings
 
 
-def _source_of_law(shop: Instance) -> dict[str, Any]:
-    """Know a user's law by its source too: the shop's digest only samples its times."""
-    law = shop.law
-    if not isinstance(law, CustomLaw):
+def identity(method: Method) -> str:
+    """Return the text by which a manifest knows a method. It changes with the user's code."""
+    if is_users_method(method) and not isinstance(method, Heuristic):
+        return f"{method!r}, {Reach(method).digest}"
+    return repr(method)
+
+
+def code_of_law(law: Law) -> tuple[Any, ...]:
+    """Return the user's code in a law. The shop's digest has its numbers, but only samples this."""
+    if isinstance(law, CustomLaw):
+        return type(law), law.function, law.adds
+    return (type(law),) if law.is_users else ()
+
+
+def users_code(run: Run) -> list[Any]:
+    """Return all in a run that the user wrote."""
+    method = [run.method] if is_users_method(run.method) else []
+    objective = [] if is_built_in(run.objective) else [run.objective]
+    return [*method, *code_of_law(run.shop.law), *objective]
+
+
+def _source_of_law(law: Law, digests: dict[tuple[int, ...], str]) -> dict[str, Any]:
+    """Many shops share a law, so `digests` keeps those that are known."""
+    if not (code := code_of_law(law)):
         return {}
-    sources = " and ".join(digest(each) for each in (law.function, law.adds) if each is not None)
-    return {"law": sources + (", falls" if law.falls else "")}
+    if (key := tuple(map(id, code))) not in digests:
+        digests[key] = Reach(*code).digest
+    return {"law": digests[key] + (", falls" if getattr(law, "falls", False) else "")}
 
 
 def _probe(objective: Objective, shops: Iterable[Instance]) -> int:

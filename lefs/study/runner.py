@@ -11,7 +11,8 @@ from lefs.model import check_whole
 from lefs.progress import working
 from lefs.store.files import PathLike
 from lefs.study._cluster import on_cluster
-from lefs.study._folder import opened
+from lefs.study._folder import MANIFEST, opened
+from lefs.study._resuming import as_labelled_in
 from lefs.study._workers import locally
 from lefs.study.protocol import Key, Run, Study
 from lefs.study.records import Record, Results, as_results
@@ -79,6 +80,8 @@ def run(
         Called with each run once it is saved, and first with those that `out` already holds.
         A run has a `key` of instance, method and number, a `value` and a `sequence`.
     """
+    if out is not None:
+        study = as_labelled_in(Path(out) / MANIFEST, study)
     plan = study._plan()
     done = _compute(study, plan, out, workers, scheduler, progress, on_run)
     return as_results([done[each.key] for each in plan], study._settings())

@@ -1,76 +1,98 @@
 """Searching a method's settings: a Sobol' sample of ranges, raced by successive halving."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import fields, replace
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence, Set
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.stats import qmc
 
-from lefs.model import InputError, Instance, check_choice, check_whole
+from lefs.heuristics.settings import Setting, settings_of, with_settings
+from lefs.model import InputError, Instance, check_whole
 from lefs.search import Method
+from lefs.search.method import is_users_method
 from lefs.solving import as_method
-from lefs.study.protocol import Study
+from lefs.study.protocol import Study, identity
 from lefs.study.tables import gaps, summary
 
-Ranges = Mapping[str, Sequence[Any]]
+Ranges = Mapping[str, Collection[Any]]
 
 
-def _is_choice(span: Sequence[Any]) -> bool:
-    return all(isinstance(value, str | bool) for value in span)
+def is_range(span: Collection[Any]) -> bool:
+    """Whether these are the two ends of a range. Anything else is a collection of choices."""
+    are_numbers = all(isinstance(each, Real) and not isinstance(each, bool) for each in span)
+    return isinstance(span, list | tuple) and len(span) == 2 and are_numbers
 
 
-def is_logarithmic(span: Sequence[Any]) -> bool:
+def is_logarithmic(span: Collection[Any]) -> bool:
     """Whether a range is sampled on a log scale: one of positive numbers, 20-fold or wider."""
-    return not _is_choice(span) and bool(span[0] > 0 and span[1] >= 20 * span[0])
+    return is_range(span) and bool(min(span) > 0 and max(span) >= 20 * min(span))
+
+
+def _listed(span: Collection[Any]) -> list[Any]:
+    return sorted(span, key=repr) if isinstance(span, Set) else list(span)
 
 
 def check_ranges(method: Any, ranges: Ranges) -> Method:
     """Refuse unknown settings and empty or invalid ranges. Return the method's settings."""
     base = as_method(method)
     if not ranges:
-        raise InputError(f"there is no range to search for {base.name}")
+        raise InputError(f"there is no range to search for {base.title()}")
     for name, span in ranges.items():
-        check_choice(f"setting of {base.name}", name, [field.name for field in fields(base)])
-        listed = isinstance(span, list | tuple) and len(span) > 0
-        numbers = listed and len(span) == 2 and all(type(end) in (int, float) for end in span)
-        if not (listed and (_is_choice(span) or (numbers and span[0] < span[1]))):
+        values = _listed(span) if isinstance(span, Collection) and not isinstance(span, str) else []
+        if not values or (is_range(span) and values[0] >= values[1]):
             raise InputError(
                 f"the range of {name} is empty or malformed: {span!r}; "
                 "give [low, high] with low below high, or a list of choices"
             )
-        for value in span:
-            replace(base, **{name: value})
+        for value in values:
+            with_settings(base, {name: value})
     return base
 
 
-def _value(span: Sequence[Any], share: float, default: Any) -> Any:
-    if _is_choice(span):
-        return span[min(int(share * len(span)), len(span) - 1)]
+def _value(span: Collection[Any], share: float, setting: Setting) -> Any:
+    if not is_range(span):
+        return _listed(span)[min(int(share * len(span)), len(span) - 1)]
     low, high = span
-    value = (
-        low * math.pow(high / low, share) if is_logarithmic(span) else low + share * (high - low)
-    )
-    return round(value) if isinstance(default, int) else float(f"{value:.3g}")
+    if is_logarithmic(span):
+        value = low * math.pow(high / low, share)
+    else:
+        value = low + share * (high - low)
+    if setting.annotation:
+        is_whole = setting.annotation.startswith("int")
+    else:
+        is_whole = (
+            all(isinstance(end, Integral) for end in span) and type(setting.value) is not float
+        )
+    return round(value) if is_whole else float(f"{value:.3g}")
 
 
 def _at(base: Method, ranges: Ranges, shares: Sequence[float]) -> Method:
-    settings = zip(ranges.items(), shares, strict=True)
-    values = {name: _value(span, share, getattr(base, name)) for (name, span), share in settings}
-    return replace(base, **values)
+    settings, spans = settings_of(base), zip(ranges.items(), shares, strict=True)
+    values = {name: _value(span, share, settings[name]) for (name, span), share in spans}
+    return with_settings(base, values)
+
+
+def _distinct(methods: Iterable[Method]) -> list[Method]:
+    first: dict[str, Method] = {}
+    for method in methods:
+        first.setdefault(identity(method), method)
+    return list(first.values())
 
 
 def candidates(method: Any, ranges: Ranges, count: int, seed: int = 0) -> list[Method]:
     """Return `method` itself, then up to `count` distinct settings from a Sobol' sample.
 
-    A range is [low, high] or a list of choices. Numbers are rounded to three digits.
+    A list of two numbers is a range, and any other list holds choices. To choose between two
+    numbers, give them as a set. Numbers from a range are rounded to three digits.
     """
     base = check_ranges(method, ranges)
     check_whole("the number of candidates", count)
     points = qmc.Sobol(len(ranges), rng=seed).random_base2((count - 1).bit_length())[:count]
-    return list(dict.fromkeys([base, *(_at(base, ranges, point) for point in points.tolist())]))
+    return _distinct([base, *(_at(base, ranges, point) for point in points.tolist())])
 
 
 def grid(method: Any, ranges: Ranges, steps: int) -> list[Method]:
@@ -78,7 +100,17 @@ def grid(method: Any, ranges: Ranges, steps: int) -> list[Method]:
     base = check_ranges(method, ranges)
     check_whole("steps", steps, least=2)
     points = np.array(list(np.ndindex(*[steps] * len(ranges)))) / (steps - 1)
-    return list(dict.fromkeys(_at(base, ranges, point) for point in points.tolist()))
+    return _distinct(_at(base, ranges, point) for point in points.tolist())
+
+
+def _labelled(entrants: Iterable[Any]) -> dict[str, Method]:
+    """Give each entrant a label of its own. Those that one factory made may read alike."""
+    labelled, uses = {}, Counter[str]()
+    for entrant in map(as_method, entrants):
+        text = entrant.label() if is_users_method(entrant) else repr(entrant)
+        uses[text] += 1
+        labelled[text if uses[text] == 1 else f"{text} #{uses[text]}"] = entrant
+    return labelled
 
 
 def race(
@@ -103,7 +135,7 @@ def race(
     check_whole("rounds", rounds)
     if len(instances) < 2 ** (rounds - 1):
         raise InputError(f"{rounds} rounds need {2 ** (rounds - 1)} training instances or more")
-    alive = {repr(entrant): entrant for entrant in entrants}
+    alive = _labelled(entrants)
     runs, standings, used = [], [], 0
     for number in range(1, rounds + 1):
         reach = len(instances) >> (rounds - number)
@@ -117,7 +149,8 @@ def race(
 
 def spread_settings(table: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
     """Add a column for each named setting of the objects in a table's `settings` column."""
-    return table.assign(**{n: [getattr(each, n) for each in table["settings"]] for n in names})
+    settings = [settings_of(each) for each in table["settings"]]
+    return table.assign(**{name: [each[name].value for each in settings] for name in names})
 
 
 def importance(table: pd.DataFrame, names: Sequence[str], bins: int = 4) -> pd.Series:

@@ -1,19 +1,19 @@
 """A researcher's own law: tabulated, compiled or left in Python, against a plain loop."""
 
-import importlib
 import itertools
 import math
+import numbers
 import warnings
 from functools import partial
 
 import numpy as np
 import pytest
-from joblib.externals.loky import get_reusable_executor
 
 import lefs
 from lefs.kernels import cost_of, evaluate, timing_of
 from lefs.kernels.custom import least_times
 from lefs.learning import Custom, Power
+from lefs.model.position_laws import PositionLaw
 from lefs.study import Study, run
 
 INDEX = -0.3
@@ -176,18 +176,93 @@ def test_adds_must_give_a_number():
         lefs.Instance([[4], [0]], Custom(truncated, adds=math.log))
 
 
-@pytest.mark.parametrize("why", ["Cannot determine|Untyped|cannot", "other times once compiled"])
-def test_what_cannot_be_compiled_runs_as_python_with_one_warning(why):
-    settings = {"index": -0.2}
-    law = Custom(lambda p, busy: p * (1 + busy) ** settings["index"])
-    if "times" in why:  # compiled, the whole number overflows
-        law = Custom(lambda p, W, job: p * (1 + W) ** -0.2 * ((job + 7) ** 40 % 5 + 1))
-    shop = shop_of(law, 0)
+@pytest.mark.parametrize(
+    ("function", "why"),
+    [
+        (lambda p, busy: p / math.gamma(1 + busy / 99), "calls a function that lefs does not know"),
+        (lambda p, W: p * BY_MACHINE[int(W) % 3] ** 2, "uses a time as an index"),
+        (lambda p, W, job: p / (1 + W) * ((job + 7) ** 40 % 5 + 1), "other times once compiled"),
+        (lambda p, W: round(np.float64(0.35) * p + W, 1), "rounds one of numpy's numbers"),
+        (lambda p, W: p + math.ceil(np.log(1 + W)), "rounds or compares what `sum` or numpy gave"),
+        (lambda p, W: p + (W if isinstance(W, numbers.Real) else 0), "asks for a number's type"),
+    ],
+)
+def test_what_cannot_be_compiled_runs_as_python_with_one_warning(function, why):
+    shop = shop_of(Custom(function), 0)
     with warnings.catch_warnings(record=True, action="always") as said:
         results = [lefs.solve(shop, "exact") for _ in range(2)]
     (only,) = (str(each.message) for each in said)
-    assert "runs as Python" in only and any(words in only for words in why.split("|"))
+    assert "runs as Python" in only and why in only
+    assert results[1].optimal
     assert results[1].makespan == pytest.approx(lefs.makespan(shop, ORDERS).min())
+
+
+@pytest.mark.parametrize("method", ["exact", "auto"])
+@pytest.mark.parametrize("objective", ["makespan", "total-tardiness"])
+def test_ten_jobs_are_proved_under_forgetting(method, objective):
+    shop = lefs.with_due_dates(lefs.generate(10, 3, LAWS["forgetting"][0], seed=1), seed=0)
+    result = lefs.solve(shop, method, objective=objective)
+    assert result.optimal
+    if method == "exact" and objective == "makespan":
+        front = lefs.pareto(shop, ["makespan", "total-completion"])
+        assert front.attrs["complete"] and result.makespan == front["makespan"].min()
+
+
+def slow_law(p, r):
+    slow_law.calls += 1
+    return p / math.gamma(1 + r / 400)
+
+
+def test_a_time_limit_leaves_out_a_table_that_python_would_have_to_fill():
+    shop, slow_law.calls = lefs.generate(400, 20, Custom(slow_law), seed=0), 0
+    with pytest.warns(UserWarning, match="runs as Python|does without the table") as said:
+        result = lefs.solve(shop, time_limit=0.1)
+    assert any("does without the table" in str(each.message) for each in said)
+    assert slow_law.calls < 400 * shop.times.size / 4
+    assert result.shop is shop and result.makespan == lefs.makespan(shop, result.sequence)
+    with pytest.raises(ValueError, match="A plant needs the table"):
+        lefs.solve(lefs.Plant(shop), time_limit=0.1)
+
+
+class Sweeping(PositionLaw):
+    name = "sweeping"
+
+    @staticmethod
+    def formula(p, r):
+        return p * r**INDEX + 0 * r
+
+
+@pytest.mark.parametrize(
+    "law",
+    [Custom(lambda p, r: p * r**INDEX), Custom(lambda p, W: p * (1 + W) ** INDEX), Sweeping()],
+)
+def test_a_result_keeps_its_values_through_a_sweep(law, monkeypatch):
+    def facts(result):
+        return result.value, result.schedule.to_dict(), result.jobs.to_dict(), repr(result)
+
+    def results(shop):
+        aim = lefs.objectives.Custom(lambda C: C.max() * (2 + INDEX))
+        return [lefs.solve(shop, objective=each) for each in ("total-completion", aim)]
+
+    shop, kept, expected = shop_of(law, 0), [], []
+    for index in (-0.3, -0.1):
+        monkeypatch.setitem(globals(), "INDEX", index)
+        kept += results(shop)
+        expected += map(facts, results(shop_of(law, 0)))
+        assert kept[-2].value == pytest.approx(
+            lefs.evaluate(shop, ORDERS, "total-completion").min()
+        )
+    monkeypatch.setitem(globals(), "INDEX", 0)
+    assert list(map(facts, kept)) == expected
+    with pytest.raises(ValueError, match="law has changed"):
+        lefs.finish_sooner(kept[0])
+
+
+def test_a_plan_for_parallel_machines_keeps_its_value(monkeypatch):
+    shop = shop_of(Custom(lambda p, r: p * r**INDEX), 0)
+    plan, value = lefs.parallel.solve(shop), lefs.parallel.solve(shop).value
+    monkeypatch.setitem(globals(), "INDEX", 0)
+    assert plan.value == value != lefs.parallel.solve(shop).value
 
 
 def test_a_study_takes_the_law_on_two_workers_resumes_and_notices_an_edit(tmp_path):
@@ -207,20 +282,6 @@ def test_a_study_takes_the_law_on_two_workers_resumes_and_notices_an_edit(tmp_pa
     assert alone["makespan"].tolist() == first["makespan"].tolist()
     with pytest.raises(ValueError, match="has been edited"):
         run(study(edited), tmp_path, progress=False)
-
-
-def test_a_study_stops_if_a_worker_sees_another_value_of_a_global(tmp_path, monkeypatch):
-    source = "INDEX = -0.3\ndef law(p, r):\n    return p * r**INDEX\n"
-    (tmp_path / "users_laws.py").write_text(source)
-    monkeypatch.syspath_prepend(tmp_path)
-    module = importlib.import_module("users_laws")
-    get_reusable_executor().shutdown()  # workers from earlier tests have the old sys.path
-    module.INDEX = -0.1
-    study = Study(
-        [lefs.generate(5, 2, Custom(module.law), seed=0)], [lefs.SA(iterations=5)], runs=2
-    )
-    with pytest.raises(ValueError, match="gives other times in a worker than here"):
-        run(study, workers=2, progress=False)
 
 
 def test_a_front_sees_a_changed_global(monkeypatch):

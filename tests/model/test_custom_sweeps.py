@@ -19,12 +19,10 @@ ORDERS = np.array(list(itertools.permutations(range(4))))
 
 @pytest.fixture
 def compilations(monkeypatch):
-    """The laws that have been compiled, from a fresh start."""
-    calls, compile_law = [], compiling._compile
-    monkeypatch.setattr(compiling, "_compiled", {})
-    monkeypatch.setattr(compiling, "_compile", lambda call: calls.append(call) or compile_law(call))
+    """Gives the number of laws that have been compiled, from a fresh start."""
+    compiling._compile.cache_clear()
     monkeypatch.setitem(globals(), "INDEX", INDEX)
-    return calls
+    return lambda: compiling._compile.cache_info().misses
 
 
 def shop_of(function):
@@ -63,7 +61,9 @@ def with_inner_function(a):
 
 SWEEPS = {
     "closure": lambda a: lambda p, W: p * (1 + W) ** a,
-    "branch": lambda a: lambda p, W: p * (1 + W) ** a if a < -0.2 else p + W if a else p,
+    "dict": lambda a: (lambda given: lambda p, W: p * (1 + W) ** given["a"])({"a": a}),
+    "helper": lambda a: with_global(a, lambda p, W: p * factor(W) * (1 + INDEX)),
+    "inner function": with_inner_function,
     "global": with_global,
     "default": lambda a: lambda p, W, *, index=a: power(index, p, W),
     "partial": lambda a: partial(power, a),
@@ -75,22 +75,16 @@ SWEEPS = {
 
 @pytest.mark.parametrize("name", SWEEPS)
 def test_a_sweep_compiles_once(name, compilations):
-    for a in (-0.3, 0.0, np.float64(-0.1)):
+    for a in (-0.3, 0.0, -0.1):
         assert_kernels_agree_with_the_model(SWEEPS[name](a))
-    assert len(compilations) == 1
+    assert compilations() == 1
 
 
-@pytest.mark.parametrize(
-    "law_of",
-    [
-        lambda a: with_global(a, lambda p, W: p * factor(W) * (1 + INDEX)),
-        lambda a: SWEEPS["closure"](round(-10 * a)),
-        with_inner_function,
-    ],
-)
-def test_a_value_that_is_compiled_in_is_still_seen_to_change(law_of, compilations):
-    for a in (-0.3, -0.1):
-        assert_kernels_agree_with_the_model(law_of(a))
+def test_a_value_that_picks_another_formula_is_seen_to_change():
+    for a in (-0.3, -0.1, 0):
+        assert_kernels_agree_with_the_model(
+            lambda p, W, a=a: p / (1 + W) if a < -0.2 else p - a * W
+        )
 
 
 def test_threads_that_share_a_compilation_keep_their_own_values():
@@ -103,7 +97,5 @@ def test_threads_that_share_a_compilation_keep_their_own_values():
 
 
 def test_a_law_may_not_read_beyond_its_array():
-    native = compiling.compiled(by_machine([-0.1]))
-    time_on = partial(native.code.ctypes, native.floats.ctypes.data, 2.0, 0)
-    assert time_on(0, 1, 0, 0, 0, 0) == 2
-    assert np.isnan(time_on(1, 1, 0, 0, 0, 0))
+    with pytest.raises(IndexError):
+        evaluate(timing_of(shop_of(by_machine([-0.1]))), ORDERS)

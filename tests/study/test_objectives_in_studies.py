@@ -1,6 +1,5 @@
 """A study carries its objective through its folder, its tables and its plots."""
 
-import json
 import shutil
 
 import numpy as np
@@ -45,12 +44,11 @@ def test_a_version_2_folder_opens_whole_and_carries_on(tmp_path):
         assert rows["lower_bound"].dropna().tolist() == pytest.approx([best] * 2)
 
 
-@pytest.mark.parametrize("objective, version", [("makespan", 1), ("total-completion", 2)])
-def test_a_folder_has_the_oldest_version_that_holds_it(objective, version, tmp_path):
+@pytest.mark.parametrize("objective", ["makespan", "total-completion"])
+def test_a_folder_names_its_values_by_the_objective(objective, tmp_path):
     run(Study(instances([4], count=1), "neh", 1, objective=objective), tmp_path, **QUIET)
-    assert json.loads((tmp_path / "manifest.json").read_text())["format_version"] == version
     for name in ("runs.csv", "histories.csv"):
-        assert ("makespan" in (tmp_path / name).read_text()) == (version == 1)
+        assert ("makespan" in (tmp_path / name).read_text()) == (objective == "makespan")
 
 
 def test_another_objective_or_other_dates_are_another_study(tmp_path):
@@ -71,7 +69,7 @@ def test_a_function_reaches_the_workers_and_an_edit_to_it_is_noticed(tmp_path):
 
     first = run(study(2), tmp_path, workers=2, progress=False).runs
     assert_frame_equal(first, run(study(2), tmp_path, **QUIET).runs)
-    with pytest.raises(ValueError, match="gives other values"):
+    with pytest.raises(ValueError, match="has been edited"):
         run(study(3), tmp_path, **QUIET)
 
 

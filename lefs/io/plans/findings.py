@@ -50,7 +50,7 @@ def _one_order(view: View) -> list[str]:
 
 
 def _saving(view: View) -> str:
-    result, own = view.result, view.own_order_value
+    result, own = view.result, view.result.own_order_value
     change = abs(own - result.value)
     if change <= 1e-9 * abs(own):
         return "The file's own order is just as good."

@@ -31,7 +31,6 @@ from lefs.solver.bounds.setups import least_setups
 from lefs.solver.turns import Steps
 
 NEEDS = Traits.STEPWISE
-ENUMERABLE = 9  # jobs, where only trying every sequence gives a proof
 _WHOLE_VALUES_NEED = Traits.TIMES_BY_POSITION  # so that `table` holds the true times
 _MOST_PATHS = 10
 ROUNDING = 1e-12  # of the ceiling: more than the bounds' arithmetic can be out by

@@ -6,18 +6,23 @@ time curves. On three machines, lag tables take over most of the work if the sho
 A part is left out where its assumption fails.
 """
 
-import math
-
 import numpy as np
 
 from lefs.kernels import Traits
 from lefs.model import Floats
+from lefs.model.custom_law import Custom
 from lefs.solver.bounds import time_bound
 from lefs.solver.bounds.cost_bound import CostRelaxation
-from lefs.solver.bounds.flow_bound import ENUMERABLE, Certificate, Relaxation
+from lefs.solver.bounds.flow_bound import Certificate, Relaxation
 from lefs.solver.bounds.flow_lp import Lp
-from lefs.solver.labels.label_search import LabelSearch, directions, next_width, widest
-from lefs.solver.proofs import branch_and_bound
+from lefs.solver.labels.label_search import (
+    DOMINANCE_NEEDS,
+    LabelSearch,
+    directions,
+    next_width,
+    widest,
+)
+from lefs.solver.proofs import branch_and_bound, enumeration
 from lefs.solver.proofs.lag_bound import LagBound, has_lags
 from lefs.solver.turns import Steps, for_a_while, interleave
 
@@ -37,9 +42,6 @@ def _widen(
 ) -> Steps[None]:
     """Search the whole shop ever wider, from each end in turn where the law allows."""
     width, most = 8, int(min(most, widest(relaxation, memory)))
-    enumerates = not relaxation.traits.allow(Traits.LEAST_TIMES)
-    if enumerates and relaxation.jobs <= ENUMERABLE:  # narrower passes would be wasted
-        width = math.factorial(relaxation.jobs)
     # Under other objectives than the makespan, other parts find the schedules.
     bound_only = isinstance(relaxation, CostRelaxation) and not relaxation.silent
     while True:
@@ -75,6 +77,15 @@ def _share_of_tree(relaxation: Relaxation) -> float:
     return _SHARE_OF_TREE_ON_FEW if few_machines else _SHARE_OF_TREE_ON_MANY
 
 
+def _must_try_all(relaxation: Relaxation) -> bool:
+    """Under a user's law that lets no label dominate another, labels would fill the memory."""
+    is_users = isinstance(relaxation.search.shop.law, Custom) and not relaxation.traits.allow(
+        Traits.TIMES_BY_POSITION
+    )
+    is_small = relaxation.jobs <= enumeration.MOST_JOBS
+    return is_users and is_small and not relaxation.traits.allow(DOMINANCE_NEEDS)
+
+
 def prove(relaxation: Relaxation, flows: list[Floats], memory: float, width: float) -> Steps[None]:
     """Raise the bound, and offer the sequences met, until there is a proof or no more room."""
     search, certificates = relaxation.search, []
@@ -82,6 +93,9 @@ def prove(relaxation: Relaxation, flows: list[Floats], memory: float, width: flo
         certificates.append((yield from relaxation.certify(flow)))
         relaxation.report(certificates[-1].bound)
     certificates.sort(key=lambda each: -each.bound)
+    if _must_try_all(relaxation):
+        yield from enumeration.try_every_sequence(relaxation)
+        return
     if relaxation.silent:
         yield from _widen(relaxation, certificates[:1], memory, width)
         return

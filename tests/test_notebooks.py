@@ -102,3 +102,29 @@ def test_a_slow_cell_shows_its_progress_and_then_nothing():
     Client(nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))).execute()
     assert any(re.fullmatch(r"Working for \d+ s · 1 of 2 shops", line) for line in lines)
     assert lines[-1] == ""
+
+
+def test_the_next_paper_survives_new_names_and_a_law_by_work_done(monkeypatch, tmp_path):
+    monkeypatch.syspath_prepend(ROOT / "scripts")
+    text = (ROOT / "notebooks" / "13_your_next_paper.ipynb").read_text(encoding="utf-8")
+    for old, new in (
+        ('DeJong\\":', 'mine\\":'),
+        ("lambda p, r: p * (0.4 + 0.6 * r**-0.32)", "lambda p, W: p / (1 + W / 99)"),
+        ("def tabu(", "def wander("),
+        ("for jobs in (8, 20)", "for jobs in (5,)"),
+    ):
+        assert old in text
+        text = text.replace(old, new)
+    (tmp_path / "edited.ipynb").write_text(text, encoding="utf-8")
+    given = {"sizes": [8], "count": 2, "evaluations": 500, "out": str(tmp_path)}
+    done = __import__("notebook_tools").execute(tmp_path / "edited.ipynb", tmp_path / "out", given)
+    shown = str([cell.get("outputs") for cell in done.cells])
+    assert "we skip this" in shown and 'comparison.tex">' in shown
+    assert "wander" in (tmp_path / "comparison.tex").read_text()
+
+
+def test_a_variant_of_ones_own_is_tuned(run, tmp_path):
+    method, ranges = "tests/variants.py:Tournament", {"Tournament": {"size": [2, 4, 8]}}
+    small = {"jobs": 8, "evaluations": 1000, "candidates": 4, "training": 4, "testing": 3}
+    shown = run("03_tuning", methods=[method], ranges=ranges, **small)
+    assert re.search(r"Tournament +size +\[2, 4, 8\] +2 +[248]\n", shown)

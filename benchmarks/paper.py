@@ -9,7 +9,7 @@ from lefs.paper.experiment import METHODS, SIZES
 
 RELEASE = "8ac0732"
 COLUMNS = ["repeat", "jobs", "method", "release", "lefs", "numpy", "same"]
-REPEATS = 5
+REPEATS = 3
 SERVER = """
 import json, sys, time, lefs
 for line in sys.stdin:
@@ -34,7 +34,9 @@ def ask(server, *question):
 
 
 def in_turns(released, this, *case):
-    answers = [ask(released, False, *case), ask(this, False, *case), ask(this, True, *case)]
+    """Take the best of three turns, since a machine's speed can change from second to second."""
+    turns = [[ask(released, False, *case), ask(this, False, *case)] for _ in range(3)]
+    answers = [*map(min, zip(*turns, strict=True)), ask(this, True, *case)]
     seconds, orders = zip(*answers, strict=True)
     return [*seconds, orders[0] == orders[1] == orders[2]]
 

@@ -45,7 +45,7 @@ class AnyShopACO(AnyShop, paper.ACO):
             values.append(search.evaluate(tours[-1], check=not self._has_original_tours))
             if not search.goes_on():
                 break
-        return np.vstack(tours), np.concatenate(values)
+        return np.concatenate(tours), np.concatenate(values)
 
     @cached_property
     def _has_original_tours(self) -> bool:

@@ -23,11 +23,7 @@ _MOST_TRACES = 100_000
 _MOST_LINES = 3000
 # The floats begin with the step that each index takes through the rows. A row holds the number of
 # its trace, and then that trace's constants.
-_HEAD = """
-def law(floats, p, job, machine, r, W, t, busy, idle):
-    row = 3 + int(floats[0]) * job + int(floats[1]) * machine + int(floats[2]) * (r - 1)
-    doubt = 0.0
-"""
+_ROW = "3 + int(floats[0]) * job + int(floats[1]) * machine + int(floats[2]) * (r - 1)"
 
 
 class Native(NamedTuple):
@@ -79,11 +75,12 @@ def _traced(law: Callable[..., Any], values: dict[str, range]) -> tuple[str, Flo
         table.shape[1] * math.prod(counts[place + 1 :]) if name in values else 0
         for place, name in enumerate(_INDICES)
     ]
-    source = _HEAD
-    for trace_lines, number in numbers.items():
-        source += f"    if floats[row] == {number}:\n"
-        source += "".join(f"        {line}\n" for line in trace_lines)
-    return source + "    return nan\n", np.append(steps, table)
+    source = [f"def law(floats, {', '.join(ARGUMENTS)}):", f"row = {_ROW if values else 3}"]
+    source.append("doubt = 0.0")
+    *others, last = numbers
+    for number, other in enumerate(others):
+        source += [f"if floats[row] == {number}:", *(f"    {line}" for line in other)]
+    return "\n    ".join([*source, *last]), np.append(steps, table)
 
 
 @cache

@@ -29,7 +29,12 @@ _GROUP_HEADING = re.compile(r'<th colspan="(\d+)" halign="left">')
 _GROUP_STYLE = "text-align: center; border-bottom: 2px solid #888; border-left: 1px solid #888"
 _OTHER_PARAMETERS = (
     "**You have changed the parameters.** The tables and figures below are computed for yours. "
-    "Text that is marked as being about the defaults may not hold for them."
+    "The conclusions that we wrote about the defaults are left out."
+)
+# JupyterLab shows all open notebooks in one page, so the rule must find the one that it is in.
+_WITHOUT_CONCLUSIONS = (
+    '<span class="other-parameters"></span>'
+    "<style>.jp-Notebook:has(.other-parameters) .about-the-defaults {display: none}</style>"
 )
 
 
@@ -45,6 +50,7 @@ def begin(at_defaults: bool = True) -> None:
         _progress_line(shell).start()
     if not at_defaults:
         say(_OTHER_PARAMETERS)
+        display(HTML(_WITHOUT_CONCLUSIONS))
 
 
 def say(text: str) -> None:

@@ -5,12 +5,15 @@ import re
 import sys
 import tempfile
 import threading
-from datetime import date
 from pathlib import Path
+from typing import ClassVar
 
 import nbformat
 import papermill
 import yaml
+from jupyter_client import AsyncKernelManager
+from jupyter_client.kernelspec import KernelSpecManager
+from nbclient.exceptions import DeadKernelError
 from nbconvert import HTMLExporter
 from papermill.engines import NBClientEngine, papermill_engines
 from tqdm import tqdm
@@ -20,28 +23,41 @@ from lefs.store.files import write_whole
 ROOT = Path(__file__).resolve().parent.parent
 NOTEBOOKS = ROOT / "notebooks"
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
+OTHER_PARAMETERS = "You have changed the parameters"
+ABOUT_THE_DEFAULTS = r'(?s)<div class="about-the-defaults">.*?</div>'
 
 
 class ParameterLoader(yaml.SafeLoader):
-    """YAML in which 1e6 and 5e-3 are numbers; PyYAML's own rules take them for text."""
+    """YAML that reads a value as it is typed.
+
+    PyYAML's own rules take 1e6 for text, but No for false, 4:00 for 240 and 010 for 8.
+    """
+
+    yaml_implicit_resolvers: ClassVar = {}
 
 
-def scientific(loader, node):
-    value = float(loader.construct_scalar(node))
-    return int(value) if value.is_integer() else value
+def number(loader, node):
+    text = loader.construct_scalar(node)
+    if re.fullmatch(r"[-+\d_]+", text):
+        return int(text)
+    value = float(text)
+    return int(value) if "e" in text.lower() and value.is_integer() else value
 
 
-ParameterLoader.add_implicit_resolver(
-    "!scientific", re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+$"), list("-+.0123456789")
-)
-ParameterLoader.add_constructor("!scientific", scientific)
+for tag, pattern in {
+    "tag:yaml.org,2002:null": r"~|null|Null|NULL|",
+    "tag:yaml.org,2002:bool": r"true|True|TRUE|false|False|FALSE",
+    "!number": r"[-+]?((0|[1-9]\d*(_\d+)*)(\.\d*)?|\.\d+)([eE][-+]?\d+)?",
+}.items():
+    ParameterLoader.add_implicit_resolver(tag, re.compile(f"(?:{pattern})$"), None)
+ParameterLoader.add_constructor("!number", number)
 
 
 def parameters_of(notebook):
-    """Return the names set in a notebook's `parameters` cell."""
+    """Return the names set in a notebook's `parameters` cell, each with its default as text."""
     cells = nbformat.read(notebook, 4).cells
     source = next(cell.source for cell in cells if "parameters" in cell.metadata.get("tags", []))
-    return set(re.findall(r"^(\w+) = ", source, flags=re.MULTILINE))
+    return dict(re.findall(r"^(\w+) = (\S+)", source, flags=re.MULTILINE))
 
 
 def parsed_parameters(text, notebooks):
@@ -54,25 +70,28 @@ def parsed_parameters(text, notebooks):
         raise ValueError(
             f"PARAMS must be YAML such as '{{sizes: [10, 20], runs: 2}}', not {text!r}"
         )
-    known = sorted({name for notebook in notebooks for name in parameters_of(notebook)})
-    for name in parameters:
-        if name not in known:
-            raise ValueError(f"unknown parameter {name!r}; choose from {', '.join(known)}")
-    return _dates_as_text(parameters)
-
-
-def _dates_as_text(value):
-    """YAML reads 2027-03-22 as a date, which a notebook cannot store."""
-    if isinstance(value, dict):
-        return {name: _dates_as_text(each) for name, each in value.items()}
-    if isinstance(value, list):
-        return [_dates_as_text(each) for each in value]
-    return str(value) if isinstance(value, date) else value
+    defaults = {name: text for each in notebooks for name, text in parameters_of(each).items()}
+    for name, value in parameters.items():
+        if name not in defaults:
+            known = ", ".join(sorted(defaults))
+            raise ValueError(f"unknown parameter {name!r}; choose from {known}")
+        if defaults[name] in ("True", "False") and isinstance(value, str):
+            parameters[name] = yaml.SafeLoader.bool_values.get(value.lower(), value)
+        if defaults[name] == "False" and isinstance(parameters[name], str):
+            raise ValueError(f"{name} is true or false, not {value!r}")
+    return parameters
 
 
 def _without_fields(path):
     """papermill would take a folder's `{name}` for a parameter to fill in."""
     return str(path).replace("{", "{{").replace("}", "}}")
+
+
+class OwnKernel(AsyncKernelManager):
+    """Starts this Python's kernel, even if Jupyter's paths hold another that is called python3."""
+
+    def __init__(self, **options):
+        super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
 
 
 class TellingEngine(NBClientEngine):
@@ -114,6 +133,7 @@ def execute(notebook, target, parameters):
             parameters,
             engine_name="telling",
             kernel_name="python3",
+            kernel_manager_class=OwnKernel,
             cwd=NOTEBOOKS,
             progress_bar=False,
             request_save_on_cell_execute=False,
@@ -124,9 +144,15 @@ def execute(notebook, target, parameters):
             raise KeyboardInterrupt from None
         cause = error.evalue or f"{error.ename} in cell {error.exec_count}"
         raise ValueError(f"{notebook.stem}: {cause} (see {failed.name})") from None
+    except DeadKernelError:
+        raise ValueError(f"{notebook.stem}: its kernel died, perhaps for lack of memory") from None
     # papermill swallows Ctrl-C, and returns the notebook as far as it got.
     if any(cell.metadata.papermill.status != "completed" for cell in executed.cells):
         raise KeyboardInterrupt
+    if OTHER_PARAMETERS in str(executed.cells):
+        for cell in executed.cells:
+            cell.source = re.sub(ABOUT_THE_DEFAULTS, "", cell.source)
+        nbformat.write(executed, failed)
     failed.replace(target)
     return executed
 

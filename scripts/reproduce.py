@@ -98,7 +98,7 @@ def run_notebooks(notebooks, parameters):
         began, own = time.monotonic(), parameters_of(notebook)
         with progress(notebook.stem):
             execute(
-                notebook, BUILD / notebook.name, {k: parameters[k] for k in own & set(parameters)}
+                notebook, BUILD / notebook.name, {k: parameters[k] for k in own if k in parameters}
             )
         export_html(BUILD / notebook.name)
         print(

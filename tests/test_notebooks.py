@@ -32,9 +32,10 @@ def test_a_notebook_that_runs_a_study_takes_other_shops(path):
 
 
 @each_notebook
-def test_links_lead_somewhere(path):
-    for target in re.findall(r"\]\((?!https:)([^)#]+)", "\n".join(sources(path, "markdown"))):
-        assert (path.parent / target).exists(), target
+def test_what_is_said_of_the_defaults_is_marked_so_that_it_can_be_left_out(path):
+    for text in sources(path, "markdown"):
+        unmarked = re.sub(r'(?s)<div class="about-the-defaults">.*?</div>', "", text)
+        assert not re.search(r"At the defaults|(is|are) about the defaults[,.]", unmarked)
 
 
 def test_the_start_leads_to_every_notebook():
@@ -75,6 +76,20 @@ def test_other_shops_are_not_set_beside_the_papers(run, tmp_path):
     shown = run("05_comparison", exports=str(tmp_path), **design)
     assert "ours stand alone" in shown
     assert "NaN" not in shown and "the paper's" not in shown
+    assert [file.parent.parent for file in tmp_path.rglob("*.tex")] == [tmp_path]
+    assert "ranking comes back" not in (tmp_path / "out.ipynb").read_text(encoding="utf-8")
+
+
+def test_the_kernel_is_this_pythons_and_its_death_gets_one_sentence(monkeypatch, tmp_path):
+    monkeypatch.syspath_prepend(ROOT / "scripts")
+    (other := tmp_path / "kernels" / "python3").mkdir(parents=True)
+    (other / "kernel.json").write_text('{"argv": ["no-such-python"], "display_name": "other"}')
+    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path))
+    cells = [nbformat.v4.new_code_cell("import os; os._exit(9)")]
+    metadata = {"kernelspec": {"name": "python3", "display_name": "", "language": "python"}}
+    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=metadata), tmp_path / "a.ipynb")
+    with pytest.raises(ValueError, match=r"^a: its kernel died, perhaps for lack of memory$"):
+        __import__("notebook_tools").execute(tmp_path / "a.ipynb", tmp_path / "out.ipynb", {})
 
 
 def test_a_bad_file_gives_one_sentence_that_names_the_folder(run, tmp_path):

@@ -9,6 +9,7 @@ import sys
 import tomllib
 from collections import Counter
 
+import nbformat
 import pandas as pd
 import pytest
 import yaml
@@ -60,10 +61,23 @@ def test_the_python_in_the_docs_runs(page, tmp_path):
     )
 
 
+def markdown_of(page):
+    if page.suffix == ".md":
+        return page.read_text(encoding="utf-8")
+    cells = nbformat.read(page, 4).cells
+    return "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+
+
 def test_links_lead_somewhere():
-    for page in [ROOT / "README.md", ROOT / "data" / "README.md", *(ROOT / "docs").glob("*.md")]:
-        for target in re.findall(r"\]\((?!https:)([^)#]+)", page.read_text(encoding="utf-8")):
-            assert (page.parent / target).exists(), (page.name, target)
+    """JupyterLab keeps a heading's capitals in its anchor, and GitHub ignores the case."""
+    patterns = "*.md", "data/*.md", "docs/*.md", "notebooks/*.ipynb"
+    for page in (each for pattern in patterns for each in ROOT.glob(pattern)):
+        for file, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", markdown_of(page)):
+            target = page.parent / file if file else page
+            assert target.exists(), (page.name, file)
+            if anchor:
+                headings = re.findall(r"(?m)^#+ ([\w -]+)$", markdown_of(target))
+                assert anchor in [each.replace(" ", "-") for each in headings], (page.name, anchor)
 
 
 def test_the_readme_shows_what_the_command_prints(capsys, monkeypatch):
@@ -96,8 +110,15 @@ def test_the_commands_on_learning_run(tmp_path, monkeypatch):
 def test_the_readme_gives_the_stored_results():
     readme, results = (ROOT / "README.md").read_text(encoding="utf-8"), ROOT / "data" / "results"
     verdicts = lefs.study.readings.verdict_table(pd.read_csv(results / "verdicts.csv"))
-    for _, row in verdicts.filter(like="supported", axis=0).iloc[:, :3].iterrows():
-        assert "holds in {}, {} and {} of".format(*(each.split()[2] for each in row)) in readme
+    cases = verdicts.filter(like="supported", axis=0).iloc[:, :3]
+    yes, no, untold = "holds", "does not hold", "cannot be told"
+    usual = cases.map(lambda text: text.split(" in ")[0]).to_numpy().tolist()
+    assert usual == [[yes] * 3, [untold, yes, untold], [no] * 3, [untold, untold, no]]
+    for row in (
+        "| **Yes, at every size.** | Yes at 50 jobs. At 20 and 100 it cannot be told. |",
+        "| No, at every size. | No at 100 jobs. At 20 and 50 it mostly cannot be told. |",
+    ):
+        assert row in readme
     tables, optima = lefs.study.tables, pd.read_csv(results / "optima.csv", index_col="instance")
     assert f"proved for {optima['optimal'].sum()} of the 60" in readme
     assert 0.02 < tables.percent_above(optima["makespan"], optima["lower_bound"]).max() < 0.03
@@ -266,6 +287,16 @@ def test_no_notebook_shows_a_warning_from_a_kernel_of_some_machine():
         assert "ipykernel_" not in notebook.read_text(encoding="utf-8"), notebook.name
 
 
-def test_a_date_among_the_parameters_stays_text(reproduce):
-    found = reproduce.parsed_parameters("{start: 2027-03-22}", reproduce.chosen_notebooks([]))
-    assert found == {"start": "2027-03-22"}
+def test_parameters_are_read_as_they_are_typed(reproduce):
+    def parsed(text):
+        return reproduce.parsed_parameters(text, reproduce.chosen_notebooks([]))
+
+    found = parsed(
+        "{start: 2027-03-22, ignore: [No, 010, on], freeze: 4:00, strict: No, out: null}"
+    )
+    assert list(found.values()) == ["2027-03-22", ["No", "010", "on"], "4:00", False, None]
+    assert repr(parsed("{sizes: [0, -2, 60_000, 1.0, .5], hidden: true}")) == (
+        "{'sizes': [0, -2, 60000, 1.0, 0.5], 'hidden': True}"
+    )
+    with pytest.raises(ValueError, match="strict is true or false"):
+        parsed("{strict: nope}")

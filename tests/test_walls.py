@@ -30,7 +30,7 @@ MAY_IMPORT = {
     "fitting": "headings model learning search plant plots io",
     "fronts": "progress model kernels search solving",
     "notebook": "progress model plots io",
-    "study": "__init__ paper progress model learning store search heuristics io solving",
+    "study": "__init__ paper progress kernels model learning store search heuristics io solving",
     "cli": "__init__ model kernels ahead store objectives search io fitting plant solving",
     "__main__": "cli",
     "__init__": "paper model learning objectives search heuristics solving "

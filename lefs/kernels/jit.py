@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache, cached_property, wraps
 from pathlib import Path
-from threading import RLock, local
+from threading import RLock, current_thread, local, main_thread
 from typing import Any, Generic, ParamSpec, TypeVar
 
 from lefs.kernels.builds import Build, new_dispatcher
@@ -27,6 +27,7 @@ _lock = RLock()
 
 class _Setup(local):
     seconds = 0.0
+    cpu_seconds = 0.0
     active = False
     missing: list[Build] | None = None  # during a rehearsal
 
@@ -41,6 +42,12 @@ def clock() -> float:
     return time.perf_counter() - _setup.seconds
 
 
+def cpu_clock() -> float:
+    """The same for CPU time: the process's, unless other threads may have runs of their own."""
+    is_alone = current_thread() is main_thread()
+    return (time.process_time() if is_alone else time.thread_time()) - _setup.cpu_seconds
+
+
 def is_compiling() -> bool:
     """Whether this thread is compiling or importing."""
     return _setup.active
@@ -50,10 +57,11 @@ def is_compiling() -> bool:
 def uncharged() -> Iterator[None]:
     """Keep one-off preparation out of every time limit."""
     began, seconds, was_active = time.perf_counter(), _setup.seconds, _setup.active
-    _setup.active = True
+    cpu_began, _setup.active = cpu_clock(), True
     try:
         yield
     finally:
+        _setup.cpu_seconds += cpu_clock() - cpu_began
         _setup.seconds, _setup.active = seconds + time.perf_counter() - began, was_active
 
 

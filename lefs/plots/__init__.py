@@ -4,20 +4,34 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from lefs.plots.comparison import convergence, distribution, intervals, profile
+    from lefs.plots.comparison import (
+        convergence,
+        critical_difference,
+        distribution,
+        intervals,
+        profile,
+        runtime_distribution,
+    )
     from lefs.plots.fronts import front
     from lefs.plots.schedules import gantt
     from lefs.plots.settings import heat_map, sensitivity
     from lefs.plots.style import colours, use_style
 
 __all__ = [
-    "colours", "convergence", "distribution", "front", "gantt", "heat_map",
-    "intervals", "profile", "sensitivity", "use_style",
+    "colours", "convergence", "critical_difference", "distribution", "front", "gantt", "heat_map",
+    "intervals", "profile", "runtime_distribution", "sensitivity", "use_style",
 ]  # fmt: skip
 
 # Loaded on first use, so that a plan's tables can read `view` without waiting for matplotlib.
 _FUNCTIONS = {
-    "comparison": ("convergence", "distribution", "intervals", "profile"),
+    "comparison": (
+        "convergence",
+        "critical_difference",
+        "distribution",
+        "intervals",
+        "profile",
+        "runtime_distribution",
+    ),
     "fronts": ("front",),
     "schedules": ("gantt",),
     "settings": ("heat_map", "sensitivity"),

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.patches import Patch
 from matplotlib.ticker import FormatStrFormatter, Locator, NullLocator
 
 from lefs.plots.style import axes, colours, legend_beside, literal
@@ -42,12 +44,14 @@ def _gap_scale(ax: Axes, along: str = "y") -> None:
 
 
 def _histories(results: Sequence[Result], ax: Axes, xlabel: str, legend: bool) -> Axes:
+    lines: dict[Artist, str] = {}
     for result in results:
         spent, best = result.history["evaluations"].clip(lower=1), result.history.iloc[:, -1]
-        ax.step(spent, best, where="post", marker=".", label=literal(result.method))
+        (line,) = ax.step(spent, best, where="post", marker=".")
+        lines[line] = result.method
         ax.set(xscale="log", xlabel=xlabel or "evaluations", ylabel=result.criterion.title())
     if legend:
-        legend_beside(ax)
+        legend_beside(ax, lines)
     return ax
 
 
@@ -65,10 +69,13 @@ def convergence(
     ax = axes(ax)
     if not isinstance(curves, pd.DataFrame):
         return _histories([curves] if isinstance(curves, Result) else curves, ax, xlabel, legend)
+    lines: dict[Artist, str] = {}
     for method, colour in colours(curves["method"]).items():
         rows = curves[curves["method"] == method]
-        ax.fill_between(rows["x"], rows["low"], rows["high"], color=colour, alpha=0.18, lw=0)
-        ax.plot(rows["x"], rows["median"], color=colour, label=literal(method))
+        low, high = rows["low"], rows["high"]
+        ax.fill_between(rows["x"], low, high, step="post", color=colour, alpha=0.18, lw=0)
+        (line,) = ax.step(rows["x"], rows["median"], where="post", color=colour)
+        lines[line] = method
     _gap_scale(ax)
     ax.set(
         xscale="log",
@@ -77,7 +84,7 @@ def convergence(
         ylim=(0, 1.5 * max(curves["high"].max(), 1)),
     )
     if legend:
-        legend_beside(ax)
+        legend_beside(ax, lines)
     return ax
 
 
@@ -86,20 +93,16 @@ def distribution(gaps: pd.DataFrame, ax: Axes | None = None, *, ylabel: str | No
     import seaborn as sns
 
     ax, ylabel = axes(ax), _measure(gaps) if ylabel is None else ylabel
-    long = gaps.rename(columns=literal).melt(
-        var_name="method", value_name="gap", ignore_index=False
-    )
+    long = gaps.melt(var_name="method", value_name="gap", ignore_index=False)
     long = long.reset_index()
-    shared = {"data": long, "x": "jobs", "y": "gap", "hue": "method", "ax": ax}
+    shared = {"data": long, "x": "jobs", "y": "gap", "hue": "method", "ax": ax, "legend": False}
     palette = colours(long["method"])
     _gap_scale(ax)
     sns.boxplot(**shared, palette=palette, fill=False, showfliers=False, gap=0.15, linewidth=1)
     dodge = len(palette) > 1
-    sns.stripplot(
-        **shared, palette=palette, dodge=dodge, jitter=False, size=3, alpha=0.5, legend=False
-    )
+    sns.stripplot(**shared, palette=palette, dodge=dodge, jitter=False, size=3, alpha=0.5)
     ax.set(ylabel=ylabel and ylabel + SCALE, ylim=(min(long["gap"].min(), 0) - 0.01, None))
-    legend_beside(ax)
+    legend_beside(ax, {Patch(color=colour, fill=False): name for name, colour in palette.items()})
     return ax
 
 
@@ -107,10 +110,12 @@ def profile(shares: pd.DataFrame, ax: Axes | None = None, *, legend: bool = True
     """Draw `statistics.performance_profile`: higher and further left is better."""
     ax = axes(ax)
     end = 1.3 * max(shares["score"].max(), 0.1)
+    lines: dict[Artist, str] = {}
     for method, colour in colours(sorted(shares["method"])).items():
         rows = shares[shares["method"] == method]
         x, y = [0, *rows["score"], end], [0, *rows["share"], 1]
-        ax.step(x, y, where="post", color=colour, label=literal(method))
+        (line,) = ax.step(x, y, where="post", color=colour)
+        lines[line] = method
     _gap_scale(ax, "x")
     ax.set(
         xlabel=_measure(shares) + SCALE,
@@ -119,7 +124,7 @@ def profile(shares: pd.DataFrame, ax: Axes | None = None, *, legend: bool = True
         ylim=(0, 1.02),
     )
     if legend:
-        legend_beside(ax)
+        legend_beside(ax, lines)
     return ax
 
 
@@ -133,4 +138,45 @@ def intervals(table: pd.DataFrame, ax: Axes | None = None, *, xlabel: str = "") 
     ax.plot(table["difference"], rows, "o", color="black", markersize=4)
     ax.set_yticks(rows, map(literal, names))
     ax.set(xlabel=xlabel, ylim=(len(table) - 0.5, -0.5))
+    return ax
+
+
+def runtime_distribution(
+    shares: pd.DataFrame, ax: Axes | None = None, *, xlabel: str = "", legend: bool = True
+) -> Axes:
+    """Draw one size of `tables.runtime_distribution`. A cross marks the end of a budget."""
+    ax = axes(ax)
+    lines: dict[Artist, str] = {}
+    for method, colour in colours(shares["method"]).items():
+        rows = shares[shares["method"] == method]
+        (line,) = ax.step(rows["x"], rows["share"], where="post", color=colour)
+        ax.plot(rows["x"].iloc[-1], rows["share"].iloc[-1], "x", color=colour)
+        lines[line] = method
+    ax.set(xscale="log", xlabel=xlabel, ylabel="share of the targets reached", ylim=(0, 1.02))
+    if legend:
+        legend_beside(ax, lines)
+    return ax
+
+
+def critical_difference(
+    ranks: pd.Series, groups: Sequence[Sequence[str]], ax: Axes | None = None
+) -> Axes:
+    """Draw `statistics.mean_ranks`, and join the methods of each of `undecided_groups` by a bar."""
+    ax, palette = axes(ax), colours(ranks.index)
+    count, bars = len(ranks), 0.5 * (len(groups) + 1)
+    for place, (method, rank) in enumerate(ranks.items()):
+        is_left = place < count / 2
+        edge, row = (0.8, place) if is_left else (count + 0.2, count - 1 - place)
+        depth = bars + row + 0.5
+        ax.plot([rank, rank, edge], [0, depth, depth], color=palette[str(method)])
+        side = "right" if is_left else "left"
+        ax.text(edge, depth, f" {literal(method)} ({rank:.2f}) ", ha=side, va="center", size=9)
+    for number, group in enumerate(groups, 1):
+        ax.plot(ranks[list(group)], [0.5 * number] * len(group), "o-", color="black", lw=2.5, ms=4)
+    ax.set(xlim=(0.8, count + 0.2), xticks=range(1, count + 1), yticks=[])
+    ax.set_ylim(bars + (count + 1) // 2, 0)
+    ax.xaxis.tick_top()
+    ax.spines[["left", "bottom", "right"]].set_visible(False)
+    ax.spines["top"].set_visible(True)
+    ax.grid(visible=False)
     return ax

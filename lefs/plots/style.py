@@ -1,9 +1,10 @@
 """One look, and one colour a method, for every figure."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import cycle
 
 import matplotlib as mpl
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 # Okabe and Ito's palette, which stays distinct under colour blindness.
@@ -14,6 +15,7 @@ _METHODS = {
     "pso": "#CC79A7",
     "pso clamped": "#E69F00",
     "auto": "#000000",
+    "neh": "#555555",
     "random": "#999999",
 }
 _OTHERS = ("#56B4E9", "#332288", "#882255", "#999933", "#44AA99", "#661100")
@@ -52,6 +54,7 @@ def axes(ax: Axes | None) -> Axes:
     return pyplot.subplots(layout="constrained")[1]
 
 
-def legend_beside(ax: Axes) -> None:
-    """Put the legend where it covers no data."""
-    ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
+def legend_beside(ax: Axes, names: Mapping[Artist, str]) -> None:
+    """Put a legend where it covers no data."""
+    labels = map(literal, names.values())  # given outright, even one that begins with _ is shown
+    ax.legend(names, labels, loc="upper left", bbox_to_anchor=(1, 1))

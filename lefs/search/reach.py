@@ -14,7 +14,6 @@ from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-import joblib
 import numpy as np
 
 from lefs.search.method import Method, changed_settings
@@ -49,6 +48,12 @@ def random_module_of(value: Any) -> ModuleType | None:
             if vars(module).get(str(getattr(value, "__name__", ""))) is value:
                 return module
     return None
+
+
+def _hash(description: Any) -> str:
+    import joblib  # slow to load, and needed only for the user's code
+
+    return str(joblib.hash(description))
 
 
 def _codes(code: CodeType) -> Iterator[CodeType]:
@@ -113,7 +118,7 @@ class Reach:
     def digest(self) -> str:
         """It begins with "source" if it is alike under every Python, and otherwise with "code"."""
         kind = "source" if self._has_all_sources else "code"
-        return f"{kind} {joblib.hash(self._description)[:12]}"
+        return f"{kind} {_hash(self._description)[:12]}"
 
     def _describe(self, value: Any) -> Any:
         """Return plain data that changes whenever the value does. Functions have none to hash."""
@@ -124,7 +129,7 @@ class Reach:
         if type(value) is tuple:
             return [self._describe(each) for each in value]
         if type(value) in (set, frozenset):
-            return sorted(joblib.hash(self._describe(each)) for each in sorted(value, key=repr))
+            return sorted(_hash(self._describe(each)) for each in sorted(value, key=repr))
         if id(value) in self._seen:
             return "again", self._seen[id(value)][0]
         self._seen[id(value)] = len(self._seen), value

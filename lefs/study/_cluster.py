@@ -82,8 +82,14 @@ def _records(
         with client.as_current(), suppress(TimeoutError):
             distributed.wait(pending, _COUNT_SECONDS, return_when="FIRST_COMPLETED")
         for future in [each for each in pending if each.done()]:
+            try:
+                record = future.result(_COUNT_SECONDS)
+            except TimeoutError:
+                if future.status == "error":  # the run's own
+                    raise
+                break  # its worker was lost with the result, so Dask will compute it again
             pending.remove(future)
-            yield future.result()
+            yield record
 
 
 def _threads(client: Any, scheduler: str) -> int:

@@ -16,7 +16,7 @@ from lefs.search.reach import Reach
 from lefs.store.files import PathLike, csv_text, write_whole
 from lefs.store.native import LawInPython, list_to_json
 from lefs.study._resuming import check_by_running
-from lefs.study.manifest import differences, read_manifest, write_manifest
+from lefs.study.manifest import FIRST_WITH_CPU_TIME, differences, read_manifest, write_manifest
 from lefs.study.protocol import Key, Study, code_of_law
 from lefs.study.records import (
     Layout,
@@ -107,12 +107,14 @@ def opened(
 ) -> Iterator[tuple[dict[Key, Record], Callable[[Record], None]]]:
     """Yield the finished runs, and a function that saves one more and adds it to them."""
     plan, bounds = study._plan(), any(method.gives_bound for method in study.methods.values())
-    layout = Layout(bounds, str(study.objective))
     with _locked(folder):
         _claim(folder, study)
+        manifest = read_manifest(folder / MANIFEST)
+        is_timed = manifest["format_version"] >= FIRST_WITH_CPU_TIME  # a folder keeps its columns
+        layout = Layout(bounds, str(study.objective), is_timed)
         found = read_records(folder / RUNS, folder / HISTORIES)
         done = {r.key: found[r.key] for r in plan if r.key in found and is_honest(found[r.key], r)}
-        check_by_running(plan, done, read_manifest(folder / MANIFEST))
+        check_by_running(plan, done, manifest)
         _store(folder, list(done.values()), layout)  # drops what was torn
         with (folder / HISTORIES).open("ab") as histories, (folder / RUNS).open("ab") as runs:
             synced = time.monotonic()
@@ -129,7 +131,7 @@ def opened(
                     if due:
                         os.fsync(file.fileno())
                         synced = time.monotonic()
-                done[record.key] = record
+                done[record.key] = record if is_timed else record._replace(cpu_seconds=None)
 
             yield done, save
         _store(folder, [done[run.key] for run in plan if run.key in done], layout)

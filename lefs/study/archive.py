@@ -125,6 +125,11 @@ class Archive:
             raise InputError(
                 f"the rows of the experiment {name!r} were altered after it was stored"
             )
+        # The stored runs were timed elsewhere or long ago, whatever this computer is called.
+        records = [
+            each._replace(computer="stored") if each is stored.records.get(each.key) else each
+            for each in records
+        ]
         return as_results(records, study._settings())
 
     def _folder(self, name: str, study: Study) -> Path | None:

@@ -13,12 +13,13 @@ import pandas as pd
 from lefs.model import InputError, Instance, Objective, as_objective, check_whole, evaluate
 from lefs.store.files import PathLike, write_whole
 from lefs.store.native import from_json
-from lefs.study import statistics, tables
+from lefs.study import latex, statistics, tables
 from lefs.study._folder import SHOPS, load
-from lefs.study.latex import escaped
+from lefs.study.latex import Cell
 from lefs.study.protocol import Study
 from lefs.study.published import published_value, shop_named
 from lefs.study.records import Results, split_labels
+from lefs.study.scores import PERCENT
 
 ALL = "all"
 _COLUMNS = ("instance", "method", "jobs", "machines")
@@ -46,55 +47,47 @@ class Comparison:
     caption: str
     decimals: int = 2
 
-    def _cells(self, bold: str, star: str, no_star: str) -> list[list[str]]:
-        """Return each row's size, count and marked means. `bold` has a %s for the number."""
+    def _rows(self) -> list[list[Cell]]:
+        """Return each row's size, count and marked means."""
         rows = []
         for size, means in self.frame.iterrows():
-            row = [str(size), str(self.shops[str(size)])]
+            row = [Cell(str(size)), Cell(str(self.shops[str(size)]))]
             for mean, worse in zip(means, self.worse.loc[str(size)], strict=True):
                 text = "–" if pd.isna(mean) else f"{mean:.{self.decimals}f}"
-                if means.count() > 1 and mean == means.min():
-                    text = bold % text
-                row.append(text + (star if worse else no_star))
+                row.append(Cell(text, means.count() > 1 and mean == means.min(), bool(worse)))
             rows.append(row)
         return rows
+
+    def _cells(self, bold: str, no_star: str) -> list[list[str]]:
+        """Return the rows as text. `bold` has a %s for the number."""
+
+        def marked(cell: Cell) -> str:
+            return (bold % cell.text if cell.bold else cell.text) + (
+                "*" if cell.starred else no_star
+            )
+
+        return [
+            [size.text, count.text, *map(marked, means)] for size, count, *means in self._rows()
+        ]
 
     def _header(self) -> list[str]:
         return ["size", "shops", *map(str, self.frame.columns)]
 
     def to_latex(self, path: PathLike | None = None, label: str | None = None) -> str:
         """Return a `table` with its caption, for the booktabs package, and write it to `path`."""
-        # A star of no width keeps the decimal points in line.
-        rows = self._cells(r"\textbf{%s}", r"\rlap{$^{*}$}", "")
-        body = [" & ".join([escaped(size), *cells]) + r" \\" for size, *cells in rows]
-        if len(body) > 1:
-            body.insert(-1, r"\midrule")
-        lines = [
-            r"\begin{table}",
-            r"\centering",
-            r"\caption{" + escaped(self.caption) + "}",
-            *([r"\label{" + label + "}"] if label else []),
-            r"\smallskip",
-            r"\begin{tabular}{l" + "r" * (len(self._header()) - 1) + "}",
-            r"\toprule",
-            " & ".join(map(escaped, self._header())) + r" \\",
-            r"\midrule",
-            *(line.replace("& –", "& --") for line in body),
-            r"\bottomrule",
-            r"\end{tabular}",
-            r"\end{table}",
-        ]
-        text = "\n".join(lines) + "\n"
+        *sizes, last = self._rows()
+        body = latex.tabular([list(map(Cell, self._header()))], sizes, [last])
+        text = latex.table(body, self.caption, label)
         if path is not None:
             write_whole(path, text)
         return text
 
     def __repr__(self) -> str:
-        table = pd.DataFrame(self._cells("%s", "*", " "), columns=self._header())
+        table = pd.DataFrame(self._cells("%s", " "), columns=self._header())
         return f"{table.to_string(index=False)}\n{self.caption}"
 
     def _repr_html_(self) -> str:
-        rows = self._cells("<b>%s</b>", "*", '<span style="visibility: hidden">*</span>')
+        rows = self._cells("<b>%s</b>", '<span style="visibility: hidden">*</span>')
         table = pd.DataFrame(rows, columns=[html.escape(name) for name in self._header()])
         return f"{table.to_html(index=False, escape=False)}<p>{html.escape(self.caption)}</p>"
 
@@ -258,7 +251,7 @@ def comparison(
     worse = [methods.isin(_worse_than_the_best(each)) for each in by_size.values()]
     used = list(by_size.values())[-1].index  # the row "all", or the only size
 
-    if scores.attrs["measure"] == tables.PERCENT:
+    if scores.attrs["measure"] == PERCENT:
         measure = f"Mean % above the reference for {title}, by size (jobs × machines)."
     else:
         measure = (

@@ -16,6 +16,7 @@ from lefs.study import _old_digests
 from lefs.study.protocol import Study, objective_of
 
 FORMAT_VERSION = 4
+FIRST_WITH_CPU_TIME = 4
 FIRST_WITH_REACH = 4  # the first version whose digests cover all that the user's code reaches
 _DIGEST = re.compile(r"\b(source|code) [0-9a-f]{8,}")
 

@@ -72,6 +72,17 @@ def published_value(shop: Instance, objective: Objective) -> float | None:
     return None
 
 
+def value_by_digest(name: str, digest: str, objective: str) -> float | None:
+    """Return the same for a shop of which a manifest has only the name and the digest."""
+    if not any((row["instance"], row["objective"]) == (name, objective) for row in _rows()):
+        return None
+    shop = shop_named(name)
+    assert shop is not None
+    if digest not in (shop.digest, shop.replace(due=None, weights=None).digest):
+        return None
+    return published_value(shop, as_objective(objective))
+
+
 def best_known(shop: Instance | str, objective: Any = "makespan") -> float:
     """Return the best known value of a published instance.
 

@@ -17,6 +17,7 @@ from lefs.model import Floats, InputError, check_positive
 
 LEVEL = 0.05
 MARGIN = 0.05  # in points of % above the best: a difference that we call negligible
+_MOST_EXACT = 500  # differences; past this, the normal approximation is close
 
 
 def holm(p_values: Any) -> Floats:
@@ -61,13 +62,25 @@ def _differences(scores: pd.DataFrame, first: str, second: str) -> Floats:
     return differences[~np.isnan(differences)]
 
 
-@lru_cache(maxsize=4096)  # with ties, scipy enumerates the signs, and verdicts repeat their pairs
+@lru_cache(maxsize=4096)  # verdicts repeat their pairs
 def _signed_rank(*differences: float) -> tuple[float, float]:
     """Return the rank-biserial effect and the p-value of Wilcoxon's test."""
     untied = np.array([each for each in differences if each != 0])
+    if not len(untied):
+        return 0.0, 1.0
     ranks = stats.rankdata(np.abs(untied))
-    effect = (np.sign(untied) * ranks).sum() / ranks.sum() if len(untied) else 0.0
-    return effect, float(stats.wilcoxon(untied).pvalue) if len(untied) > 1 else 1.0
+    effect = (np.sign(untied) * ranks).sum() / ranks.sum()
+    if len(untied) > _MOST_EXACT:
+        return effect, float(stats.wilcoxon(untied).pvalue)
+    # With equal ranks, scipy's p is exact only for 13 differences. So count every way of the signs.
+    doubled = (2 * ranks).astype(int)
+    smaller_sum = min(doubled[untied > 0].sum(), doubled[untied < 0].sum())
+    chance_of_sum = np.zeros(smaller_sum + 1)
+    chance_of_sum[0] = 1
+    for rank in doubled:
+        chance_of_sum[rank:] += chance_of_sum[:-rank].copy()
+        chance_of_sum /= 2
+    return effect, min(1.0, 2 * float(chance_of_sum.sum()))
 
 
 def _pair(differences: Floats) -> dict[str, float]:
@@ -120,6 +133,13 @@ def pairs(scores: pd.DataFrame, which: Iterable[tuple[str, str]] | None = None) 
     return table.assign(holm=holm(table["p"]))
 
 
+def _winners(scores: pd.DataFrame) -> set[tuple[str, str]]:
+    """Return `significant_pairs`, if Friedman's test finds that the methods differ at all."""
+    if scores.shape[1] > 2 and friedman(scores)["p"] >= LEVEL:
+        return set()
+    return significant_pairs(scores)
+
+
 def verdict(scores: pd.DataFrame, better: Iterable[str], worse: Iterable[str]) -> str:
     """Judge the claim that each of `better` beats each of `worse`, at the 5% level.
 
@@ -127,9 +147,7 @@ def verdict(scores: pd.DataFrame, better: Iterable[str], worse: Iterable[str]) -
     significant against it. Otherwise it "cannot be told". Holm's correction covers all pairs of
     columns, and Friedman's test must first find that the methods differ.
     """
-    if scores.shape[1] > 2 and friedman(scores)["p"] >= LEVEL:
-        return "cannot be told"
-    winners, claimed = significant_pairs(scores), set(product(better, worse))
+    winners, claimed = _winners(scores), set(product(better, worse))
     if unknown := {name for pair in claimed for name in pair} - set(scores.columns):
         raise InputError(f"the scores have no method called {min(unknown)!r}")
     if any((b, a) in winners for a, b in claimed):
@@ -158,20 +176,46 @@ def equivalence(scores: pd.DataFrame, first: str, second: str, margin: float = M
 
 
 def ranking(scores: pd.DataFrame, margin: float | None = None) -> str:
-    """Order methods by mean score, with "<" between neighbours that differ significantly.
+    """Order the methods, with "<" between neighbours that differ significantly, as in `verdict`.
 
+    They go by mean score, but none stands before one that beats it: an outlier can reverse means.
     Given a `margin`, other neighbours get "≈" if `equivalence` shows them level, and "?" if the
     data show neither. With none they all get "≈", which then means only that no difference showed.
     """
-    order = list(scores.mean().sort_values(kind="stable").index)
-    winners = significant_pairs(scores)
+    left, winners = list(scores.mean().sort_values(kind="stable").index), _winners(scores)
+    order = []
+    while left:
+        unbeaten = [each for each in left if not any((other, each) in winners for other in left)]
+        order.append((unbeaten or left)[0])  # methods can beat each other in a circle
+        left.remove(order[-1])
 
     def sign(first: str, second: str) -> str:
         if (first, second) in winners:
             return "<"
+        if (second, first) in winners:
+            return ">"
         return "≈" if margin is None or equivalence(scores, first, second, margin)["level"] else "?"
 
     return str(order[0]) + "".join(f" {sign(a, b)} {b}" for a, b in pairwise(order))
+
+
+def mean_ranks(scores: pd.DataFrame) -> pd.Series:
+    """Return each method's mean rank over the instances, the best first. Ties share their ranks."""
+    return scores.dropna().round(9).rank(axis=1).mean().sort_values(kind="stable")
+
+
+def undecided_groups(scores: pd.DataFrame) -> list[list[str]]:
+    """Return the largest groups of methods in which `pairs` finds no significant difference.
+
+    Two methods share a group exactly when their `holm` is not below the level.
+    """
+    groups = [frozenset(scores.columns)]
+    for pair in significant_pairs(scores):
+        parts = {group - {one} if group >= {*pair} else group for group in groups for one in pair}
+        groups = [group for group in parts if not any(group < other for other in parts)]
+    order = list(mean_ranks(scores).index)
+    places = sorted(sorted(map(order.index, group)) for group in groups if len(group) > 1)
+    return [[order[place] for place in group] for group in places]
 
 
 def performance_profile(scores: pd.DataFrame) -> pd.DataFrame:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.stats import qmc
 
+from lefs.heuristics import PSO, SA
 from lefs.heuristics.settings import Setting, settings_of, with_settings
 from lefs.model import InputError, Instance, check_whole
 from lefs.search import Method
@@ -153,11 +154,36 @@ def spread_settings(table: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
     return table.assign(**{name: [each[name].value for each in settings] for name in names})
 
 
+def _has_usual_meaning(method: Method, name: str) -> bool:
+    """Whether a setting acts in this method, and as the same thing as in most others."""
+    if isinstance(method, SA):
+        # Stepping keys is another search, in which L is the step and no temperature.
+        is_idle = {"hot": method.cooling != "geometric", "L": method.temperature is not None}
+        return method.move != "keys" and not is_idle.get(name)
+    if isinstance(method, PSO) and name == "speed":
+        return method.clamp  # otherwise it sets only the first velocities
+    return True
+
+
+def judged(table: pd.DataFrame, name: str) -> pd.DataFrame:
+    """Return the rows of a race by which a setting is judged: where it acts, with one meaning."""
+    if "settings" not in table:
+        return table
+    is_usual = [_has_usual_meaning(method, name) for method in table["settings"]]
+    return table[is_usual] if any(is_usual) else table
+
+
 def importance(table: pd.DataFrame, names: Sequence[str], bins: int = 4) -> pd.Series:
-    """Return the share of the variance in the rank of `gap` that each setting explains alone."""
-    ranks, shares = table["gap"].rank(), {}
+    """Return the share of the variance in the rank of `gap` that each setting explains alone.
+
+    Each is measured on the rows that `judged` gives.
+    """
+    shares = {}
     for name in names:
-        values = table[name]
-        groups = values if values.nunique() <= bins else pd.qcut(values.rank(method="first"), bins)
-        shares[name] = ranks.groupby(groups, observed=True).transform("mean").var() / ranks.var()
+        rows = judged(table, name)
+        ranks, values = rows["gap"].rank(), rows[name]
+        if values.dtype.kind in "if" and values.nunique() > bins:
+            values = pd.qcut(values.rank(method="first"), bins)
+        explained = ranks.groupby(values.astype(str)).transform("mean").var()
+        shares[name] = explained / ranks.var() if ranks.var() > 0 else 0.0
     return pd.Series(shares).sort_values(ascending=False, kind="stable")

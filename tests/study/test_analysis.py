@@ -68,7 +68,7 @@ def test_tables_worked_by_hand(tmp_path):
     table.to_latex(tmp_path / "t.tex")
     table.to_csv(tmp_path / "t.csv")
     assert (
-        r"x & 102.0 & \bfseries 100.0 & \bfseries 101.0 & 101.0" in (tmp_path / "t.tex").read_text()
+        r"x & 102.0 & \textbf{100.0} & \textbf{101.0} & 101.0" in (tmp_path / "t.tex").read_text()
     )
     assert r"a\_1" in (tmp_path / "t.tex").read_text()
     assert (tmp_path / "t.csv").read_text().splitlines()[1:] == [

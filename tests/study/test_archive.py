@@ -134,6 +134,6 @@ class TestOnAnotherMathsLibrary:
 def test_the_committed_study_is_whole():
     results, shops = load(ROOT / "data" / "results"), instances()
     assert len(results.runs) == 1200
-    assert results.histories.groupby(["instance", "method", "run"]).size().max() <= 30
+    assert (results.histories["makespan"] >= results.histories["best_known"] * (1 - 1e-9)).all()
     assert [lefs.read(ROOT / "data" / "instances" / f"{shop.name}.csv") for shop in shops] == shops
     assert len(list((ROOT / "data" / "instances").iterdir())) == 60

@@ -79,7 +79,10 @@ def test_dask_carries_the_objective():
     with distributed.LocalCluster(n_workers=1, **options) as cluster:
         there = run(small(), scheduler=cluster.scheduler_address, progress=False).runs
     assert_frame_equal(
-        *(each.drop(columns="seconds") for each in (there, run(small(), **QUIET).runs))
+        *(
+            each.filter(regex="^(?!.*seconds|computer)")
+            for each in (there, run(small(), **QUIET).runs)
+        )
     )
 
 

@@ -139,7 +139,7 @@ def test_a_method_that_never_repeats_carries_on_with_a_warning(tmp_path):
 
 def test_workers_and_the_command_give_the_same_rows_under_the_methods_own_names(folder):
     names = "sampled", "with_extra", "Warm", "Warm,heat=3", "sampled,extra=1"
-    alone = studied(folder, *names, out=None).drop(columns="seconds")
+    alone = studied(folder, *names, out=None).filter(regex="^(?!.*seconds|computer)")
     labels = ["sampled", "sampled(extra=4)", "Warm", "Warm(heat=3)", "sampled(extra=1)"]
     assert list(alone["method"].unique()) == labels
     assert alone.query("method == 'sampled'")["sequence"].is_unique
@@ -149,8 +149,8 @@ def test_workers_and_the_command_give_the_same_rows_under_the_methods_own_names(
         [*line, *(f"{folder}/my_file.py:{n}" for n in names)], capture_output=True
     )
     assert b"one core" not in done.stderr and done.returncode == 0
-    assert_frame_equal(load(folder / "out").runs.drop(columns="seconds"), alone)
-    assert_frame_equal(studied(folder, *names).drop(columns="seconds"), alone)
+    assert_frame_equal(load(folder / "out").runs.filter(regex="^(?!.*seconds|computer)"), alone)
+    assert_frame_equal(studied(folder, *names).filter(regex="^(?!.*seconds|computer)"), alone)
 
 
 def test_a_worker_sees_a_global_as_it_is_here(tmp_path, monkeypatch):

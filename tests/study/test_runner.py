@@ -27,7 +27,7 @@ def slow(shop, search):
 
 
 def steady(runs):
-    return runs.drop(columns="seconds")
+    return runs.drop(columns=["seconds", "cpu_seconds", "computer"], errors="ignore")
 
 
 def small(**changes):
@@ -96,7 +96,10 @@ def test_rows_do_not_depend_on_workers_or_order(tmp_path):
     part = run(small(sizes=[8], methods=["ga:iterations=2"]), workers=1, progress=False).runs
     assert len(steady(part).merge(steady(alone.runs))) == len(part) == 4
     header = (tmp_path / "runs.csv").read_text().split("\n")[0]
-    assert header == "instance,method,run,seed,makespan,evaluations,seconds,sequence"
+    assert (
+        header
+        == "instance,method,run,seed,makespan,evaluations,seconds,sequence,cpu_seconds,computer"
+    )
 
 
 @needs_posix

@@ -73,7 +73,7 @@ def test_tables_worked_by_hand(tmp_path):
     assert r"a\_1" in (tmp_path / "t.tex").read_text()
     assert (tmp_path / "t.csv").read_text().splitlines()[1:] == [
         "x,102.0,100.0,101.0,101.0",
-        "Average CPU time (s),2,,2,",
+        "Average time on the clock (s),2,,2,",
     ]
     assert "<b>" not in table._repr_html_()
 

@@ -6,7 +6,8 @@ import numpy as np
 
 import lefs
 from benchmarks.rows import Rows
-from lefs.kernels import clock, evaluate, timing_of
+from lefs.compiling import clock
+from lefs.kernels import evaluate, timing_of
 from lefs.model import as_objective
 
 OBJECTIVES = ["makespan", "total-tardiness"]

@@ -3,6 +3,7 @@
 import ast
 import graphlib
 import importlib
+import re
 import subprocess
 import sys
 
@@ -18,20 +19,20 @@ MAY_IMPORT = {
     "objectives": "model",
     "store": "model learning",
     "parallel": "model",
-    "kernels": "progress model",
-    "search": "paper progress model kernels",
-    "heuristics": "paper model kernels search",
-    "ahead": "model kernels search",
-    "solver": "model kernels search ahead",
-    "plant": "paper headings model kernels search ahead solver",
+    "compiling": "progress model",
+    "kernels": "model compiling",
+    "search": "paper progress model compiling kernels",
+    "heuristics": "paper model compiling kernels search",
+    "solver": "model compiling kernels search",
+    "plant": "paper headings model compiling kernels search solver",
     "plots": "headings model parallel plant search",
     "io": "headings model learning store search plant plots",
     "solving": "paper model store search heuristics solver plant",
     "fitting": "headings model learning search plant plots io",
-    "fronts": "progress model kernels search solving",
+    "fronts": "progress model compiling kernels search solving",
     "notebook": "progress model plots io",
-    "study": "__init__ paper progress kernels model learning store search heuristics io solving",
-    "cli": "__init__ model kernels ahead store objectives search io fitting plant solving",
+    "study": "__init__ paper progress compiling model learning store search heuristics io solving",
+    "cli": "__init__ model compiling kernels store objectives search io fitting plant solving",
     "__main__": "cli",
     "__init__": "paper model learning objectives search heuristics solving "
     "parallel plant solver io fitting fronts",
@@ -41,7 +42,7 @@ FOLDERS = {
     "io": ["cells", "tables", "workbooks", "benchmarks", "plans", "floor"],
     "solver": ["local", "bounds", "labels", "guided", "proofs"],
 }
-EXTENSIONS = ("io", "fitting", "fronts", "solver", "plant", "parallel", "headings", "ahead", "cli")
+EXTENSIONS = ("io", "fitting", "fronts", "solver", "plant", "parallel", "headings", "cli")
 OTHERS = {"_replace", "_fields", "_exit"}  # of named tuples, and of `os`
 
 
@@ -215,12 +216,7 @@ def test_every_public_name_is_there(package):
     assert all(hasattr(module, name) for name in module.__all__)
 
 
-def test_moved_modules_keep_their_old_names():
-    code = """
-from lefs.io.export import export
-from lefs.io.files import write_whole
-from lefs.solver.classical import RULES
-import pickle, lefs
-assert export is lefs.export and pickle.loads(b"clefs.solver.ig\\nIG\\n.") is lefs.IG
-"""
-    subprocess.run([sys.executable, "-c", code], check=True)
+def test_numbas_private_parts_are_used_in_one_file():
+    private = re.compile(r"numba\.core|llvmlite|_nrt|add_overload|\.overloads")
+    using = [name for name, tree in MODULES.items() if private.search(ast.unparse(tree))]
+    assert using == ["lefs.compiling.numba_adapter"]

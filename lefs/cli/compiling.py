@@ -9,8 +9,8 @@ import numpy as np
 
 import lefs
 from lefs.cli.terminal import say
+from lefs.compiling.jit import rehearsing
 from lefs.kernels import new_states, timing_of, values
-from lefs.kernels.jit import rehearsing
 from lefs.model import as_objective
 
 _UNTIL_LAGS_ARE_PRICED = 10_000_000  # evaluations, at 100 × 3
@@ -26,6 +26,10 @@ def add_compile(parser: argparse.ArgumentParser) -> None:
 
 def _by_work_done(p: float, W: float) -> float:
     return float(p * (1 + W) ** -0.1)
+
+
+def _by_start(p: float, t: float) -> float:
+    return p + t / 100
 
 
 def _insert_one(_: lefs.Instance, search: lefs.Search) -> None:
@@ -62,7 +66,7 @@ def _solve_each_kind() -> None:
 
 
 def _compile() -> int:
-    from lefs.ahead.processes import side_by_side  # `lefs study` does without it
+    from lefs.compiling.processes import side_by_side  # `lefs study` does without it
 
     began = time.perf_counter()
     with side_by_side() as make_ready:
@@ -71,6 +75,7 @@ def _compile() -> int:
         make_ready(missing)
     # These come to their loops too late to be rehearsed as Python.
     lefs.solve(lefs.generate(100, 3, seed=0), evaluations=_UNTIL_LAGS_ARE_PRICED)
+    lefs.solve(_small_shop(lefs.learning.Custom(_by_start)), "exact")
     for jobs in (5, 12):
         shop = lefs.with_due_dates(lefs.generate(jobs, 3, seed=0), seed=0)
         lefs.pareto(shop, ["makespan", "total-tardiness"])

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from lefs.kernels import BlackBox, Timing, advance, kernel, new_states, step
+from lefs.compiling import kernel, step
+from lefs.kernels import BlackBox, Timing, advance, new_states
 from lefs.model import Floats, Instance, Ints
 from lefs.model.custom_law import Custom
 from lefs.model.evaluation import job_completions

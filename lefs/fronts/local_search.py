@@ -7,8 +7,8 @@ Both evaluate whole sequences, and so assume nothing of the law, the rules or th
 
 import numpy as np
 
+from lefs.compiling import kernel
 from lefs.fronts.run import Run
-from lefs.kernels import kernel
 from lefs.model import Floats, Instance, Ints
 
 _BATCH = 200  # about this many neighbours are evaluated at once

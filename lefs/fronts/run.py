@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
+from lefs.compiling import clock
 from lefs.fronts.completions import completions
 from lefs.fronts.dominance import Archive
-from lefs.kernels import clock, cost_of, timing_of
+from lefs.kernels import cost_of, timing_of
 from lefs.model import Floats, InputError, Instance, Ints, Objective
 from lefs.model.objectives import is_built_in
 from lefs.search import call_users_code

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lefs.kernels import Timing, kernel, quick_argsort, run_through, step
+from lefs.compiling import kernel, step
+from lefs.kernels import Timing, quick_argsort, run_through
 from lefs.kernels.moves import shift
 from lefs.model import Flags, Floats, Ints
 

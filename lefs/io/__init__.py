@@ -1,17 +1,13 @@
 """Reading shops from files, and writing shops and schedules."""
 
-import sys
-
 from lefs.io.choices import Reading
 from lefs.io.intake import check_due_dates
 from lefs.io.notes import ReadError, ReadWarning, doubts
 from lefs.io.orders_in_words import order_lines
-from lefs.io.plans import export, schedules, wording
 from lefs.io.plans.changes import change_table, changes
 from lefs.io.plans.findings import findings, job_table, machine_use
 from lefs.io.readers import read, read_all, reading, readings
 from lefs.io.writers import write
-from lefs.store import files, native, specs
 
 __all__ = [
     "ReadError",
@@ -31,7 +27,3 @@ __all__ = [
     "readings",
     "write",
 ]
-
-# Programs may know these modules by their names in this package.
-for _module in (export, files, native, schedules, specs, wording):
-    sys.modules[f"{__name__}.{_module.__name__.rpartition('.')[2]}"] = _module

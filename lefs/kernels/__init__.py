@@ -1,7 +1,6 @@
 """The model's fast twin: one compiled step, and the loops and speed tricks built on it."""
 
 from lefs.kernels.costs import WithCosts
-from lefs.kernels.jit import clock, cpu_clock, is_compiling, kernel, overridable, step, uncharged
 from lefs.kernels.prefix import advance, evaluate, new_states, run_through, spent, value, values
 from lefs.kernels.rules import ReversibleWithRules
 from lefs.kernels.sorting import quick_argsort

@@ -5,7 +5,7 @@ scipy's solver gives no prices, takes no warm start and cannot be paused; the bo
 
 import numpy as np
 
-from lefs.kernels.jit import kernel
+from lefs.compiling import kernel
 from lefs.model import Floats, Ints
 
 

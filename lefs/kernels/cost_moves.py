@@ -10,6 +10,7 @@ The plane needs the traits `REGULAR`, `PLAIN_SHOP` and `TIMES_BY_SET`, and is le
 
 import numpy as np
 
+from lefs.compiling import kernel, step
 from lefs.kernels.costs import (
     WORST_LATENESS,
     WithCosts,
@@ -18,7 +19,6 @@ from lefs.kernels.costs import (
     lateness,
     lateness_cost,
 )
-from lefs.kernels.jit import kernel, step
 from lefs.kernels.laws import clear, copy, depends_on_set
 from lefs.kernels.moves import Scratch, shift
 from lefs.kernels.prefix import advance, spent, value

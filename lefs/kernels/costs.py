@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lefs.kernels.jit import step
+from lefs.compiling import step
 from lefs.kernels.laws import LawTiming, duration, later, record, remember, state_size
 from lefs.kernels.rules import WithRules, blocks, has_rules, same_setting, set_up, setting
 from lefs.model import Floats, Instance, Objective

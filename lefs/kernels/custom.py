@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lefs.kernels.compiling import Native, compiled
-from lefs.kernels.jit import LAW, call_law, kernel, step
+from lefs.compiling import kernel, step
+from lefs.compiling.numba_adapter import LAW, call_law
+from lefs.compiling.traced_law import Native, compiled
 from lefs.model import Floats, Instance
 from lefs.model.custom_law import Custom, TimesAt
 

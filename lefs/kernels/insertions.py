@@ -1,6 +1,6 @@
 """The value of a partial sequence with one more job, at each of its places."""
 
-from lefs.kernels.jit import kernel
+from lefs.compiling import kernel
 from lefs.kernels.laws import is_reversible
 from lefs.kernels.moves import Scratch, joined, retreat
 from lefs.kernels.prefix import advance, value

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lefs.compiling import overridable, step
 from lefs.kernels.custom import ByCustom, by_custom, least_times
-from lefs.kernels.jit import overridable, step
 from lefs.kernels.pieces import ByPieces, by_pieces
 from lefs.model import Floats, Instance, Ints
 from lefs.model.arrays import exact_parts

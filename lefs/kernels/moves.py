@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lefs.kernels.jit import kernel, overridable, step
+from lefs.compiling import kernel, overridable, step
 from lefs.kernels.laws import clear, copy, duration, is_reversible, later
 from lefs.kernels.prefix import advance, new_states, value
 from lefs.kernels.rules import has_rules

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lefs.kernels.jit import step
+from lefs.compiling import step
 from lefs.model import Flags, Floats, Instance, Ints
 from lefs.model.pieces import ONE_BY_ONE, Pieces
 

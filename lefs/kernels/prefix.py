@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from lefs.kernels.jit import kernel, overridable, step
+from lefs.compiling import kernel, overridable, step
 from lefs.kernels.laws import clear, duration, later, record, remember, state_size
 from lefs.kernels.rules import blocks, has_rules, set_up
 from lefs.kernels.timing import BlackBox, Timing

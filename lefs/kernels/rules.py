@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lefs.kernels.jit import overridable, step
+from lefs.compiling import overridable, step
 from lefs.kernels.laws import (
     LawTiming,
     duration,

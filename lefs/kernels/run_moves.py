@@ -4,7 +4,7 @@ There, neighbours that suit each other save setups, and moving one job at a time
 It assumes what the tails of `moves` do.
 """
 
-from lefs.kernels.jit import kernel, step
+from lefs.compiling import kernel, step
 from lefs.kernels.laws import copy
 from lefs.kernels.moves import GAIN, Scratch, joined, refresh, retreat, shift
 from lefs.kernels.prefix import advance

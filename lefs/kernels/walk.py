@@ -5,7 +5,7 @@ A sweep goes from left to right, so that a move spoils only the heads and tails 
 
 import numpy as np
 
-from lefs.kernels.jit import kernel, step
+from lefs.compiling import kernel, step
 from lefs.kernels.laws import ByPosition, copy
 from lefs.kernels.moves import Scratch, joined, refresh, retreat, shift, swapped
 from lefs.kernels.prefix import advance

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lefs.kernels import kernel, step
+from lefs.compiling import kernel, step
 from lefs.kernels.laws import copy
 from lefs.kernels.moves import shift
 from lefs.model import Floats, Ints

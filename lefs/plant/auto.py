@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from lefs.ahead.rehearsal import first_jobs
 from lefs.model import Floats, Ints
 from lefs.plant import sweeps
 from lefs.plant.annealing import Stretch, Tiebreak, anneal_sequence, anneal_stages
@@ -15,6 +14,7 @@ from lefs.plant.starts import starting_orders
 from lefs.search import TOLERANCE, Method
 from lefs.search.running import run
 from lefs.solver import Auto
+from lefs.solver.rehearsal import first_jobs
 from lefs.solver.team import together
 
 _LINE_SHARE = 0.5

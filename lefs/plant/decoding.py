@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lefs.kernels import kernel, step
+from lefs.compiling import kernel, step
 from lefs.kernels.costs import lateness, lateness_cost
 from lefs.kernels.laws import duration, later, state_size
 from lefs.model import Floats, Ints

@@ -7,7 +7,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from lefs.kernels import BlackBox, clock
+from lefs.compiling import clock
+from lefs.kernels import BlackBox
 from lefs.model import MAKESPAN, Floats, Ints, Objective
 from lefs.plant.decoding import (
     DECODINGS,

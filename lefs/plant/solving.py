@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lefs.ahead.rehearsal import rehearsed
+from lefs.compiling.processes import rehearsed
 from lefs.model import MAKESPAN, InputError, Ints, Objective
 from lefs.model.arrays import frozen
 from lefs.model.objectives import is_built_in

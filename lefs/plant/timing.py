@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lefs.kernels import step
+from lefs.compiling import step
 from lefs.kernels.costs import Terms, terms_of
 from lefs.kernels.laws import ByPosition, WithFixed, later
 from lefs.kernels.pieces import pieces_timing

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from types import FrameType
 from typing import Any
 
-from lefs.kernels import is_compiling
+from lefs.compiling import is_compiling
 
 
 def call_users_code(function: Callable[..., Any], *arguments: Any) -> Any:

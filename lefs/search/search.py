@@ -9,7 +9,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from lefs.kernels import BlackBox, Traits, clock, cost_of, evaluate, timing_of, traits_of
+from lefs.compiling import clock
+from lefs.kernels import BlackBox, Traits, cost_of, evaluate, timing_of, traits_of
 from lefs.kernels.insertions import insertions
 from lefs.kernels.moves import Scratch, new_scratch
 from lefs.kernels.prefix import makespans

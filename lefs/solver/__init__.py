@@ -12,10 +12,7 @@
 Several threads work as a `team`.
 """
 
-import sys
-
 from lefs.solver.exact import Auto, Exact
-from lefs.solver.local import classical, ig, neh
 from lefs.solver.local.classical import RULES as RULES
 from lefs.solver.local.ig import IG
 from lefs.solver.local.neh import NEH
@@ -23,8 +20,3 @@ from lefs.solver.local.neh import NEH
 __all__ = ["IG", "NEH", "Auto", "Exact"]
 
 SEARCHES = Auto, Exact, IG, NEH
-
-# Programs and pickles may know these modules by the shorter names.
-sys.modules["lefs.solver.classical"] = classical
-sys.modules["lefs.solver.ig"] = ig
-sys.modules["lefs.solver.neh"] = neh

@@ -10,8 +10,9 @@ from typing import Any, ClassVar
 import numpy as np
 
 import lefs.solver.portfolio as portfolio
-from lefs.ahead.rehearsal import Rehearsal, rehearsed
-from lefs.kernels import BlackBox, Traits, WithCosts, uncharged
+from lefs.compiling import uncharged
+from lefs.compiling.processes import rehearsed
+from lefs.kernels import BlackBox, Traits, WithCosts
 from lefs.kernels.custom import seconds_for_table
 from lefs.model import MAKESPAN, Floats, Instance, Objective, check_positive, check_whole
 from lefs.model.pieces import Pieces
@@ -26,6 +27,7 @@ from lefs.solver.local.annealing import cool
 from lefs.solver.local.ig import IG, work_budget
 from lefs.solver.local.neh import construct, starting_order
 from lefs.solver.portfolio import Shares
+from lefs.solver.rehearsal import Rehearsal
 from lefs.solver.team import together
 from lefs.solver.turns import Steps, complete, for_a_while, interleave, iterate
 

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from lefs.kernels import cpu_clock
+from lefs.compiling import cpu_clock
 from lefs.model import MAKESPAN, Objective, evaluate
 from lefs.search.result import HISTORY_COLUMNS, Point, value_column
 from lefs.solving import solve

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 import lefs
-from lefs.kernels import compiling, evaluate, timing_of
+from lefs.compiling import traced_law
+from lefs.kernels import evaluate, timing_of
 from lefs.learning import Custom
 
 pytestmark = pytest.mark.filterwarnings("error")  # a law that is left in Python warns
@@ -20,9 +21,9 @@ ORDERS = np.array(list(itertools.permutations(range(4))))
 @pytest.fixture
 def compilations(monkeypatch):
     """Gives the number of laws that have been compiled, from a fresh start."""
-    compiling._compile.cache_clear()
+    traced_law._compile.cache_clear()
     monkeypatch.setitem(globals(), "INDEX", INDEX)
-    return lambda: compiling._compile.cache_info().misses
+    return lambda: traced_law._compile.cache_info().misses
 
 
 def shop_of(function):

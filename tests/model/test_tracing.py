@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lefs
+from lefs.compiling.numba_adapter import LAW
+from lefs.compiling.traced_law import compiled, rounded
 from lefs.kernels import cost_of, timing_of
-from lefs.kernels.compiling import compiled, rounded
-from lefs.kernels.jit import LAW
 from lefs.learning import Custom
 
 pytestmark = pytest.mark.filterwarnings("error")  # a law that is left in Python warns

@@ -1,6 +1,7 @@
 """A solve leaves its process as it found it, and does not depend on the compile cache."""
 
 import os
+import shutil
 import subprocess
 import sys
 
@@ -67,7 +68,14 @@ def test_ctrl_c_during_the_commands_imports_prints_no_traceback(tmp_path):
     assert "KeyboardInterrupt" in python("from lefs import read", PYTHONPATH=str(tmp_path))[2]
 
 
-def test_a_cached_run_does_not_load_the_compiler(tmp_path):
-    code = EVALUATE + "; import sys; print('numba.np.arraymath' in sys.modules)"
-    assert python(code, NUMBA_CACHE_DIR=str(tmp_path)) == (0, "8.0\nTrue\n", "")
-    assert python(code, NUMBA_CACHE_DIR=str(tmp_path)) == (0, "8.0\nFalse\n", "")
+def test_an_edit_to_the_model_is_compiled_and_replaces_the_cached_code(tmp_path):
+    shutil.copytree(ROOT / "lefs", tmp_path / "lefs", ignore=shutil.ignore_patterns("__pycache__"))
+    code = f"import sys; sys.path.insert(0, {str(tmp_path)!r}); {EVALUATE}"
+    cached = []
+    for edited in ("io/notes.py", "io/notes.py", "model/pieces.py"):
+        with (tmp_path / "lefs" / edited).open("a") as file:
+            file.write("# an edit\n")
+        assert python(code, NUMBA_CACHE_DIR=str(tmp_path / "cache")) == (0, "8.0\n", "")
+        (file,) = (tmp_path / "cache").rglob("*.nbi")
+        cached.append(file.name)
+    assert cached[0] == cached[1] != cached[2]

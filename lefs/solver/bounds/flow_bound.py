@@ -20,7 +20,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lefs.kernels import Traits, evaluate, kernel
+from lefs.compiling import kernel
+from lefs.kernels import Traits, evaluate
 from lefs.kernels.assignment import assign
 from lefs.kernels.custom import least_times
 from lefs.kernels.laws import ByPosition, lookup, table_of

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lefs.kernels import kernel, step
+from lefs.compiling import kernel, step
 from lefs.model import Floats
 from lefs.search import Search
 from lefs.solver.bounds.lag_table import UNREACHED, Float32s, Grid, Stage, at_least_zero, ramp

@@ -16,7 +16,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lefs.kernels import Traits, kernel, step
+from lefs.compiling import kernel, step
+from lefs.kernels import Traits
 from lefs.model import Floats
 from lefs.search import Search
 from lefs.solver.bounds.flow_bound import Certificate

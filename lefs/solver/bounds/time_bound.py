@@ -14,7 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lefs.kernels import Traits, kernel, step
+from lefs.compiling import kernel, step
+from lefs.kernels import Traits
 from lefs.kernels.cost_moves import trace_slopes
 from lefs.kernels.costs import COST_SUM, Terms, job_cost
 from lefs.kernels.moves import new_scratch

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lefs.kernels import kernel, step
+from lefs.compiling import kernel, step
 from lefs.model import Flags, Ints
 
 Int32s = NDArray[np.int32]

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lefs.kernels import Timing, advance, kernel, step
+from lefs.compiling import kernel, step
+from lefs.kernels import Timing, advance
 from lefs.kernels.laws import copy
 from lefs.kernels.rules import same_setting, setting
 from lefs.model import Flags, Floats, Ints

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lefs.kernels import Traits, overridable
+from lefs.compiling import overridable
+from lefs.kernels import Traits
 from lefs.kernels.costs import COST_SUM, WORST_LATENESS, Terms, lateness_cost
 from lefs.kernels.laws import later
 from lefs.model import Flags, Floats, Ints

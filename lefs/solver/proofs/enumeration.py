@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from lefs.kernels import Timing, advance, kernel, new_states, step, value
+from lefs.compiling import kernel, step
+from lefs.kernels import Timing, advance, new_states, value
 from lefs.model import Floats, Ints
 from lefs.solver.bounds.flow_bound import Relaxation
 from lefs.solver.turns import Steps

@@ -4,14 +4,10 @@ This is only a forecast, and changes no result. A kernel that it misses is compi
 """
 
 import time
-from collections.abc import Callable
-from contextlib import AbstractContextManager, suppress
 from typing import Any
 
 import numpy as np
 
-from lefs.ahead.processes import processes, side_by_side
-from lefs.kernels.jit import before_compiling, is_rehearsing, rehearsing
 from lefs.model import Instance, Objective
 from lefs.search import Search
 from lefs.search.budget import Budget
@@ -63,21 +59,3 @@ class Rehearsal(Search):
         super().charge(self.chunk, iterations=iterations)
         if time.perf_counter() > self._end:
             self.stop("time_limit")
-
-
-def rehearsed(rehearse: Callable[[], Any]) -> AbstractContextManager[None]:
-    """If the block has to compile a kernel, compile side by side all that `rehearse` calls."""
-
-    if is_rehearsing():  # for many runs at once
-        rehearse()
-
-    def foresee() -> None:
-        if processes() == 1:
-            return
-        with side_by_side() as make_ready:
-            # The real run will meet any fault that matters, and say so.
-            with rehearsing() as missing, suppress(Exception), np.errstate(all="ignore"):
-                rehearse()
-            make_ready(missing)
-
-    return before_compiling(foresee)

@@ -11,12 +11,15 @@ import subprocess
 import sys
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
 from threading import Thread
 
-from lefs.kernels.builds import Build
-from lefs.kernels.notice import compiling
+import numpy as np
+
+from lefs.compiling.jit import before_compiling, is_rehearsing, rehearsing
+from lefs.compiling.notice import compiling
+from lefs.compiling.numba_adapter import Build
 from lefs.model import InputError
 
 _MOST_PROCESSES = 8
@@ -28,7 +31,7 @@ def processes() -> int:
         if not given.isdecimal() or int(given) < 1:
             raise InputError(f"LEFS_COMPILE_PROCESSES must be a count, 1 or more, not {given!r}")
         return int(given)
-    is_worker = multiprocessing.parent_process() is not None  # its like fill the other cores
+    is_worker = multiprocessing.parent_process() is not None  # other workers use the other cores
     if is_worker or getattr(sys, "frozen", False) or not sys.executable:
         return 1
     from joblib import cpu_count  # it knows of a container's quota
@@ -44,7 +47,7 @@ class _Helper:
 
         paths = os.pathsep.join(str(Path(each).resolve()) for each in sys.path)
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "lefs.ahead.helper"],
+            [sys.executable, "-P", "-m", "lefs.compiling.helper"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -121,3 +124,20 @@ def side_by_side() -> Iterator[Callable[[list[Build]], None]]:
                 helpers.append(_Helper())
                 stack.callback(helpers[-1].end)
         yield lambda builds: _compile(builds, helpers) if builds else None
+
+
+def rehearsed(rehearse: Callable[[], object]) -> AbstractContextManager[None]:
+    """If the block has to compile a kernel, compile side by side all that `rehearse` calls."""
+    if is_rehearsing():  # for many runs at once
+        rehearse()
+
+    def foresee() -> None:
+        if processes() == 1:
+            return
+        with side_by_side() as make_ready:
+            # The real run will meet any fault that matters, and say so.
+            with rehearsing() as missing, suppress(Exception), np.errstate(all="ignore"):
+                rehearse()
+            make_ready(missing)
+
+    return before_compiling(foresee)

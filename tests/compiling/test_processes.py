@@ -9,15 +9,15 @@ import pytest
 from nbclient import NotebookClient
 from oracle import needs_posix
 
-from lefs.ahead.processes import processes
+from lefs.compiling.processes import processes
 from lefs.model import InputError
 
 # Three small kernels. It prints their results, and how many this process compiled itself.
 THREE_KERNELS = """
 import numpy as np, psutil
-from lefs.ahead.rehearsal import rehearsed
+from lefs.compiling.processes import rehearsed
 from lefs.fronts.local_search import neighbours
-from lefs.kernels.builds import Build
+from lefs.compiling.numba_adapter import Build
 
 def calls():
     places = np.array([0, 2])

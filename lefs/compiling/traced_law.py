@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lefs.kernels.jit import uncharged
-from lefs.kernels.tracing import Call, Number, Untraceable, trace, with_stand_ins
+from lefs.compiling.clocks import uncharged
+from lefs.compiling.tracing import Call, Number, Untraceable, trace, with_stand_ins
 from lefs.model import Floats
 from lefs.model.custom_law import ARGUMENTS, Custom
 from lefs.progress import working

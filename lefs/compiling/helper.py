@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from lefs.kernels.builds import new_dispatcher
+from lefs.compiling.numba_adapter import new_dispatcher
 
 
 def main() -> None:

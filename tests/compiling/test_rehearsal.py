@@ -5,9 +5,10 @@ import pytest
 from laws import cases
 
 import lefs
-from lefs.ahead import rehearsal
-from lefs.kernels import jit, timing_of
+from lefs.compiling import jit, processes
+from lefs.kernels import timing_of
 from lefs.learning import Custom, Pieces
+from lefs.solver import rehearsal
 
 
 def shop_with_everything(jobs=9, seed=0):
@@ -104,5 +105,5 @@ def test_a_fault_in_a_rehearsal_is_left_to_the_run(monkeypatch):
         return 2 * values[0]
 
     monkeypatch.setattr(jit.Build, "load", lambda build: build.code is not None)
-    with rehearsal.rehearsed(rehearse):
+    with processes.rehearsed(rehearse):
         assert (doubled(np.ones(1)), doubled(np.ones(1, dtype=int)), tried) == (2, 2, [True])

@@ -1,0 +1,14 @@
+"""What turns the loops of `kernels` and of the searches into machine code.
+
+| module          | job                                                              |
+|-----------------|------------------------------------------------------------------|
+| `jit`           | the marks `kernel` and `step`, and compiling on first use        |
+| `numba_adapter` | the only file that uses numba's private parts                    |
+| `clocks`        | clocks that stand still while lefs compiles                      |
+| `notice`        | the line that says so                                            |
+| `processes`     | compiling side by side, with `helper` as each further process    |
+| `tracing`       | the arithmetic that a user's law does, which `traced_law` compiles |
+"""
+
+from lefs.compiling.clocks import clock, cpu_clock, is_compiling, uncharged
+from lefs.compiling.jit import kernel, overridable, step

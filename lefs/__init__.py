@@ -12,10 +12,11 @@ if TYPE_CHECKING:
     from lefs.fronts import pareto
     from lefs.heuristics import ACO, GA, PSO, SA, Heuristic, RandomSearch
     from lefs.heuristics.presets import fitted, tuned
-    from lefs.io import read, read_all, write
     from lefs.io.intake import intake
     from lefs.io.plans.export import check_output, export
-    from lefs.io.resume import resume
+    from lefs.io.plants.resume import resume
+    from lefs.io.readers import read, read_all
+    from lefs.io.writers import write
     from lefs.model import Instance, evaluate, makespan, schedule
     from lefs.model.generators import generate, with_due_dates
     from lefs.model.taillard import taillard, taillard_best_known
@@ -43,10 +44,11 @@ _NAMES_BY_MODULE = {
     "lefs.fronts": ("pareto",),
     "lefs.heuristics": ("ACO", "GA", "PSO", "SA", "Heuristic", "RandomSearch"),
     "lefs.heuristics.presets": ("fitted", "tuned"),
-    "lefs.io": ("read", "read_all", "write"),
+    "lefs.io.readers": ("read", "read_all"),
+    "lefs.io.writers": ("write",),
     "lefs.io.intake": ("intake",),
     "lefs.io.plans.export": ("check_output", "export"),
-    "lefs.io.resume": ("resume",),
+    "lefs.io.plants.resume": ("resume",),
     "lefs.model": ("Instance", "evaluate", "makespan", "schedule"),
     "lefs.model.generators": ("generate", "with_due_dates"),
     "lefs.model.taillard": ("taillard", "taillard_best_known"),

@@ -8,11 +8,11 @@ import inspect
 from typing import Any
 
 from lefs.model import InputError, Law, check_choice
-from lefs.model.custom_law import Custom
-from lefs.model.history_laws import Deteriorating, Experience, Proportional, RemainingWork
+from lefs.model.laws.custom_law import Custom
+from lefs.model.laws.history_laws import Deteriorating, Experience, Proportional, RemainingWork
+from lefs.model.laws.pieces import Pieces
+from lefs.model.laws.position_laws import FixedGain, Linear, Power, Table, as_index, index_from_rate
 from lefs.model.parameters import ByGroup, Spread, by_group, by_job, by_machine, each_value
-from lefs.model.pieces import Pieces
-from lefs.model.position_laws import FixedGain, Linear, Power, Table, as_index, index_from_rate
 
 __all__ = [
     "Custom", "Deteriorating", "Experience", "FixedGain", "Law", "Linear", "Pieces", "Power",

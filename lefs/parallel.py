@@ -17,8 +17,8 @@ import pandas as pd
 
 from lefs.model import Floats, InputError, Instance
 from lefs.model.arrays import first_true
-from lefs.model.families import family_of
-from lefs.model.position_laws import PositionLaw
+from lefs.model.laws.families import family_of
+from lefs.model.laws.position_laws import PositionLaw
 
 __all__ = ["ParallelResult", "solve"]
 

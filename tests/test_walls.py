@@ -14,7 +14,7 @@ MAY_IMPORT = {
     "progress": "",
     "paper": "",
     "headings": "",
-    "model": "paper headings",
+    "model": "paper",
     "learning": "model",
     "objectives": "model",
     "store": "model learning",
@@ -39,7 +39,7 @@ MAY_IMPORT = {
 }
 # Within an extension, each folder imports only from those before it.
 FOLDERS = {
-    "io": ["cells", "tables", "workbooks", "benchmarks", "plans", "floor"],
+    "io": ["cells", "layout", "tables", "workbooks", "benchmarks", "plans", "plants"],
     "solver": ["local", "bounds", "labels", "guided", "proofs"],
 }
 EXTENSIONS = ("io", "fitting", "fronts", "solver", "plant", "parallel", "headings", "cli")
@@ -165,14 +165,14 @@ def test_no_class_overrides_a_private_method_of_another_package():
 
 def test_the_checks_see_a_breach():
     def breach(line):
-        return MODULES | {"lefs.model.law": ast.parse(line)}
+        return MODULES | {"lefs.model.laws.law": ast.parse(line)}
 
     for line in (
         "from lefs.io.cells.values import _plain",
         "from lefs.solving import _PRESETS",
         "search._bound = 1",
     ):
-        assert "lefs.model.law" in dict(crossings(breach(line)))
+        assert "lefs.model.laws.law" in dict(crossings(breach(line)))
     with pytest.raises(graphlib.CycleError):
         sort_by_imports(breach("if TYPE_CHECKING: from lefs.model.instance import Instance"))
 

@@ -1,34 +1,31 @@
 """`@week.txt`: flags from a file."""
 
 import re
+import shlex
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from lefs.model import InputError
 
-_QUOTED = re.compile(r"\"([^\"]*)\"|'([^']*)'|[“„]([^”“]*)[”“]")
-# A backslash is a letter like any other, for the sake of Windows paths.
-_WORD = re.compile(rf"(?:{_QUOTED.pattern}|[^\s\"'“„])+")
-
-
-def _words(line: str, place: str) -> list[str]:
-    """Split a line as a shell does, up to its comment. The words keep their quotes."""
-    words, rest = [], line.strip()
-    while rest and not rest.startswith("#"):
-        if (word := _WORD.match(rest)) is None:
-            raise InputError(f"{place}: a quotation mark is not closed")
-        words.append(word[0])
-        rest = rest[word.end() :].lstrip()
-    return words
+_BEFORE_COMMENT = re.compile(r"""(?:"[^"]*"|'[^']*'|[^#]|(?<=\S)#)*""")
+_CURLY_QUOTES = str.maketrans("“”„", '"""')
 
 
 def _arguments(line: str, place: str) -> list[str]:
-    words = _words(line, place)
+    """Split a line as a shell does. The value of a flag that stands alone needs no quotes."""
+    text = _BEFORE_COMMENT.findall(line.translate(_CURLY_QUOTES))[0]
+    lexer = shlex.shlex(text, posix=True)
+    lexer.whitespace_split, lexer.commenters = True, ""
+    lexer.escape = ""  # for the sake of Windows paths
+    try:
+        words = list(lexer)
+    except ValueError:
+        raise InputError(f"{place}: a quotation mark is not closed") from None
     is_one_flag = [word for word in words if word.startswith("--")] == words[:1]
-    if is_one_flag and len(words) > 1 and not _QUOTED.search(" ".join(words)):
+    if is_one_flag and len(words) > 1 and words == text.split():
         flag, *value = words  # such as --hours Mon-Fri 06:00-14:00
         return [" ".join(words)] if "=" in flag else [flag, " ".join(value)]
-    return [_QUOTED.sub(lambda quoted: quoted[0][1:-1], word) for word in words]
+    return words
 
 
 def _flags_in(name: str) -> list[str]:
@@ -44,7 +41,7 @@ def _flags_in(name: str) -> list[str]:
     return [
         argument
         for number, line in enumerate(lines, 1)
-        for argument in _arguments(line.removeprefix("\ufeff"), f"{name}, line {number}")
+        for argument in _arguments(line, f"{name}, line {number}")
     ]
 
 

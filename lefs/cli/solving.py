@@ -80,7 +80,7 @@ def _as_json(result: lefs.Result, doubts: Sequence[str], ends: dict[str, lefs.In
     fields = {
         "name": shop.name,
         "jobs": len(result.sequence),
-        "machines": len(shop.machines),
+        "machines": len(result.machines),
         "sequence": result.labels,
         "objective": result.objective,
         "value": result.value,
@@ -98,12 +98,11 @@ def _as_json(result: lefs.Result, doubts: Sequence[str], ends: dict[str, lefs.In
         jobs = result.jobs  # a plant's have no lateness if none that is open has a deadline
         fields["late"] = jobs.query("lateness > 0")["job"].tolist() if "lateness" in jobs else []
     if isinstance(result, PlantResult):
-        fields["machines"] = len(result.plant.machines)
         fields["stages"] = len(result.plant.stages)
         fields["counts"] = result.plant.counts
         fields["schedule"] = result.schedule.to_dict("records")
-        if result.plant.floor.previous is not None:
-            fields["changes"] = changed_jobs(result)
+    if result.follows_a_plan:
+        fields["changes"] = changed_jobs(result)
     if ends:
         fields["at_rates"] = lefs.fitting.outcomes(result, ends)
     if doubts:
@@ -149,7 +148,9 @@ def _threads(given: int | None, method: Method, time_limit: float | None) -> int
         return given
     from joblib import cpu_count  # it knows of a container's quota
 
-    return int(cpu_count())
+    from lefs.solver.team import MOST_THREADS
+
+    return min(int(cpu_count()), MOST_THREADS)
 
 
 def _solve(

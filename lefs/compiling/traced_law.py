@@ -15,7 +15,7 @@ import numpy as np
 from lefs.compiling.clocks import uncharged
 from lefs.compiling.tracing import Call, Number, Untraceable, trace, with_stand_ins
 from lefs.model import Floats
-from lefs.model.custom_law import ARGUMENTS, Custom
+from lefs.model.laws.custom_law import ARGUMENTS, Custom
 from lefs.progress import working
 
 _INDICES = ("job", "machine", "r")

@@ -17,7 +17,7 @@ import pandas as pd
 from scipy import optimize, stats
 
 from lefs.model import Flags, Floats
-from lefs.model.pieces import curve_sum, mean_factor
+from lefs.model.laws.pieces import curve_sum, mean_factor
 
 LEAST_FREEDOM = 4  # lots, beyond one for each product, the index and `steady`
 _INDICES = np.linspace(-1, 0.3, 14)  # rates from 50% to 123%

@@ -10,7 +10,7 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from lefs.fitting.curve import Curve, Point
 from lefs.model import Floats
-from lefs.model.pieces import mean_factor
+from lefs.model.laws.pieces import mean_factor
 from lefs.plots.style import literal
 
 _MOST_PANELS, _ACROSS = 24, 3

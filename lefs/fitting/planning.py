@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 from lefs.fitting.rates import Fit, percent, quiet_fit
 from lefs.io.cells.values import spelling
-from lefs.io.choices import Again, Reading
+from lefs.io.choices import Source, choices_of
+from lefs.io.found import Reading
 from lefs.io.intake import described, intake
 from lefs.io.notes import (
     Note,
@@ -20,13 +21,12 @@ from lefs.io.notes import (
     warning,
 )
 from lefs.io.plans.wording import when
-from lefs.io.plants import resumed, split_choices, with_plant
 from lefs.io.products import by_product, with_pieces
-from lefs.io.readers import Source, reading, without_doubts
+from lefs.io.readers import completed, lines_in, picked, without_doubts
 from lefs.model import Floats, Instance
+from lefs.model.dates.working_hours import OverlappingHours
 from lefs.model.evaluation import job_completions
 from lefs.model.objectives import lateness
-from lefs.model.working_hours import OverlappingHours
 from lefs.plant import Plant, PlantResult
 from lefs.plant.simulation import simulate
 from lefs.search import Result
@@ -89,11 +89,10 @@ def intake_with_log(
         return Intake(*intake(path, **choices), {})
     if any(choices.get(name) is not None for name in ("learning_index", "learning_rate", "law")):
         raise ReadError(Switch("log"), " gives the learning, so give no rate, index or law with it")
-    strict = choices.pop("strict", False)
-    of_shop = split_choices(choices, [])
-    shared = {name: of_shop[name] for name in _SHARED_CHOICES if name in choices}
-    again = Again(*(choices.pop(name, None) for name in Again._fields))  # it needs the law
-    found = reading(path, **choices | {"overtake": "plant" in of_shop})
+    instance, said = choices.pop("instance", None), list[Note]()
+    chosen = choices_of(choices, said)
+    found = picked(path, lines_in(path, chosen, said), instance)
+    shared = {name: getattr(chosen, name) for name in _SHARED_CHOICES}
     fitted = log if isinstance(log, Fit) else quiet_fit(log, **shared)
     overridden = found.shop.learning is not None
     # A doubt of the file's own law no longer holds.
@@ -111,9 +110,8 @@ def intake_with_log(
     ]
     if overridden:
         notes.append(decided("The log overrides the file's learning."))
-    found = resumed(with_plant(replace(found, shop=shop, notes=notes, again=again)), path)
-    found = replace(found, notes=[*found.notes, _new_products(fitted, found)])
-    lines = described(without_doubts(path, found) if strict else found)
+    found = completed(path, replace(found, shop=shop, notes=notes), chosen)
+    lines = described(without_doubts(path, found.noting(_new_products(fitted, found)), chosen))
     return Intake(found.to_solve, lines, dict(zip(("low", "high"), ends, strict=True)))
 
 
@@ -142,9 +140,7 @@ def at_interval_ends(result: Result, ends: dict[str, Instance]) -> list[str]:
     """Say when the same order is done, and who is late, at either end of the rates' intervals."""
     lines: list[str] = []
     for end, found in outcomes(result, ends).items():
-        shop, what = ends[end], "order"
-        if isinstance(result, PlantResult):
-            shop, what = result.plant.on_clock, "plan"
+        shop, what = result.planned, "order" if result.is_line else "plan"
         done = f"{'on' if shop.calendar else 'at'} {when(shop, found['makespan'], end=True)}"
         line = f"With every rate at the {end} end of its interval, this {what} is done {done}"
         if late := found.get("late"):

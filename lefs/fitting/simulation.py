@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from lefs.model import check_range, check_whole
-from lefs.model.pieces import mean_factor
-from lefs.model.position_laws import index_from_rate
+from lefs.model.laws.pieces import mean_factor
+from lefs.model.laws.position_laws import index_from_rate
 
 
 def simulate_log(

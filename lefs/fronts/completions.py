@@ -5,8 +5,8 @@ import numpy as np
 from lefs.compiling import kernel, step
 from lefs.kernels import BlackBox, Timing, advance, new_states
 from lefs.model import Floats, Instance, Ints
-from lefs.model.custom_law import Custom
 from lefs.model.evaluation import job_completions
+from lefs.model.laws.custom_law import Custom
 
 
 @step

@@ -65,18 +65,19 @@ def pareto(
         check_positive("time_limit", time_limit)
     shop.ask_law_anew()
     run = Run(in_time(shop, time_limit), pair, time_limit)
+    stopped = "complete" if run.jobs <= MOST_JOBS else "budget"
     try:
-        with working(lambda: f"the front has {len(run.archive.values)} points so far"):
+        with (
+            on_interrupt(lambda: run.stop("interrupted")),
+            working(lambda: f"the front has {len(run.archive.values)} points so far"),
+        ):
+            run.visit(dispatching_orders(run.shop))
             if run.jobs <= MOST_JOBS:
                 _enumerate(run, seed)
-                stopped = "complete"
             else:
                 _approximate(run, seed, time_limit)
-                stopped = "budget"
-    except Stopped:
-        stopped = "interrupted" if run.interrupted else "time limit"
-    except KeyboardInterrupt:
-        stopped = "interrupted"
+    except (Stopped, KeyboardInterrupt):
+        stopped = "time limit" if run.stopped == "time_limit" else "interrupted"
     return _checked(run, stopped)
 
 
@@ -95,11 +96,9 @@ def _two_objectives(given: Any, shop: Instance) -> list[Objective]:
 
 
 def _enumerate(run: Run, seed: int) -> None:
-    with on_interrupt(run.interrupt):
-        # A short search comes first, so that a run that is cut short still has good points.
-        run.evaluate(dispatching_orders(run.shop))
-        LocalSearch(run, seed, evaluations=math.factorial(run.jobs) // 100).search()
-        try_every_order(run)
+    # A short search comes first, so that a run that is cut short still has good points.
+    LocalSearch(run, seed, evaluations=math.factorial(run.jobs) // 100).search()
+    try_every_order(run)
 
 
 def _approximate(run: Run, seed: int, time_limit: float | None) -> None:
@@ -107,12 +106,9 @@ def _approximate(run: Run, seed: int, time_limit: float | None) -> None:
     limit: dict[str, Any] = {"evaluations": 1 + int(_SHARE_OF_AN_END * evaluations)}
     if time_limit is not None:
         limit = {"time_limit": _SHARE_OF_AN_END * time_limit}
-    with on_interrupt(run.interrupt):
-        run.evaluate(dispatching_orders(run.shop))
     for objective in run.objectives:
         _find_end(run, objective, seed, limit)
-    with on_interrupt(run.interrupt):
-        LocalSearch(run, seed, evaluations if time_limit is None else math.inf).search()
+    LocalSearch(run, seed, evaluations if time_limit is None else math.inf).search()
 
 
 def _find_end(run: Run, objective: Objective, seed: int, limit: dict[str, Any]) -> None:
@@ -121,10 +117,7 @@ def _find_end(run: Run, objective: Objective, seed: int, limit: dict[str, Any]) 
         return
     run.check_limits()
     end = solve(run.shop, "ig", objective=objective, seed=seed, **limit)
-    with on_interrupt(run.interrupt):
-        run.evaluate(np.array([end.sequence], dtype=np.int64))
-    if end.stopped == "interrupted":
-        raise KeyboardInterrupt
+    run.visit(np.array([end.sequence], dtype=np.int64))
 
 
 def _rounding(objective: Objective, by_job: Floats) -> float:
@@ -140,7 +133,7 @@ def _checked(run: Run, stopped: str) -> Front:
         sequences = np.arange(run.jobs)[None]
     by_job = by_model(shop, sequences)
     if stopped == "complete":
-        with on_interrupt(run.interrupt):
+        with on_interrupt(lambda: None):
             claimed = completions(shop, run.timing, sequences)
         if not np.allclose(claimed, by_job, rtol=TOLERANCE, atol=1e-12 * shop.times.sum()):
             raise RuntimeError("the search and the model give different completion times")

@@ -24,4 +24,4 @@ def try_every_order(run: Run) -> None:
         other_jobs = np.array([job for job in jobs if job not in first_jobs])
         batch[:, :head] = first_jobs
         batch[:, head:] = other_jobs[tail_orders]
-        run.evaluate(batch)
+        run.visit(batch)

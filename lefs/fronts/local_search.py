@@ -83,11 +83,11 @@ class LocalSearch:
         for place, target in self.rng.integers(run.jobs, size=(_KICK, 2)):
             order.insert(target, order.pop(place))
         sequence = np.array(order, dtype=np.int64)
-        score = scores(run.evaluate(sequence[None]))[0]
+        score = scores(run.visit(sequence[None]))[0]
         batches, turn, failures = self._batches_of_places(), 0, 0
         while failures < len(batches) and not self._spent():
             candidates = neighbours(sequence, batches[turn % len(batches)])
-            found = scores(run.evaluate(candidates))
+            found = scores(run.visit(candidates))
             turn, failures = turn + 1, failures + 1
             if found.min() < score:
                 sequence, score, failures = candidates[found.argmin()], found.min(), 0
@@ -104,4 +104,4 @@ class LocalSearch:
             for places in self._batches_of_places():
                 if self._spent():
                     return
-                run.evaluate(neighbours(sequence, places))
+                run.visit(neighbours(sequence, places))

@@ -1,16 +1,15 @@
-"""One search for a front: it evaluates sequences, keeps the archive, and watches the limits."""
-
-import math
+"""One search for a front: it evaluates sequences, and keeps the archive."""
 
 import numpy as np
 
 from lefs.compiling import clock
 from lefs.fronts.completions import completions
 from lefs.fronts.dominance import Archive
-from lefs.kernels import cost_of, timing_of
+from lefs.kernels import cost_of
 from lefs.model import Floats, InputError, Instance, Ints, Objective
 from lefs.model.objectives import is_built_in
-from lefs.search import call_users_code
+from lefs.search import Search, call_users_code
+from lefs.search.budget import Budget
 
 # Costs are rough, and in table lookups, as those of `cost_of` are.
 _COST_OF_FORMULAS = 15  # for each job
@@ -23,18 +22,16 @@ class Stopped(Exception):
     """The time limit or Ctrl-C has ended the run."""
 
 
-class Run:
-    """What enumeration and local search share. `evaluate` raises `Stopped` when they must end."""
+class Run(Search):
+    """What enumeration and local search share. `visit` raises `Stopped` when they must end."""
 
     def __init__(
         self, shop: Instance, objectives: list[Objective], time_limit: float | None
     ) -> None:
-        self.deadline = math.inf if time_limit is None else clock() + time_limit
-        self.shop, self.objectives, self.jobs = shop, objectives, len(shop.jobs)
-        self.timing = timing_of(shop)
+        super().__init__(shop, Budget(time_limit=time_limit), 0, None)
+        self.objectives, self.jobs = objectives, len(shop.jobs)
         self.archive = Archive(np.empty((0, 2)), np.empty((0, self.jobs), dtype=np.int64))
         self.evaluations = 0
-        self.interrupted = False
         own_objectives = sum(not is_built_in(objective) for objective in objectives)
         self.cost_of_sequence = (
             shop.times.size * cost_of(self.timing)
@@ -45,16 +42,12 @@ class Run:
         # A user's function may be of any speed, so under a time limit slices start small.
         self._slice = self._largest_slice if time_limit is None else 1
 
-    def interrupt(self) -> None:
-        """End the run before its next slice."""
-        self.interrupted = True
-
     def check_limits(self) -> None:
         """Raise `Stopped` after Ctrl-C, or once the time is up and there is a point to return."""
-        if self.interrupted or (self.evaluations and clock() >= self.deadline):
+        if self.stopped == "interrupted" or (self.evaluations and not self.goes_on()):
             raise Stopped
 
-    def evaluate(self, sequences: Ints) -> Floats:
+    def visit(self, sequences: Ints) -> Floats:
         """Offer every row to the archive, and return its two values."""
         values, done = np.empty((len(sequences), 2)), 0
         while done < len(sequences):

@@ -1,29 +1,6 @@
-"""Reading shops from files, and writing shops and schedules."""
+"""Three jobs: reading a shop, making a plant of it, and exporting a plan."""
 
-from lefs.io.choices import Reading
-from lefs.io.intake import check_due_dates
-from lefs.io.notes import ReadError, ReadWarning, doubts
-from lefs.io.orders_in_words import order_lines
-from lefs.io.plans.changes import change_table, changes
-from lefs.io.plans.findings import findings, job_table, machine_use
-from lefs.io.readers import read, read_all, reading, readings
-from lefs.io.writers import write
+import lazy_loader
 
-__all__ = [
-    "ReadError",
-    "ReadWarning",
-    "Reading",
-    "change_table",
-    "changes",
-    "check_due_dates",
-    "doubts",
-    "findings",
-    "job_table",
-    "machine_use",
-    "order_lines",
-    "read",
-    "read_all",
-    "reading",
-    "readings",
-    "write",
-]
+# The names are in __init__.pyi. Each job is loaded when it is first used.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

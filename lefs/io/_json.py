@@ -1,21 +1,22 @@
-"""JSON: our own, and other people's, in which we look for a matrix or a list of records."""
+"""JSON: our own, and other people's matrix or list of records."""
 
 import json
 import math
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from lefs import headings
-from lefs.io._plant_json import read_native
 from lefs.io.cells.values import Cell, Rows, is_number, rate_as_share
-from lefs.io.choices import Choices, Reading
+from lefs.io.choices import Choices, capacity_of
+from lefs.io.found import Reading
 from lefs.io.notes import Note, ReadError, Switch, guessed, left_out, listed, unknown_layout
 from lefs.io.tables.machine_counts import parallel_machines_in
-from lefs.model import Instance
+from lefs.model import Instance, check_choice
+from lefs.model.arguments import counts_by_stage
 from lefs.model.arrays import Labels, as_number
-from lefs.model.position_laws import index_from_rate
+from lefs.model.laws.position_laws import index_from_rate
+from lefs.store.native import from_json
 
 Table = Callable[[Rows, Choices], Reading]
 _FIELDS = {"due": "due", "weights": "weight", "release": "release", "quantities": "quantity"}
@@ -273,42 +274,41 @@ def _is_flat_table(value: Any) -> bool:
     return _is_records(value) and not any(isinstance(e, list | dict) for e in value[0].values())
 
 
-def _shops(value: Any, choices: Choices, table: Table, *, in_list: bool = False) -> list[Reading]:
+def _native(record: dict[str, Any]) -> Reading:
+    """Read a record with a format version, which holds a line or a plant."""
+    shop = from_json({key: value for key, value in record.items() if key != "plant"})
+    if (plant := record.get("plant")) is None:
+        return Reading(shop, "lefs JSON")
+    if not isinstance(plant, dict):
+        raise ReadError('"plant" is an object, such as {"counts": {"CNC": 2}}')
+    for key in plant:  # a misspelt field must not vanish
+        check_choice("key of a plant", key, ("counts", "hours", "closed", "overtime"))
+    capacity = capacity_of(plant.get("hours"), plant.get("closed"), plant.get("overtime"), [])
+    capacity = replace(capacity, counts=counts_by_stage(plant.get("counts"), shop.machines))
+    return Reading(shop, "lefs JSON", capacity=capacity)
+
+
+def _shop(value: Any, choices: Choices, table: Table) -> Reading:
     if isinstance(value, dict) and "format_version" in value:
-        return [read_native(value)]
+        return _native(value)
     if isinstance(value, dict) and (key := _times_key(value, _rows)):
-        return [_matrix(value, key, choices)]
+        return _matrix(value, key, choices)
     if _rows(value):
-        return [_matrix({"times": value}, "times", choices)]
+        return _matrix({"times": value}, "times", choices)
     if _is_flat_table(value):
-        return [_flat_records(value, table, choices)]
-    if isinstance(value, dict):
-        return _shops_within(value, choices, table, in_list)
-    parts = value if isinstance(value, list) else []
-    return [reading for part in parts for reading in _shops(part, choices, table, in_list=True)]
+        return _flat_records(value, table, choices)
+    parts = value.values() if isinstance(value, dict) else ()
+    lists: list[Any] = [each for each in parts if isinstance(each, list | dict)]
+    if len(lists) == 1 and _is_flat_table(lists[0]):  # such as {"name": "week 12", "jobs": [...]}
+        return _flat_records(lists[0], table, choices)
+    raise unknown_layout("the JSON holds no table of processing times")
 
 
-def _shops_within(
-    record: dict[str, Any], choices: Choices, table: Table, in_list: bool
-) -> list[Reading]:
-    """Read the shops under a record's keys. Tables that refer to each other are not one each."""
-    tables = {key: value for key, value in record.items() if _is_flat_table(value)}
-    of_jobs = [key for key in tables if _says(key) == "jobs" or _is_timed(key)]
-    if in_list and tables and not of_jobs:
-        raise unknown_layout(f"each record of the JSON has its own list of {next(iter(tables))}")
-    alike = len({frozenset(each[0]) for each in tables.values()}) == 1
-    lists = [key for key, value in record.items() if _is_records(value)]
-    if len(lists) < 2 or not tables or (alike and len(tables) == len(lists)):
-        return [found for part in record.values() for found in _shops(part, choices, table)]
-    readings = []
-    for key in of_jobs or [key for key in tables if _says(key) != "machines"]:
-        with suppress(ReadError):
-            readings.append((key, _flat_records(tables[key], table, choices)))
-    if len(readings) != 1 or not (of_jobs or len(readings[0][1].shop.machines) > 1):
-        raise unknown_layout(f"the JSON spreads the shop over the lists {listed(lists)}")
-    key, found = readings[0]
-    what = f"Only {key} was read. Left out: {listed([each for each in lists if each != key])}."
-    return [replace(found, notes=[*found.notes, left_out(what, doubt=True)])]
+def _shops(value: Any, choices: Choices, table: Table) -> list[Reading]:
+    """Read one shop, or a list of records that each hold a matrix."""
+    if _is_records(value) and all("format_version" in e or _times_key(e, _rows) for e in value):
+        return [_shop(each, choices, table) for each in value]
+    return [_shop(value, choices, table)]
 
 
 def _integer(digits: str) -> int:
@@ -320,7 +320,7 @@ def _integer(digits: str) -> int:
 def read_json(text: str, choices: Choices, table: Table) -> list[Reading]:
     """Read every shop in the text. `table` reads the rows made from a list of flat records."""
     try:
-        readings = _shops(json.loads(text, parse_int=_integer), choices, table)
+        return _shops(json.loads(text, parse_int=_integer), choices, table)
     except json.JSONDecodeError as error:
         is_closed = text.count("{") + text.count("[") <= text.count("}") + text.count("]")
         fault = "broken" if is_closed else "broken or truncated"
@@ -329,6 +329,3 @@ def read_json(text: str, choices: Choices, table: Table) -> list[Reading]:
         ) from None
     except (RecursionError, OverflowError):
         raise ReadError("the JSON is nested too deeply, or holds a number too large") from None
-    if not readings:
-        raise unknown_layout("the JSON holds no table of processing times")
-    return readings

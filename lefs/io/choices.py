@@ -1,52 +1,59 @@
-"""What the readers share: the user's choices going in, and a shop with notes coming out."""
+"""What the user says beside a file."""
+
+from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeVar
+from dataclasses import dataclass, field, fields
+from datetime import datetime
+from typing import Any, TypeVar
+
+import pandas as pd
 
 from lefs import headings
-from lefs.io.notes import Note, ReadError, Switch, decided
-from lefs.model import Floats, InputError, Instance, check_choice
-from lefs.model.calendar import MINUTES, Calendar, as_moment, minutes_in
-from lefs.model.working_hours import as_periods
-from lefs.plant import Plant
+from lefs.io.notes import Note, ReadError, Switch, decided, warning
+from lefs.model import InputError, check_choice
+from lefs.model.dates.calendar import MINUTES, as_moment, minutes_in
+from lefs.model.dates.named import WHOLE_SHOP, name_and_period, named_entries
+from lefs.model.dates.working_hours import as_periods, changes_of
 from lefs.store.files import PathLike
 
 T = TypeVar("T")
+Source = PathLike | pd.DataFrame
 
 ROLES = (
     "label", "time", "setup", "quantity", "due", "release", "weight", "group", "learning",
     "machine", "step", "unit", "status", "made",
 )  # fmt: skip
-_SAME_ROLE = {
-    "job": "label",
-    "weights": "weight",
-    "groups": "group",
-    "qty": "quantity",
-    "product": "group",
+_ONE_OF = {
+    "decimal": ("decimal mark", (".", ",")),
+    "durations": ("form of durations", ("h:mm", "m:ss")),
+    "dates": ("order of dates", ("day-first", "month-first")),
+    "unit": ("unit", tuple(MINUTES)),
 }
 
 
-class PlantChoices(NamedTuple):
-    """What a plant has beside its shop, as `Plant` takes it."""
+@dataclass(frozen=True)
+class Capacity:
+    """How many machines a shop has, and when they work.
 
-    counts: Any = None
-    hours: Any = None
-    closed: Any = None
-    overtime: Any = None
+    Hours go by a stage, a machine or `WHOLE_SHOP`. A period may begin with such a name.
+    """
 
+    counts: Mapping[str, int] = field(default_factory=dict)
+    hours: Mapping[str, str] = field(default_factory=dict)
+    closed: tuple[str, ...] = ()
+    overtime: tuple[str, ...] = ()
 
-class Again(NamedTuple):
-    """How to plan again, as `lefs.resume` takes it."""
-
-    previous: Any = None
-    progress: Any = None
-    freeze: Any = None
+    def __bool__(self) -> bool:
+        return self != Capacity()
 
 
 @dataclass(frozen=True, kw_only=True)
 class Choices:
-    """The switches for what a file leaves open; `lefs.read` describes them."""
+    """All that the user says beside a file; `lefs.read` describes it.
+
+    `hours`, `closed` and `overtime` are the whole shop's. Those with a name are in `plant`.
+    """
 
     transpose: bool = False
     decimal: str | None = None
@@ -61,39 +68,32 @@ class Choices:
     per_piece: bool | None = None
     unit: str | None = None
     dates: str | None = None
-    start: Any = None
-    hours: str | None = None
-    closed: Any = None
-    overtime: Any = None
-    setups: PathLike | None = None
-    plant: PlantChoices | None = None
+    strict: bool = False
 
-    def __post_init__(self) -> None:
-        unit = self.unit and (headings.unit_named(str(self.unit)) or self.unit)
-        for name, given, known in (
-            ("decimal mark", self.decimal, (".", ",")),
-            ("form of durations", self.durations, ("h:mm", "m:ss")),
-            ("order of dates", self.dates, ("day-first", "month-first")),
-            ("unit", unit, list(MINUTES)),
-        ):
-            if given is not None:
-                check_choice(name, given, known)
-        if not isinstance(self.columns or {}, Mapping):
-            raise InputError('columns maps a role to a heading, as in {"due": "Ship by"}')
-        columns = {
-            _SAME_ROLE.get(role, role): str(heading)
-            for role, heading in (self.columns or {}).items()
-        }
-        for role in columns:
-            check_choice("role", role, ROLES)
-        if isinstance(self.machines, str):
-            vars(self)["machines"] = _names(self.machines)
-        vars(self).update(columns=columns, ignore=_names(self.ignore), keep=_names(self.keep))
-        vars(self).update(unit=unit, start=None if self.start is None else as_moment(self.start))
-        vars(self).update(closed=as_periods(self.closed), overtime=as_periods(self.overtime))
-        self.minutes_in("d")  # checks the hours
-        if (self.closed or self.overtime) and self.start:
-            self.calendar("min")  # checks them
+    start: datetime | None = None
+    hours: str | None = None
+    closed: tuple[str, ...] = ()
+    overtime: tuple[str, ...] = ()
+    counts: Mapping[str, int] | Sequence[int] | None = None
+    plant: Capacity = field(default_factory=Capacity)
+    overtake: bool = False
+    setups: PathLike | None = None
+    between: str | None = None
+    learning_index: float | str | None = None
+    learning_rate: float | str | None = None
+    law: str | None = None
+
+    previous: Any = None  # a file, a DataFrame or a result
+    progress: Source | None = None
+    freeze: object = None
+
+    @property
+    def plans_again(self) -> bool:
+        return any(each is not None for each in (self.previous, self.progress, self.freeze))
+
+    @property
+    def asks_for_plant(self) -> bool:
+        return bool(self.overtake or self.plant or self.plans_again or self.counts is not None)
 
     @property
     def named(self) -> list[str]:
@@ -101,18 +101,8 @@ class Choices:
         machines = () if isinstance(self.machines, int) else self.machines or ()
         return [*map(str, machines), *self.columns.values()]
 
-    @property
-    def has_counts(self) -> bool:
-        """Whether the user has counted the machines of any stage."""
-        return self.plant is not None and self.plant.counts is not None
-
     def minutes_in(self, unit: str) -> float:
         return minutes_in(unit, self.hours)
-
-    def calendar(self, unit: str | None) -> Calendar | None:
-        if self.start is None or unit is None:
-            return None
-        return Calendar(self.start, self.hours, unit, self.closed, self.overtime)
 
     def usual_unit(self, notes: list[Note]) -> str | None:
         """Return the unit of a file that names none."""
@@ -128,6 +118,74 @@ class Choices:
         return self.unit
 
 
+def choices_of(given: Mapping[str, Any], notes: list[Note]) -> Choices:
+    """Check the arguments of `lefs.read`, and put each in one form."""
+    for name in given:
+        known = [each.name for each in fields(Choices) if each.name != "plant"]
+        check_choice("argument", name, known)
+    chosen = {name: value for name, value in given.items() if value is not None}
+    if "unit" in chosen:
+        chosen["unit"] = headings.unit_named(str(chosen["unit"])) or chosen["unit"]
+    for name, (what, values) in _ONE_OF.items():
+        if name in chosen:
+            check_choice(what, chosen[name], values)
+    if not isinstance(chosen.get("columns", {}), Mapping):
+        raise InputError('columns maps a role to a heading, as in {"due": "Ship by"}')
+    chosen["columns"] = {role: str(name) for role, name in chosen.get("columns", {}).items()}
+    for role in chosen["columns"]:
+        check_choice("role", role, ROLES)
+    if isinstance(chosen.get("machines"), str):
+        chosen["machines"] = _names(chosen["machines"])
+    for name in ("ignore", "keep"):
+        chosen[name] = _names(chosen.get(name))
+    if "start" in chosen:
+        chosen["start"] = as_moment(chosen["start"])
+
+    capacity = capacity_of(given.get("hours"), given.get("closed"), given.get("overtime"), notes)
+    hours = dict(capacity.hours)
+    chosen["hours"] = hours.pop(WHOLE_SHOP, None)
+    chosen["closed"], closed = _own_and_named(capacity.closed)
+    chosen["overtime"], overtime = _own_and_named(capacity.overtime)
+    minutes_in("d", chosen["hours"])  # a fault in these is not the file's
+    changes_of(chosen["closed"], chosen["overtime"])
+    if isinstance(chosen.get("counts"), Mapping | list | tuple) and not chosen["counts"]:
+        del chosen["counts"]
+    return Choices(**chosen, plant=Capacity({}, hours, closed, overtime))
+
+
+def _hours_by_name(given: object, notes: list[Note]) -> dict[str, str]:
+    hours: dict[str, str] = {}
+    for name, entry in named_entries(given):
+        if hours.get(name, str(entry)) != str(entry):
+            both = f"{name and f'{name}: '}{hours[name]}; {entry}"
+            if name != WHOLE_SHOP:
+                raise InputError(f'the hours of {name} are given twice. For both, write "{both}"')
+            taken = f' is given more than once, and only the last was taken: "{entry}". For all, '
+            together = Switch("hours", both, quoted=True)
+            notes.append(warning(Switch("hours"), taken, "write ", together, "."))
+        hours[name] = str(entry)
+    return hours
+
+
+def _periods(given: object) -> tuple[str, ...]:
+    return tuple(
+        f"{name}: {period}" if name else period
+        for name, entry in named_entries(given)
+        for period in as_periods(entry) or ()
+    )
+
+
+def capacity_of(hours: object, closed: object, overtime: object, notes: list[Note]) -> Capacity:
+    """Read hours and periods in any form that `Plant` takes."""
+    return Capacity({}, _hours_by_name(hours, notes), _periods(closed), _periods(overtime))
+
+
+def _own_and_named(periods: tuple[str, ...]) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """Return the periods of the whole shop, and those of its stages and machines."""
+    named = {period: name_and_period(period)[0] is not None for period in periods}
+    return tuple(p for p in named if not named[p]), tuple(p for p in named if named[p])
+
+
 def first_machines(found: list[T], count: int) -> list[T]:
     """Return as many machines as `--machines COUNT` asks for."""
     if not 1 <= count <= len(found):
@@ -139,35 +197,3 @@ def _names(given: Any) -> list[str]:
     if isinstance(given, str | int):
         return [name.strip() for name in str(given).split(",")]
     return list(map(str, given or ()))
-
-
-@dataclass(frozen=True)
-class Reading:
-    """A shop, how it was laid out, and what was left out or had to be decided.
-
-    `roles` gives the heading of each column that is used and is no machine, and `sheet` the
-    workbook's sheet. `texts` holds the columns that could name the jobs' groups. `is_table` says
-    whether the file has columns with roles at all, and `made` holds a column with that role.
-    `plant` is None for a line. It is made from `plant_in_file` and the user's `plant_asked`, and
-    stands where `again` and the progress in the file's `table` put it.
-    """
-
-    shop: Instance
-    layout: str
-    notes: list[Note] = field(default_factory=list)
-    roles: dict[str, str] = field(default_factory=dict)
-    sheet: str = ""
-    texts: dict[str, list[str]] = field(default_factory=dict, repr=False)
-    made: Floats | None = field(default=None, repr=False)
-    is_table: bool = field(default=False, repr=False)
-    plant: Plant | None = None
-    plant_in_file: PlantChoices | None = field(default=None, repr=False)
-    plant_asked: PlantChoices | None = field(default=None, repr=False)
-    again: Again = field(default=Again(), repr=False)
-    table: Any = field(default=None, repr=False, compare=False)  # a `Grid`
-    choices: Choices | None = field(default=None, repr=False, compare=False)
-
-    @property
-    def to_solve(self) -> Instance | Plant:
-        """The plant if there is one, and else the shop."""
-        return self.shop if self.plant is None else self.plant

@@ -1,19 +1,26 @@
 """Read the user's shop for the command line and the notebook, and say what was read."""
 
-from typing import Any
+from __future__ import annotations
 
+from typing import TYPE_CHECKING, Any
+
+from lefs import headings
 from lefs.io._learning import law_in_words
-from lefs.io._plant_notes import calendars_in_words, stages_in_words
-from lefs.io.choices import Reading
+from lefs.io.choices import Source
+from lefs.io.found import Reading
 from lefs.io.notes import Message, Note, ReadError, Switch, column_switch, listed, warning
-from lefs.io.plans.dates import due_date
-from lefs.io.plans.wording import amount, moment_in, when
-from lefs.io.readers import Source, reading
+from lefs.io.plans.wording import moment_in, when
+from lefs.io.readers import reading
 from lefs.learning import Pieces
 from lefs.model import Instance, as_objective
-from lefs.plant import Plant
+from lefs.model.dates.named import name_and_period
+from lefs.plots.amounts import amount
 
-_MOST_SHOWN = 25  # machines or groups
+if TYPE_CHECKING:
+    from lefs.plant import Plant
+
+_MOST_SHOWN = 25  # machines, groups or periods
+_LONGEST_ENTRY = 100  # characters
 
 
 def _first_job(found: Reading) -> str:
@@ -26,8 +33,7 @@ def _first_job(found: Reading) -> str:
     if shop.release is not None:
         parts.append(f"released {when(shop, shop.release[0])}")
     if shop.due is not None:
-        due = shop.due[0]
-        row = {"due": due, "due_date": shop.calendar and due_date(shop, shop.jobs[0], due)}
+        row = {"due": shop.due[0], "due_date": shop.calendar and shop.dates("due")[0]}
         parts.append(f"due {moment_in(shop, row, 'due') or 'at no set time'}")
     if shop.weights is not None:
         parts.append(f"weight {amount(shop.weights[0])}")
@@ -38,10 +44,35 @@ def _first_job(found: Reading) -> str:
     return f"First job: {'; '.join(parts)}."
 
 
+def _stages_in_words(plant: Plant) -> str:
+    """Name the stages, each with its count of machines."""
+    stages = [f"{stage[:40]} × {count}" for stage, count in plant.counts.items()]
+    return f"Stages and their machines: {listed(stages, _MOST_SHOWN, _LONGEST_ENTRY)}."
+
+
+def _calendars_in_words(plant: Plant) -> list[str]:
+    """Give each machine's hours, and the closures and overtime beside the shop's own."""
+    lines = []
+    if plant.hours:
+        by_hours: dict[str, list[str]] = {}
+        for machine, name in enumerate(plant.machines):
+            by_hours.setdefault(plant.hours_of(machine) or "always", []).append(name)
+        for hours, names in by_hours.items():
+            lines.append(f"Hours of {listed(names, _MOST_SHOWN)}: {hours}.")
+    short = dict(zip(plant.stages, headings.without_units(plant.stages), strict=True))
+    for words, texts in (("Closed", plant.closed), ("Overtime", plant.overtime)):
+        by_name: dict[str, list[str]] = {}
+        for name_given, period in map(name_and_period, texts):
+            by_name.setdefault(name_given or "the whole plant", []).append(period)
+        for name, periods in by_name.items():
+            lines.append(f"{words}, {short.get(name, name)}: {listed(periods, _MOST_SHOWN)}.")
+    return lines
+
+
 def _roles_in_words(found: Reading) -> list[str]:
     shop, plant = found.shop, found.plant
     lines = [
-        stages_in_words(plant) if plant else f"Machines: {listed(shop.machines, _MOST_SHOWN)}."
+        _stages_in_words(plant) if plant else f"Machines: {listed(shop.machines, _MOST_SHOWN)}."
     ]
     if roles := [f"{role}={name[:40]}" for role, name in found.roles.items()]:
         lines.append(f"Columns: {', '.join(roles)}.")
@@ -54,7 +85,7 @@ def _roles_in_words(found: Reading) -> list[str]:
     for words, periods in (("Closed", shop.closed), ("Overtime", shop.overtime)):
         if periods:
             lines.append(f"{words}: {listed(periods, _MOST_SHOWN)}.")
-    return [*lines, *calendars_in_words(plant)] if plant else lines
+    return [*lines, *_calendars_in_words(plant)] if plant else lines
 
 
 def _rules_in_words(shop: Instance) -> list[str]:
@@ -79,28 +110,12 @@ def _rules_in_words(shop: Instance) -> list[str]:
     return lines
 
 
-def intake(
-    path: Source,
-    *,
-    learning_index: Any = None,
-    learning_rate: Any = None,
-    law: str | None = None,
-    between: str | None = None,
-    **choices: Any,
-) -> tuple[Instance | Plant, list[str]]:
+def intake(path: Source, **choices: Any) -> tuple[Instance | Plant, list[str]]:
     """Read a shop as `lefs solve` does. Return it, with lines that say what was read.
 
-    A learning index, a rate such as "90%" or a law such as "experience:index=-0.1" overrides the
-    file's learning, and `between` its rule between machines. The `choices` are as for `lefs.read`.
+    The `choices` are as for `lefs.read`.
     """
-    found = reading(
-        path,
-        learning_index=learning_index,
-        learning_rate=learning_rate,
-        law=law,
-        between=between,
-        **choices,
-    )
+    found = reading(path, **choices)
     return found.to_solve, described(found)
 
 
@@ -120,7 +135,7 @@ def described(found: Reading) -> list[str]:
 
 def check_due_dates(shop: Instance | Plant, objective: Any, lines: list[str]) -> None:
     """Refuse an objective that lacks its due dates, with the cause from the lines of `intake`."""
-    line = shop.shop if isinstance(shop, Plant) else shop
+    line = shop if isinstance(shop, Instance) else shop.shop
     if line.due is None and "due" in as_objective(objective).uses:
         why: list[str] = [each for each in lines if isinstance(each, Note) and each.about == "due"]
         advice = why or [Message("Name their column with ", column_switch("due"), ".")]

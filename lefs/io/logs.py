@@ -12,14 +12,14 @@ from lefs import headings
 from lefs.io.cells.dates import date_or_day_number, is_date, is_day_first
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import Numbers, as_first_spelt, is_broken, label
-from lefs.io.choices import Choices
-from lefs.io.notes import Note, ReadError, column_switch, decided, left_out, listed, message_of
+from lefs.io.choices import Choices, Source
+from lefs.io.notes import Note, ReadError, column_switch, decided, errors_of, left_out, listed
 from lefs.io.products import names_products
-from lefs.io.readers import Source, tables_of
+from lefs.io.readers import tables_of
 from lefs.io.tables.accounting import account_for, area
 from lefs.io.tables.roles import Roles, heading_role, holds_times
 from lefs.io.tables.times import marks_of, read_quantities, read_times, table_numbers
-from lefs.model import Floats, InputError, check_choice
+from lefs.model import Floats, check_choice
 
 ROLES = ("product", "machine", "quantity", "time", "date", "made", "unit")
 _NEEDED = ("product", "quantity", "time")
@@ -175,12 +175,10 @@ def read_log(source: Source, columns: Mapping[str, str], choices: Choices) -> Lo
     for role in columns:
         check_choice("role in a log", role, ROLES)
     title = "DataFrame" if isinstance(source, pd.DataFrame) else Path(source)
-    try:
+    with errors_of(title):
         tables = tables_of(source, choices)
         logs = [name for name, (grid, _) in tables.items() if _candidates(grid)["quantity"]]
         name = max(logs or tables, key=lambda name: len(tables[name][0].cells))
         grid, notes = tables.pop(name)
         notes += [left_out(f"Left out: sheet {other}.") for other in tables]
         return _read(grid, columns, choices, notes)
-    except InputError as error:
-        raise ReadError(f"{title}: ", message_of(error)) from None

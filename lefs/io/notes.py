@@ -1,7 +1,8 @@
 """What a reader has to say: notes and errors, as values that are also their own text."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any, Self
@@ -199,6 +200,15 @@ def unknown_layout(what: str) -> ReadError:
 def message_of(error: Exception) -> str:
     """Return an error's text, which keeps its switches if it has any."""
     return error.args[0] if isinstance(error, ReadError) else str(error)
+
+
+@contextmanager
+def errors_of(title: object) -> Iterator[None]:
+    """Put a file's name before what is wrong with it."""
+    try:
+        yield
+    except InputError as error:
+        raise ReadError(f"{title}: ", message_of(error)) from None
 
 
 def listed(names: Sequence[str], most: int = 8, width: int = 40) -> str:

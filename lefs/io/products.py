@@ -7,7 +7,7 @@ import numpy as np
 
 from lefs import headings
 from lefs.io.cells.values import as_first_spelt, spelling
-from lefs.io.choices import Reading
+from lefs.io.found import Reading
 from lefs.io.notes import (
     Message,
     Note,
@@ -22,8 +22,8 @@ from lefs.io.notes import (
 from lefs.io.tables.unused import put_to_use
 from lefs.learning import Pieces
 from lefs.model import Instance
-from lefs.model.families import family_of
-from lefs.model.position_laws import PositionLaw
+from lefs.model.laws.families import family_of
+from lefs.model.laws.position_laws import PositionLaw
 
 
 def names_products(heading: str) -> bool:
@@ -53,7 +53,7 @@ def by_product(found: Reading, known: Collection[str] = ()) -> Reading:
         within = f"Pieces are counted within each {found.roles.get('group', 'group')}"
         if columns and not known:  # a family may hold several products
             finer = f", though {columns[0]} may be finer; ", column_switch("group", columns[0])
-            return _noted(found, guessed(within, *finer, " counts by that."))
+            return found.noting(guessed(within, *finer, " counts by that."))
         return found
     if not columns or shop.setups is not None:
         if shop.groups is not None:
@@ -64,16 +64,12 @@ def by_product(found: Reading, known: Collection[str] = ()) -> Reading:
         alone = "each order counts as a product of its own, so none learns from another; "
         if known and is_known:
             return found  # the orders are named as the log's products are
-        return _noted(found, warning(alone, column_switch("group"), " names the products."))
+        return found.noting(warning(alone, column_switch("group"), " names the products."))
     grouped = shop.replace(learning=None, groups=as_first_spelt(found.texts[columns[0]]))
     roles, notes = found.roles | {"group": columns[0]}, put_to_use(columns[0], found.notes)
     found = replace(found, shop=grouped, roles=roles, notes=notes)
     read = f"The products are under {columns[0]}; "
-    return _noted(found, decided(read, column_switch("group"), " changes it."))
-
-
-def _noted(found: Reading, note: Note) -> Reading:
-    return replace(found, notes=[*found.notes, note])
+    return found.noting(decided(read, column_switch("group"), " changes it."))
 
 
 def with_pieces(found: Reading, law: Pieces) -> Instance:
@@ -103,7 +99,7 @@ def notes_on_law(found: Reading) -> list[Note]:
     if found.made is not None and not isinstance(shop.law, Pieces):
         unused = f"{found.roles['made']} plays no part without learning by pieces, such as "
         notes.append(decided(unused, example, ".", about="law"))
-    if shop.learning is None or family_of(shop.law) is not PositionLaw or not found.is_table:
+    if shop.learning is None or family_of(shop.law) is not PositionLaw or found.table is None:
         return notes
     others = [
         name for name in found.texts if names_products(name) and name != found.roles.get("label")

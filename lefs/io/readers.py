@@ -1,23 +1,27 @@
 """Read shops from tables, workbooks, benchmark files and JSON. The content decides which."""
 
+from __future__ import annotations
+
 import re
 import warnings
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from lefs.io._clock import with_clock
 from lefs.io._json import read_json
 from lefs.io._learning import chosen_law, law_in_words
 from lefs.io.benchmarks.matrices import read_benchmarks
 from lefs.io.benchmarks.other_layouts import check_language
+from lefs.io.capacity import with_capacity, without_effect
 from lefs.io.cells.delimited import delimiter_of, split_text
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.source import file_bytes
 from lefs.io.cells.values import Rows, is_value
-from lefs.io.choices import Again, Choices, Reading
+from lefs.io.choices import Choices, Source, choices_of
+from lefs.io.found import Reading
+from lefs.io.layout.finding import find_table
 from lefs.io.notes import (
     Message,
     Note,
@@ -26,28 +30,26 @@ from lefs.io.notes import (
     Switch,
     decided,
     doubts_among,
+    errors_of,
     listed,
     message_of,
     plural,
+    warning,
 )
-from lefs.io.plants import resumed, split_choices, with_plant
 from lefs.io.products import by_product, notes_on_law, with_pieces
-from lefs.io.sources import Source as Source
-from lefs.io.sources import sheets_of, text_of
+from lefs.io.sources import sheets_of, text_of, title_of
 from lefs.io.tables.changeovers import with_changeovers
 from lefs.io.tables.extent import check_top
-from lefs.io.tables.finding import find_table
 from lefs.io.workbooks.sheets import is_workbook, sheets
 from lefs.io.workbooks.shops import read_sheets, read_table
 from lefs.io.workbooks.values import Sheet, frame_rows
 from lefs.learning import Pieces
-from lefs.model import InputError, Instance, Law, check_choice, check_whole
-from lefs.model.working_hours import OverlappingHours
-from lefs.plant import Plant
+from lefs.model import InputError, Instance, Law, check_whole
+from lefs.model.dates.working_hours import OverlappingHours, changes_of, overlap_in
 from lefs.store.files import PathLike
 
-_LEARNING = ("learning_index", "learning_rate", "law")
-_PLANT = ("counts", "overtake", *Again._fields)
+if TYPE_CHECKING:
+    from lefs.plant import Plant
 
 
 def _read_text(text: str, choices: Choices) -> list[Reading]:
@@ -92,10 +94,10 @@ def _read(source: Source, choices: Choices) -> list[Reading]:
     else:
         found = _read_text(text_of(content, choices, notes), choices)
     for each in found:
-        if not each.is_table and (choices.columns or choices.per_piece):
+        if each.table is None and (choices.columns or choices.per_piece):
             switches = Message(Switch("columns"), " and ", Switch("per_piece"))
             raise ReadError(switches, f" are for tables, and this is {each.layout}")
-    found = [with_clock(each, choices) for each in found]
+    found = [with_capacity(each, choices) for each in found]
     if choices.setups is not None:
         try:
             table = _changeover_rows(book, choices, notes)
@@ -103,7 +105,7 @@ def _read(source: Source, choices: Choices) -> list[Reading]:
         except InputError as error:
             switch = Switch("setups", str(choices.setups))
             raise ReadError(switch, ": ", message_of(error)) from None
-    return [replace(each, notes=list(dict.fromkeys(notes + each.notes))) for each in found]
+    return [replace(each, notes=notes).noting(*each.notes) for each in found]
 
 
 def tables_of(source: Source, choices: Choices) -> dict[str, tuple[Grid, list[Note]]]:
@@ -145,66 +147,74 @@ def _title(source: Source) -> PathLike:
     return "DataFrame" if isinstance(source, pd.DataFrame) else source
 
 
-def _readings(path: Source, choices: dict[str, Any]) -> list[Reading]:
-    of_files = [each.name for each in fields(Choices) if each.name != "plant"]
-    for name in choices:
-        check_choice("argument", name, [*of_files, *_PLANT, *_LEARNING, "between", "strict"])
-    notes: list[Note] = []
-    again = Again(*map(choices.get, Again._fields))
-    choices = split_choices(choices, notes)
-    index, rate, text = (choices.pop(name, None) for name in _LEARNING)
-    law, between = chosen_law(index, rate, text, notes), choices.pop("between", None)
-    options, stem = Choices(**choices), Path(_title(path)).stem
-    try:
-        found = _read(path, options)
-    except InputError as error:
-        raise ReadError(f"{_title(path)}: ", message_of(error)) from None
-    named = []
-    for number, each in enumerate(found, 1):
-        name = each.shop.name or (stem if len(found) == 1 else f"{stem}-{number}")
-        titled = replace(each, shop=each.shop.with_name(name), plant_asked=options.plant)
-        titled = replace(titled, again=again, choices=options)
-        named.append(_overridden(titled, law, between, notes))
+def lines_in(path: Source, choices: Choices, notes: list[Note]) -> list[Reading]:
+    """Return each shop of a file under its law, as yet without its plant."""
+    law = chosen_law(choices.learning_index, choices.learning_rate, choices.law, notes)
+    stem, named = Path(_title(path)).stem, []
+    with warnings.catch_warnings(action="ignore", category=OverlappingHours):  # it is a note
+        with errors_of(_title(path)):
+            found = _read(path, choices)
+        for number, each in enumerate(found, 1):
+            name = each.shop.name or (stem if len(found) == 1 else f"{stem}-{number}")
+            titled = replace(each, shop=each.shop.with_name(name))
+            named.append(_overridden(titled, law, choices.between, notes))
     return named
 
 
-def _with_plant(path: Source, found: Reading) -> Reading:
-    try:
-        found = with_plant(found)
-    except InputError as error:
-        raise ReadError(f"{_title(path)}: ", message_of(error)) from None
-    return resumed(found, path)
+def _notes_on_hours(found: Reading) -> list[Note]:
+    shop, plant = found.shop, found.plant
+    hours = {"": shop.hours, **(plant.hours if plant else {})}
+    notes = [
+        warning(f"{name}: {overlap}" if name else overlap)
+        for name, text in hours.items()
+        if text not in (None, "always") and (overlap := overlap_in(str(text)))
+    ]
+    if shop.calendar is None:
+        return notes
+    calendars = [(shop.hours, changes_of(shop.closed, shop.overtime))]
+    return notes + without_effect(shop.calendar.start, plant.calendars if plant else calendars)
 
 
-def _lines(path: Source, choices: dict[str, Any]) -> list[Reading]:
-    """Return the readings, as yet without their plants."""
-    with warnings.catch_warnings(action="ignore", category=OverlappingHours):  # it is a note
-        return _readings(path, choices)
+def completed(path: Source, found: Reading, choices: Choices) -> Reading:
+    """Return a reading with its plant, if it has one, as that stands now."""
+    if found.capacity is None:
+        return found.noting(*_notes_on_hours(found))
+    from lefs.io.plants.making import resumed, with_plant  # a line does without them
+
+    with (
+        errors_of(_title(path)),
+        warnings.catch_warnings(action="ignore", category=OverlappingHours),
+    ):
+        found = with_plant(found, found.capacity, choices)
+    return resumed(found.noting(*_notes_on_hours(found)), title_of(path), choices)
 
 
-def without_doubts(path: Source, found: Reading) -> Reading:
-    """Refuse a reading with doubts."""
-    if unsettled := doubts_among(found.notes):
+def without_doubts(path: Source, found: Reading, choices: Choices) -> Reading:
+    """Refuse a reading with doubts, if the user allows none."""
+    if choices.strict and (unsettled := doubts_among(found.notes)):
         lines = [Message("\n  ", note) for note in unsettled]
         raise ReadError(f"{_title(path)}: ", Switch("strict"), " allows no doubts:", *lines)
     return found
 
 
-def readings(path: Source, *, strict: bool = False, **choices: Any) -> list[Reading]:
+def readings(path: Source, **given: Any) -> list[Reading]:
     """Return each shop of a file, with its `layout` and `notes`; nothing is printed or warned."""
-    found = [_with_plant(path, each) for each in _lines(path, choices)]
-    return [without_doubts(path, each) for each in found] if strict else found
+    notes: list[Note] = []
+    choices = choices_of(given, notes)
+    found = [completed(path, each, choices) for each in lines_in(path, choices, notes)]
+    return [without_doubts(path, each, choices) for each in found]
 
 
-def reading(
-    path: Source, instance: int | str | None = None, *, strict: bool = False, **choices: Any
-) -> Reading:
+def reading(path: Source, instance: int | str | None = None, **given: Any) -> Reading:
     """Return one shop of a file with its notes: the only one, or that of a number or name."""
-    found = _with_plant(path, _picked(path, _lines(path, choices), instance))
-    return without_doubts(path, found) if strict else found
+    notes: list[Note] = []
+    choices = choices_of(given, notes)
+    found = picked(path, lines_in(path, choices, notes), instance)
+    return without_doubts(path, completed(path, found, choices), choices)
 
 
-def _picked(path: Source, found: list[Reading], instance: int | str | None) -> Reading:
+def picked(path: Source, found: list[Reading], instance: int | str | None) -> Reading:
+    """Return the only shop of a file, or that of a number or a name."""
     for each in found:
         if instance in (each.shop.name, each.sheet):
             return each
@@ -271,7 +281,7 @@ def read(path: Source, instance: int | str | None = None, **choices: Any) -> Ins
     setups : str or path
         The sheet or file with a table of changeovers.
     learning_index, learning_rate, law, between
-        In place of what the file says, as for `lefs.intake`.
+        In place of what the file says: a rate such as "90%", a law such as "experience:index=-0.1".
     strict : bool
         Make each guess that could change the plan an error.
     """

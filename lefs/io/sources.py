@@ -7,13 +7,14 @@ import pandas as pd
 
 from lefs.io.cells.delimited import delimiter_of, split_text
 from lefs.io.cells.source import MAX_CELLS, decoded, file_bytes
-from lefs.io.choices import Choices
+from lefs.io.choices import Choices, Source
 from lefs.io.notes import Note, ReadError
 from lefs.io.workbooks.sheets import is_workbook, sheets
 from lefs.io.workbooks.values import Sheet, frame_rows
-from lefs.store.files import PathLike
 
-Source = PathLike | pd.DataFrame
+
+def title_of(source: Source) -> str:
+    return "DataFrame" if isinstance(source, pd.DataFrame) else Path(source).name
 
 
 def text_of(content: bytes, choices: Choices, notes: list[Note]) -> str:

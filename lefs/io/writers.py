@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from lefs.io._plant_json import plant_to_json
 from lefs.io.cells.values import as_first_spelt
 from lefs.model import InputError, Instance
-from lefs.model.position_laws import Power
+from lefs.model.instance import CLOCK
+from lefs.model.laws.position_laws import Power
 from lefs.plant import Plant
 from lefs.store.files import PathLike, csv_text, write_whole
 from lefs.store.native import to_json
@@ -17,8 +17,8 @@ _BY_JOB = {"due": "due", "weights": "weight", "groups": "group", "quantities": "
 
 
 def _long_rows(shop: Instance) -> list[list[Any]]:
-    harmless = (*_BY_JOB, "fixed", "unit", "written_dates")  # the last means nothing to a line
-    if lost := ", ".join(name for name in (*shop.extras, *shop.clock) if name not in harmless):
+    given = [*shop.extras, *(name for name in CLOCK if getattr(shop, name))]
+    if lost := ", ".join(name for name in given if name not in (*_BY_JOB, "fixed", "unit")):
         raise InputError(f"a table would lose the shop's {lost}; write a .json file")
     if shop.groups and as_first_spelt(list(shop.groups)) != list(shop.groups):
         raise InputError("a table would merge groups that are spelt alike; write a .json file")
@@ -68,7 +68,13 @@ def write(shop: Instance | Plant, path: PathLike, *, objective: Any = None) -> N
             raise InputError(f"cannot write a plant to {path}: only a .json file holds one")
         if objective is not None:
             raise InputError("a plant's file holds no objective")
-        write_whole(path, plant_to_json(shop) + "\n")
+        if shop.is_resumed:
+            raise InputError(
+                "a file would lose how far the plant's work has come; write the plant as it was "
+                "before, and export its plan"
+            )
+        own = {name: getattr(shop, name) for name in ("counts", "hours", "closed", "overtime")}
+        write_whole(path, to_json(shop.shop, own) + "\n")
     elif suffix in (".mps", ".lp"):
         from lefs.io.mip import positional_model  # only this needs HiGHS
 

@@ -13,7 +13,7 @@ from lefs.compiling import kernel, step
 from lefs.compiling.numba_adapter import LAW, call_law
 from lefs.compiling.traced_law import Native, compiled
 from lefs.model import Floats, Instance
-from lefs.model.custom_law import Custom, TimesAt
+from lefs.model.laws.custom_law import Custom, TimesAt
 
 _WORTH_COMPILING = 100_000  # entries of a table; Python fills a smaller one sooner
 _SAMPLES = 300

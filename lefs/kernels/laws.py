@@ -11,15 +11,16 @@ import numpy as np
 
 from lefs.compiling import overridable, step
 from lefs.kernels.custom import ByCustom, by_custom, least_times
+from lefs.kernels.formulas import ByFormula, by_formula
 from lefs.kernels.pieces import ByPieces, by_pieces
 from lefs.model import Floats, Instance, Ints
 from lefs.model.arrays import exact_parts
-from lefs.model.custom_law import Custom
 from lefs.model.evaluation import position_table
-from lefs.model.families import family_of
-from lefs.model.history_laws import CANCELLED, Experience, RemainingWork, StartLaw
-from lefs.model.pieces import Pieces
-from lefs.model.position_laws import PositionLaw, Power
+from lefs.model.laws.custom_law import Custom
+from lefs.model.laws.families import family_of
+from lefs.model.laws.history_laws import CANCELLED, Experience, RemainingWork, StartLaw
+from lefs.model.laws.pieces import Pieces
+from lefs.model.laws.position_laws import FixedGain, Linear, PositionLaw, Power
 
 
 @step
@@ -145,7 +146,7 @@ class WithFixed(NamedTuple):
         return depends_on_set(self.inner)
 
 
-LawTiming = ByPosition | ByWork | ByStart | ByPieces | ByCustom | WithFixed
+LawTiming = ByPosition | ByFormula | ByWork | ByStart | ByPieces | ByCustom | WithFixed
 
 
 def _by_work(law: Experience | RemainingWork, times: Floats) -> ByWork:
@@ -167,6 +168,8 @@ def law_timing(shop: Instance) -> LawTiming | None:
     match law:
         case _ if family_of(law) is None:
             return None
+        case Power() | Linear() | FixedGain() if not law.is_tabulated:
+            return by_formula(shop, law)
         case PositionLaw():
             return ByPosition(shop.times, shop.derived(position_table))
         case StartLaw():

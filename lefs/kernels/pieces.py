@@ -7,7 +7,7 @@ import numpy as np
 
 from lefs.compiling import step
 from lefs.model import Flags, Floats, Instance, Ints
-from lefs.model.pieces import ONE_BY_ONE, Pieces
+from lefs.model.laws.pieces import ONE_BY_ONE, Pieces
 
 # The last axis of `ByPieces.cells`. One array is quicker to hand to a kernel than seven.
 _TIME, _QUANTITY, _MADE, _INDEX = range(4)

@@ -8,6 +8,7 @@ import numpy as np
 
 from lefs.kernels.costs import WithCosts, terms_of
 from lefs.kernels.custom import ByCustom
+from lefs.kernels.formulas import ByFormula
 from lefs.kernels.laws import (
     ByPosition,
     ByStart,
@@ -24,6 +25,7 @@ from lefs.model import MAKESPAN, Floats, Instance, Objective, evaluate
 # The rough cost of one operation, in table lookups, and what each wrapper adds to it.
 _COST_OF_LAW: dict[type, int] = {
     ByPosition: 1,
+    ByFormula: 12,
     ByStart: 2,
     ByWork: 12,
     ByPieces: 40,

@@ -8,10 +8,11 @@ from enum import Flag, auto
 
 from lefs.kernels.costs import is_regular, terms_of
 from lefs.kernels.custom import ByCustom
+from lefs.kernels.formulas import ByFormula
 from lefs.kernels.laws import ByPosition, ByStart, ByWork, LawTiming, WithFixed, law_timing
 from lefs.kernels.pieces import ByPieces
 from lefs.model import MAKESPAN, Instance, Objective
-from lefs.model.custom_law import Custom
+from lefs.model.laws.custom_law import Custom
 from lefs.model.objectives import is_built_in
 
 
@@ -67,7 +68,7 @@ def _of_law(law: LawTiming, shop: Instance) -> Traits:
     if type(law) is WithFixed:
         return _of_law(law.inner, shop)
     traits = Traits.NONE
-    if type(law) in (ByPosition, ByWork, ByPieces):
+    if type(law) in (ByPosition, ByFormula, ByWork, ByPieces):
         traits |= Traits.LEAST_TIMES | Traits.TIMES_BY_SET
         traits |= Traits.NO_OVERTAKING | Traits.DELAYS_NEVER_GROW
     if type(law) is ByCustom and isinstance(shop.law, Custom) and shop.law.is_by_work:
@@ -75,11 +76,10 @@ def _of_law(law: LawTiming, shop: Instance) -> Traits:
             traits |= Traits.TIMES_BY_SET | Traits.NO_OVERTAKING | Traits.DELAYS_NEVER_GROW
         if shop.law.falls:
             traits |= Traits.LEAST_TIMES
-    if type(law) is ByPosition:
-        if not shop.law.restarts:
-            traits |= Traits.TIMES_BY_POSITION
-        if len(law.table) == 1:
-            traits |= Traits.FIXED_TIMES
+    if type(law) in (ByPosition, ByFormula) and not shop.law.restarts:
+        traits |= Traits.TIMES_BY_POSITION
+    if type(law) is ByPosition and len(law.table) == 1:
+        traits |= Traits.FIXED_TIMES
     if type(law) is ByStart:
         traits |= Traits.LEAST_TIMES
         if law.growth.min() >= -1:

@@ -4,5 +4,5 @@ from lefs.model.arrays import Flags, Floats, Ints
 from lefs.model.checks import InputError, check_choice, check_positive, check_range, check_whole
 from lefs.model.evaluation import as_sequences, evaluate, makespan, schedule
 from lefs.model.instance import Instance
-from lefs.model.law import Law
+from lefs.model.laws.law import Law
 from lefs.model.objectives import MAKESPAN, Objective, as_objective

@@ -1,5 +1,6 @@
 """The arguments of `Instance` as users give them, checked and put in one form."""
 
+import re
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -9,15 +10,19 @@ import numpy as np
 import pandas as pd
 
 from lefs.model.arrays import Floats, Labels, finite_table, first_true, frozen
-from lefs.model.calendar import MINUTES, Calendar, as_moment
 from lefs.model.checks import InputError, check_choice
-from lefs.model.law import Law
+from lefs.model.dates.calendar import MINUTES, Calendar, Dated
+from lefs.model.dates.working_hours import OverlappingHours, overlap_in
+from lefs.model.laws.law import Law
+from lefs.model.laws.position_laws import Power, as_index
 from lefs.model.limits import check_size
 from lefs.model.parameters import per_cell, per_job
-from lefs.model.position_laws import Power, as_index
-from lefs.model.working_hours import OverlappingHours, as_periods, overlap_in
 
 _CALLER_OF_INSTANCE = 3  # the stack level of the user's line, seen from a function here
+_LIKE_AN_ARGUMENT = re.compile(
+    r"(?i)(job|order|due|deadline|weight|priority|release|group|setup|qty|quantit(y|ie)"
+    r"|learning|total)s?(?![a-z])"
+)
 
 
 def _as_labels(given: Iterable[Any] | None, count: int, axis: str, prefix: str) -> Labels:
@@ -42,11 +47,7 @@ def _own_labels(axis: "pd.Index[Any]") -> "pd.Index[Any] | None":
 
 
 def _warn_of_headings(columns: Iterable[Any]) -> None:
-    from lefs import headings
-
-    roles_of_work = (None, "time", "machine")
-    others = [str(each) for each in columns if headings.role(str(each)) not in roles_of_work]
-    if others:
+    if others := [str(each) for each in columns if _LIKE_AN_ARGUMENT.match(str(each))]:
         warnings.warn(
             f"Instance takes every column as a machine, and so {', '.join(others[:8])}. "
             "lefs.read(frame) gives each column its role; machines= silences this.",
@@ -114,6 +115,41 @@ def as_law(learning: Any) -> Law:
     return Power(0.0 if learning is None else as_index(learning))
 
 
+def as_calendar(
+    unit: str | None,
+    start: object,
+    hours: str | None,
+    closed: tuple[str, ...] | None,
+    overtime: tuple[str, ...] | None,
+) -> Calendar | None:
+    """Return the map between working time and dates, if there is a start."""
+    if unit is not None:
+        check_choice("unit", unit, list(MINUTES))
+    if hours is not None and (overlap := overlap_in(str(hours))):
+        warnings.warn(overlap, OverlappingHours, stacklevel=_CALLER_OF_INSTANCE)
+    if start is None:
+        if closed or overtime:
+            raise InputError('closures and overtime need a start, such as "2027-03-22 06:00"')
+        return None
+    if unit is None:
+        raise InputError('a start needs the unit of the times, such as unit="min"')
+    return Calendar(start, hours, unit, closed, overtime)
+
+
+def in_working_time(given: Any, calendar: Calendar | None, *, earliest: float) -> Any:
+    """Return due dates or releases as numbers, though some of them are on the calendar."""
+    if calendar is None or not has_dates(given):
+        return given
+    return [
+        max(calendar.time(each.moment), earliest) if isinstance(each, Dated) else each
+        for each in given
+    ]
+
+
+def has_dates(given: object) -> bool:
+    return isinstance(given, list | tuple) and Dated in map(type, given)
+
+
 def as_due_dates(due: Any, jobs: Labels) -> Floats | None:
     """Return the due dates. An infinite one is no deadline."""
     dates = per_job(due, "due date", jobs, signed=True, endless=True)
@@ -122,60 +158,26 @@ def as_due_dates(due: Any, jobs: Labels) -> Floats | None:
     return dates
 
 
-def as_clock(
-    unit: str | None, start: Any, hours: str | None, closed: Any, overtime: Any
-) -> dict[str, Any]:
-    """Return the unit, the start and the working hours, as a shop keeps them."""
-    if unit is not None:
-        from lefs import headings
-
-        unit = headings.unit_named(str(unit)) or unit
-        check_choice("unit", unit, list(MINUTES))
-    if hours is not None and (overlap := overlap_in(str(hours))):
-        warnings.warn(overlap, OverlappingHours, stacklevel=_CALLER_OF_INSTANCE)
-    closed, overtime = as_periods(closed), as_periods(overtime)
-    if start is not None:
-        if unit is None:
-            raise InputError('a start needs the unit of the times, such as unit="min"')
-        start = str(Calendar(start, hours, unit, closed, overtime).start)
-    elif closed or overtime:
-        raise InputError('closures and overtime need a start, such as "2027-03-22 06:00"')
-    return {"unit": unit, "start": start, "hours": hours, "closed": closed, "overtime": overtime}
-
-
-def as_overdue(given: Any, jobs: Labels) -> dict[str, str] | None:
-    """Return the dates of those of these jobs that were due before the start."""
-    if not isinstance(given or {}, Mapping):
-        raise InputError('overdue maps jobs to dates, as in {"A": "2027-03-19 14:00"}')
-    known, dates = set(jobs), {}
-    for job, moment in (given or {}).items():
-        if str(job) in known:
-            dates[str(job)] = str(as_moment(moment, "a due date").replace(tzinfo=None))
-    return dates or None
-
-
-def as_written_dates(given: Any, jobs: Labels) -> dict[str, dict[str, str]] | None:
-    """Return the due dates and the releases of these jobs as they were written."""
-    if not _holds_mappings(given):
-        raise InputError('written_dates is such as {"due": {"A": "2027-03-20 00:00"}}')
-    for role in given or {}:
-        check_choice("kind of written dates", role, ("due", "release"))
-    dates = {role: as_overdue(each, jobs) for role, each in (given or {}).items()}
-    return {role: each for role, each in dates.items() if each} or None
+def counts_by_stage(given: object, stages: Labels) -> dict[str, int]:
+    """Return a plant's counts of machines by name, though they are listed for each stage."""
+    if isinstance(given, list | tuple | np.ndarray) and len(given) == len(stages):
+        return dict(zip(stages, given, strict=True))
+    if not isinstance(given, Mapping | None):
+        raise InputError(
+            'counts maps stages to their machines, as in {"CNC": 2}, '
+            f"or lists a count for each of the {len(stages)} stages"
+        )
+    return {str(name): count for name, count in (given or {}).items()}
 
 
 def as_details(given: Any, jobs: Labels) -> dict[str, dict[str, str]] | None:
     """Return the texts about these jobs, by heading and then by job."""
-    if not _holds_mappings(given):
+    if given is None:
+        return None
+    if not (isinstance(given, Mapping) and all(isinstance(e, Mapping) for e in given.values())):
         raise InputError('details is such as {"Customer": {"A": "Acme"}}')
     known, details = set(jobs), {}
-    for heading, texts in (given or {}).items():
+    for heading, texts in given.items():
         if kept := {str(job): str(text) for job, text in texts.items() if str(job) in known}:
             details[str(heading)] = kept
     return details or None
-
-
-def _holds_mappings(given: Any) -> bool:
-    if given is None:
-        return True
-    return isinstance(given, Mapping) and all(isinstance(each, Mapping) for each in given.values())

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from lefs.model.arrays import Floats, Labels
-from lefs.model.custom_law import Custom
-from lefs.model.law import Law
+from lefs.model.laws.custom_law import Custom
+from lefs.model.laws.law import Law
 from lefs.model.timetable import completion_times
 
 

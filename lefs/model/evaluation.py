@@ -9,12 +9,12 @@ import pandas as pd
 
 from lefs.model.arrays import Floats, Ints
 from lefs.model.checks import InputError
-from lefs.model.custom_law import Custom
-from lefs.model.families import family_of
 from lefs.model.instance import Instance
-from lefs.model.law import in_order
+from lefs.model.laws.custom_law import Custom
+from lefs.model.laws.families import family_of
+from lefs.model.laws.law import in_order
+from lefs.model.laws.position_laws import PositionLaw, table_timer
 from lefs.model.objectives import MAKESPAN, Objective, as_objective
-from lefs.model.position_laws import PositionLaw, table_timer
 from lefs.model.rules import Passage, passages
 from lefs.model.timetable import Timer, completion_times
 

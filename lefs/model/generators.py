@@ -4,9 +4,9 @@ import numpy as np
 
 from lefs.model.checks import check_choice, check_range, check_whole
 from lefs.model.instance import Instance
-from lefs.model.law import Law
+from lefs.model.laws.law import Law
+from lefs.model.laws.position_laws import Power
 from lefs.model.limits import check_size
-from lefs.model.position_laws import Power
 from lefs.paper.model import random_shop
 
 KINDS = ("cell", "job", "machine", "sum", "none")

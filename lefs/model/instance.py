@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -11,32 +13,33 @@ import numpy as np
 import pandas as pd
 
 from lefs.model.arguments import (
-    as_clock,
+    as_calendar,
     as_details,
     as_due_dates,
     as_fixed,
     as_law,
-    as_overdue,
     as_times,
-    as_written_dates,
+    has_dates,
+    in_working_time,
 )
 from lefs.model.arrays import Floats, Labels, frozen
-from lefs.model.calendar import Calendar
 from lefs.model.checks import check_choice
-from lefs.model.custom_law import Custom
+from lefs.model.dates.calendar import Calendar, Dated
+from lefs.model.dates.working_hours import as_periods
 from lefs.model.derived import DerivedTables
 from lefs.model.digest import shop_digest
 from lefs.model.display import captioned
-from lefs.model.law import Law
+from lefs.model.laws.custom_law import Custom
+from lefs.model.laws.law import Law
+from lefs.model.laws.position_laws import Power
 from lefs.model.parameters import per_job
-from lefs.model.position_laws import Power
 from lefs.model.rules import BETWEEN, Rules, as_groups, as_setups
 
 T = TypeVar("T")
 
 JOB_FIELDS = {"due": "due date", "weights": "weight", "release": "release date"}
 FIELDS = (*JOB_FIELDS, "groups", "setups", "between", "quantities", "fixed")
-CLOCK = ("unit", "start", "hours", "closed", "overtime", "overdue", "written_dates")
+CLOCK = ("unit", "start", "hours", "closed", "overtime")
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -64,11 +67,9 @@ class Instance:
         "free": jobs can wait between machines. "blocking": a job holds its machine until the next
         is ready. "no-wait": a job starts only when it can pass through without waiting.
     quantities
-        The pieces in each job, given as `due` is. `times` are still those of whole jobs. They play
-        a part in equality only under `Pieces`.
+        The pieces in each job, given as `due` is. `times` are still those of whole jobs.
     fixed
-        The part of each time that no law acts on, such as a setup that the time includes. It plays
-        a part in equality only under a law.
+        The part of each time that no law acts on, such as a setup that the time includes.
     jobs, machines
         Labels, kept as text. They default to 1..n and M1..Mm.
     name
@@ -76,16 +77,10 @@ class Instance:
     unit, start, hours
         How plans show time: its unit ("s", "min", "h" or "d"), the date of time 0, such as
         "2027-03-22 06:00", and the working hours, such as "Mon-Fri 06:00-14:00". They play no part
-        in a schedule, or in equality, and neither do the next four.
+        in a schedule, or in equality, and neither do the next three.
     closed, overtime
         Departures from those hours, each a text or a list of them: "2027-03-26",
         "2027-03-26 to 2027-03-29" or "2027-03-27 06:00 to 12:00".
-    overdue
-        The dates, by job, that plans show for jobs that were due before the start. Working time
-        cannot tell Friday's end from Monday's beginning, so the readers keep them here.
-    written_dates
-        Under "due" and "release", the dates by job that fall outside the working hours. They make
-        no difference to a line, but a `Plant` may have a machine that works then.
     details
         What else is known of the jobs, for work lists to show: `{"Customer": {"A": "Acme"}}`.
     """
@@ -108,9 +103,9 @@ class Instance:
     hours: str | None
     closed: tuple[str, ...] | None
     overtime: tuple[str, ...] | None
-    overdue: dict[str, str] | None
-    written_dates: dict[str, dict[str, str]] | None
     details: dict[str, dict[str, str]] | None
+    calendar: Calendar | None  # the map between working time and dates, if there is a start
+    _dated: dict[str, tuple[Dated | float, ...]]  # what `due` and `release` were worked out from
 
     def __init__(
         self,
@@ -133,16 +128,20 @@ class Instance:
         hours: str | None = None,
         closed: Any = None,
         overtime: Any = None,
-        overdue: Any = None,
-        written_dates: Any = None,
         details: Any = None,
     ) -> None:
         keep = vars(self).update  # the class is frozen against ordinary assignment
         times, jobs, machines = as_times(times, jobs, machines, learning=learning is not None)
         keep(times=times, jobs=jobs, machines=machines, name=str(name))
-        keep(due=as_due_dates(due, jobs))
+        closed, overtime = as_periods(closed), as_periods(overtime)
+        calendar = as_calendar(unit, start, hours, closed, overtime)
+        keep(unit=unit, hours=hours, closed=closed, overtime=overtime, calendar=calendar)
+        keep(start=calendar and str(calendar.start))
+        moments = {"due": due, "release": release}
+        keep(_dated={name: tuple(each) for name, each in moments.items() if has_dates(each)})
+        keep(due=as_due_dates(in_working_time(due, calendar, earliest=-math.inf), jobs))
+        keep(release=per_job(in_working_time(release, calendar, earliest=0), "release date", jobs))
         keep(weights=per_job(weights, "weight", jobs))
-        keep(release=per_job(release, "release date", jobs))
         check_choice("rule between machines", between, BETWEEN)
         keep(groups=as_groups(groups, jobs), between=str(between))
         keep(setups=as_setups(setups, self.group_labels, machines))
@@ -150,8 +149,12 @@ class Instance:
         keep(fixed=as_fixed(fixed, times, jobs, machines))
         law = as_law(learning)._bound_to(self.run_times, jobs, machines, self.rules)
         keep(learning=None if learning is None else law)
-        keep(as_clock(unit, start, hours, closed, overtime), overdue=as_overdue(overdue, jobs))
-        keep(written_dates=as_written_dates(written_dates, jobs), details=as_details(details, jobs))
+        keep(details=as_details(details, jobs))
+
+    def arguments(self) -> dict[str, Any]:
+        """Return what makes this shop again. Due dates and releases that were dates still are."""
+        names = "times", "learning", "jobs", "machines", "name", *FIELDS, *CLOCK, "details"
+        return {name: getattr(self, name) for name in names} | self._dated
 
     def replace(self, **changes: Any) -> Instance:
         """Return the same shop with other values for some arguments: `shop.replace(due=dates)`.
@@ -163,7 +166,9 @@ class Instance:
             changes.setdefault("fixed", None)
             if hasattr(changes["times"], "__len__") and len(changes["times"]) != len(self.jobs):
                 changes.setdefault("quantities", None)
-        return replace(self, **changes)
+        if "start" in changes and changes["start"] is None:  # only the working times remain
+            changes = {"due": self.due, "release": self.release} | changes
+        return Instance(**self.arguments() | changes)
 
     def with_learning(self, learning: Any) -> Instance:
         """Return the same shop under another law."""
@@ -205,17 +210,26 @@ class Instance:
             del given["between"]
         return given
 
-    @property
-    def clock(self) -> dict[str, Any]:
-        """Those of the fields from `unit` on that this shop has."""
-        return {name: getattr(self, name) for name in CLOCK if getattr(self, name) is not None}
+    def dates(self, field: str) -> list[datetime | None]:
+        """Return each job's "due" or "release" as a date. None is no deadline, or no wait."""
+        assert self.calendar is not None
+        given, dates = self.arguments()[field], list[datetime | None]()
+        for each in [None] * len(self.jobs) if given is None else given:
+            if isinstance(each, Dated):
+                dates.append(each.moment)
+            elif each in (None, math.inf) or (each == 0 and field == "release"):
+                dates.append(None)
+            else:
+                dates.append(self.calendar.moment(each, end=field == "due"))
+        return dates
 
-    @cached_property
-    def calendar(self) -> Calendar | None:
-        """The map between working time and dates, if the shop has a start."""
-        if self.start is None or self.unit is None:
-            return None
-        return Calendar(self.start, self.hours, self.unit, self.closed, self.overtime)
+    def on_its_dates(self) -> Instance:
+        """Return the shop with due dates and releases that stay put if its calendar changes."""
+        fields = {}
+        for field in self.extras.keys() & {"due", "release"} if self.calendar else ():
+            pairs = zip(self.dates(field), getattr(self, field).tolist(), strict=True)
+            fields[field] = [Dated(date) if date else time for date, time in pairs]
+        return self.replace(**fields)
 
     @property
     def job_fields(self) -> dict[str, Any]:
@@ -292,15 +306,16 @@ class Instance:
         if not isinstance(other, Instance):
             return NotImplemented
         ours, theirs = (getattr(shop.learning, "function", None) for shop in (self, other))
-        return self.digest == other.digest and ours is theirs
+        uncounted = ("quantities", "fixed")  # the digest has them only under some laws
+        alike = (np.array_equal(getattr(self, name), getattr(other, name)) for name in uncounted)
+        return self.digest == other.digest and ours is theirs and all(alike)
 
     def __hash__(self) -> int:
         return hash((self.jobs, self.times.tobytes()))
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Leaves the table by position behind, and keeps the copy read-only.
-        fields = self.extras | self.clock | {"details": self.details}
-        return _rebuild, (self.times, self.learning, self.jobs, self.machines, self.name, fields)
+        return _rebuild, (self.arguments(),)
 
     def summary(self) -> str:
         """Describe the shop in one line."""
@@ -321,7 +336,5 @@ class Instance:
         return captioned(self.summary(), frame)
 
 
-def _rebuild(
-    times: Floats, learning: Any, jobs: Labels, machines: Labels, name: str, extras: Any = None
-) -> Instance:
-    return Instance(times, learning, jobs=jobs, machines=machines, name=name, **extras or {})
+def _rebuild(arguments: dict[str, Any]) -> Instance:
+    return Instance(**arguments)

@@ -3,7 +3,6 @@
 | file                                 | job                                                   |
 |--------------------------------------|-------------------------------------------------------|
 | `plant`, `names`, `floor`            | what a plant is, and where it stands                  |
-| `opening`, `clock`                   | when it works, and when its jobs are due              |
 | `times`, `simulation`                | the specification, which rechecks every result        |
 | `timing`, `decoding`                 | its compiled twin                                     |
 | `run`, `auto`, `starts`, `pacing`    | what a method sees, and what `auto` does              |

@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from lefs.model import Flags, Floats, Instance, Ints
-from lefs.model.pieces import Pieces
+from lefs.model.laws.pieces import Pieces
 from lefs.plant.resuming.records import History
 
 NO_GROUP = -1

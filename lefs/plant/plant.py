@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import copy
 import warnings
-from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import cached_property
 from typing import Any
 
@@ -14,16 +13,25 @@ import numpy as np
 import pandas as pd
 
 from lefs import headings
-from lefs.model import InputError, Instance, Ints, check_whole
+from lefs.model import Floats, InputError, Instance, Ints, check_whole
+from lefs.model.arguments import counts_by_stage
 from lefs.model.arrays import Labels, frozen
-from lefs.model.calendar import MINUTES, Calendar, minutes_in
+from lefs.model.dates.calendar import MINUTES, Calendar, minutes_in
+from lefs.model.dates.named import WHOLE_SHOP, named_entries
+from lefs.model.dates.opening import Opening
+from lefs.model.dates.working_hours import (
+    Change,
+    OverlappingHours,
+    as_periods,
+    change_of,
+    overlap_in,
+    week_of,
+)
 from lefs.model.display import captioned
+from lefs.model.instance import CLOCK
 from lefs.model.limits import MAX_MACHINES
-from lefs.model.working_hours import OverlappingHours, as_periods, overlap_in, period_of, week_of
-from lefs.plant.clock import on_the_clock
 from lefs.plant.floor import Floor
-from lefs.plant.names import WHOLE_SHOP, find, machine_names, named_entries, stage_named, unknown
-from lefs.plant.opening import Change, Opening
+from lefs.plant.names import find, machine_names, stage_named, unknown
 from lefs.plant.times import check_law
 
 _ALWAYS, _NEVER = ("always", "24/7"), ("never", "closed", "none", "")
@@ -32,15 +40,8 @@ _MOST_WEEKS = 25_000  # of work, in a plant that pauses
 
 
 def _as_counts(given: Any, stages: Labels) -> dict[str, int]:
-    if isinstance(given, list | tuple | np.ndarray) and len(given) == len(stages):
-        given = dict(zip(stages, given, strict=True))
-    if not isinstance(given, Mapping | None):
-        raise InputError(
-            'counts maps stages to their machines, as in {"CNC": 2}, '
-            f"or lists a count for each of the {len(stages)} stages"
-        )
     counts, seen = dict.fromkeys(stages, 1), set()
-    for name, count in (given or {}).items():
+    for name, count in counts_by_stage(given, stages).items():
         if (stage := stage_named(str(name), stages)) is None:
             raise unknown("stage", str(name), headings.without_units(stages))
         check_whole(f"the count of machines in {name}", count)
@@ -229,32 +230,28 @@ class Plant:
         closures, extras = (shop.closed or ()) + self.closed, (shop.overtime or ()) + self.overtime
         for opens, texts in ((False, closures), (True, extras)):
             for name, text in named_entries(texts):
-                what = ("overtime" if opens else "a closure") + (f" of {name}" if name else "")
-                period = period_of(text, what)
-                if opens and period.whole_days:
-                    example = f'"{name and f"{name}: "}{period.begin.date()} 06:00 to 12:00"'
-                    raise InputError(f"{what} needs its hours, as {example}; not {text!r}")
-                if period.end.year > shop.calendar.start.year + _YEARS_AHEAD:
+                change = change_of(text, opens=opens, name=name)
+                if change.end.year > shop.calendar.start.year + _YEARS_AHEAD:
                     never = "" if opens else f"{name or 'the plant'} never opens again: "
                     raise InputError(
-                        f"{never}{what}, {text!r}, ends more than {_YEARS_AHEAD} years ahead"
+                        f"{never}{change.text!r} ends more than {_YEARS_AHEAD} years ahead"
                     )
-                changes.setdefault(name, []).append(Change(period, opens))
+                changes.setdefault(name, []).append(change)
         return changes
 
     def changes_of(self, machine: int) -> tuple[Change, ...]:
-        """Return a machine's closures and overtime, the weakest first.
-
-        As on a line, overtime holds on a closed day, and a closure with times of day always holds.
-        A day closed by name overrides the overtime of anything wider.
-        """
+        """Return a machine's closures and overtime. Its own come last, and so override others."""
         names = self._names_of(machine)
-        changes = [each for name in names for each in self._changes_by_name.get(name, ())]
-        return tuple(sorted(changes, key=lambda each: not (each.opens or each.period.whole_days)))
+        return tuple(each for name in names for each in self._changes_by_name.get(name, ()))
+
+    @property
+    def calendars(self) -> list[tuple[str | None, tuple[Change, ...]]]:
+        """Each machine's week, and its departures from that."""
+        return [(self.hours_of(k), self.changes_of(k)) for k in range(len(self.machines))]
 
     def openings_from(self, start: datetime) -> tuple[Opening, ...]:
         """Return when each machine is open, counted from any moment."""
-        kinds = [(self.hours_of(k), self.changes_of(k)) for k in range(len(self.machines))]
+        kinds = self.calendars
         built = {kind: Opening(start, MINUTES[str(self.shop.unit)], *kind) for kind in set(kinds)}
         return tuple(built[kind] for kind in kinds)
 
@@ -284,11 +281,22 @@ class Plant:
             if not opening.never_pauses and time > _MOST_WEEKS * opening.weekly:
                 raise InputError(f"the work would take {name} centuries; is the unit right?")
 
+    def on_the_clock(self, field: str) -> Floats | None:
+        """Return the shop's "due" or "release" as time since its start, whether it works or not."""
+        shop = self.shop
+        times: Floats | None = getattr(shop, field)
+        if times is None or shop.calendar is None or not (shop.hours or shop.closed):
+            return times
+        start, unit = shop.calendar.start, timedelta(minutes=MINUTES[str(shop.unit)])
+        pairs = zip(shop.dates(field), times, strict=True)
+        times = np.array([(date - start) / unit if date else time for date, time in pairs])
+        return times if field == "due" else times.clip(min=0)
+
     @cached_property
     def on_clock(self) -> Instance:
         """The open jobs as an objective and a page see them, with their dates on the clock."""
         shop, rows = self.shop, np.flatnonzero(self.floor.is_open)
-        due, release = (on_the_clock(shop, role) for role in ("due", "release"))
+        due, release = (self.on_the_clock(role) for role in ("due", "release"))
         if due is not None and np.isinf(due[rows]).all():
             due = None
         fields = {"due": due, "release": release, "weights": shop.weights, "groups": shop.groups}
@@ -306,9 +314,11 @@ class Plant:
         return self.on_clock.calendar
 
     def _identity(self) -> tuple[Any, ...]:
-        clock = [getattr(self.shop, name) for name in ("unit", "start", "hours", "closed")]
-        periods = self.shop.overtime, self.closed, self.overtime
-        return self.shop, self.counts, self.hours, *clock, *periods, self.is_resumed and self.floor
+        shop = self.shop
+        clock = [getattr(shop, name) for name in CLOCK]
+        dates = shop.calendar and (shop.dates("due"), shop.dates("release"))
+        own = self.counts, self.hours, self.closed, self.overtime
+        return shop, clock, dates, own, self.is_resumed and self.floor
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Plant):

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -146,12 +145,5 @@ class PlantSearch(Search):
             return self.best_value
         return float(self.finish_of(self.best_draft).max())
 
-    @cached_property
-    def scale(self) -> float:
-        if self.objective == MAKESPAN:
-            return 1.0
-        count = min(max(self.chunk // self.shop.times.size, 2), 30)
-        sequences = np.random.default_rng(0).random((count, len(self.shop.jobs))).argsort()
-        ends = np.array([self.finish_of(self.decoded(each)).max() for each in sequences])
-        time = max(ends.std(), self.shop.times.mean())
-        return float(self._values(sequences).std() / (time or 1)) or 1.0
+    def makespans(self, sequences: Ints) -> Floats:
+        return np.array([self.finish_of(self.decoded(each)).max() for each in sequences])

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from lefs.model import Floats
-from lefs.plant.clock import on_the_clock
 from lefs.plant.floor import Kept, Plan, setups_after
 from lefs.plant.plant import Plant
 from lefs.plant.times import actual_times, learns
@@ -40,7 +39,7 @@ def starts_in_order(plant: Plant) -> bool:
 def simulate(plant: Plant, plan: Plan) -> Outcome:
     """Run each stage's kept tasks and then those of the plan, each as early as it can."""
     shop, floor, scale = plant.shop, plant.floor, plant.clock_per_work
-    release = on_the_clock(shop, "release")
+    release = plant.on_the_clock("release")
     arrival = np.zeros(len(shop.jobs)) if release is None else release.copy()
     arrival[(floor.to_do != (shop.times > 0)).any(axis=1)] = 0  # it is in the shop already
     worked, setups = np.zeros(len(plant.machines)), list(floor.first_setups)

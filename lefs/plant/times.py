@@ -6,10 +6,10 @@ import numpy as np
 
 from lefs.kernels.custom import least_by_law
 from lefs.model import Floats, InputError, Instance, Ints
-from lefs.model.custom_law import Custom
-from lefs.model.families import family_of
-from lefs.model.pieces import Pieces
-from lefs.model.position_laws import PositionLaw, Power, Table
+from lefs.model.laws.custom_law import Custom
+from lefs.model.laws.families import family_of
+from lefs.model.laws.pieces import Pieces
+from lefs.model.laws.position_laws import PositionLaw, Power, Table
 from lefs.plant.floor import Floor
 
 

@@ -12,9 +12,9 @@ from lefs.kernels.costs import Terms, terms_of
 from lefs.kernels.laws import ByPosition, WithFixed, later
 from lefs.kernels.pieces import pieces_timing
 from lefs.model import Flags, Floats, Ints, Objective
-from lefs.model.pieces import Pieces
+from lefs.model.dates.opening import Opening
+from lefs.model.laws.pieces import Pieces
 from lefs.plant.floor import setups_after
-from lefs.plant.opening import Opening
 from lefs.plant.plant import Plant
 from lefs.plant.simulation import nothing, simulate, starts_in_order
 from lefs.plant.times import by_position, learns, pieces_left

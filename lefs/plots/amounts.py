@@ -1,8 +1,8 @@
 """Lengths of time and values of the objective, in words."""
 
-from lefs.model.calendar import MINUTES
+from lefs.model.dates.calendar import MINUTES
 from lefs.model.objectives import Named
-from lefs.plots.view import View
+from lefs.search import Result
 
 
 def amount(value: float) -> str:
@@ -43,12 +43,12 @@ def clock_duration(value: float, unit: str) -> str:
     return f"{whole_days} {hours} h" if hours else whole_days
 
 
-def value_words(view: View, value: float) -> str:
+def value_words(result: Result, value: float) -> str:
     """Write a value of the objective. A count of jobs, a price and a mix have no unit."""
-    unit, name = view.shop.unit, view.result.objective
-    is_time = isinstance(view.result.criterion, Named) or name == "tadc"
+    unit, name = result.planned.unit, result.objective
+    is_time = isinstance(result.criterion, Named) or name == "tadc"
     if unit is None or not is_time or name == "tardy-jobs":
         return amount(value)
     if "weighted" in name:
         return with_unit(value, f"weighted {unit}")
-    return clock_duration(value, unit) if view.is_on_clock else with_unit(value, unit)
+    return clock_duration(value, unit) if result.is_on_clock else with_unit(value, unit)

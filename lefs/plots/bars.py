@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lefs.model import Floats, Instance
-from lefs.plots.view import View
+from lefs.search import Result
 
 # Paul Tol's light scheme: distinct under colour blindness, and pale enough for black labels.
 JOB_COLOURS = ("#77AADD", "#EE8866", "#EEDD88", "#FFAABB", "#99DDFF", "#44BB99", "#BBCC33")
@@ -21,7 +21,7 @@ _ROUNDING = 1e-9
 
 
 class Bar(NamedTuple):
-    """A stretch without a pause, of the operation in the row `step` of a view's `steps`."""
+    """A stretch without a pause, of the operation in the row `step` of `steps_of`."""
 
     kind: str  # "setup", "work" or "blocked"
     row: int
@@ -36,17 +36,17 @@ def coloured_groups(shop: Instance) -> tuple[str, ...]:
     return shop.group_labels if 1 < len(set(shop.groups or ())) <= len(JOB_COLOURS) else ()
 
 
-def colour_places(view: View) -> dict[str, int]:
+def colour_places(result: Result) -> dict[str, int]:
     """Return each job's place in `JOB_COLOURS`: by group, or else so that neighbours differ."""
-    if coloured_groups(view.shop):
-        return dict(zip(view.shop.jobs, view.shop.rules.group.tolist(), strict=True))
-    return {job: place % len(JOB_COLOURS) for place, job in enumerate(view.jobs["job"])}
+    if coloured_groups(result.planned):
+        return dict(zip(result.planned.jobs, result.planned.rules.group.tolist(), strict=True))
+    return {job: place % len(JOB_COLOURS) for place, job in enumerate(result.jobs["job"])}
 
 
-def seen_pauses(view: View) -> list[Floats]:
+def seen_pauses(result: Result) -> list[Floats]:
     """Return each machine's pauses, without those that are too short to be seen."""
-    least = _UNSEEN * view.result.makespan
-    return [pauses[pauses[:, 1] - pauses[:, 0] > least] for pauses in view.closed]
+    least = _UNSEEN * result.makespan
+    return [pauses[pauses[:, 1] - pauses[:, 0] > least] for pauses in result.closed]
 
 
 def _between_pauses(start: float, finish: float, pauses: Floats) -> Iterator[tuple[float, float]]:

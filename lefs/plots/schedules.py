@@ -16,9 +16,9 @@ from lefs.model import Floats
 from lefs.plots.amounts import value_words
 from lefs.plots.bars import JOB_COLOURS, Bar, bars_of, colour_places, coloured_groups, seen_pauses
 from lefs.plots.job_labels import FONT_POINTS, LATE_COLOUR, fonts, label_bars, label_top, short
+from lefs.plots.steps import as_steps, plain_names, steps_of
 from lefs.plots.style import axes, literal
 from lefs.plots.timeline import Timeline, quiet_spans
-from lefs.plots.view import View, as_steps, plain_names, view_of
 from lefs.search import Result
 
 if TYPE_CHECKING:
@@ -52,9 +52,8 @@ def gantt(
     ax = axes(ax)
     points = ax.get_window_extent().width * 72 / ax.figure.dpi
     if isinstance(schedule, Result):
-        view = view_of(schedule)
-        _draw_result(ax, view, points)
-        heading = _heading(view)
+        _draw_result(ax, schedule, points)
+        heading = _heading(schedule)
     elif isinstance(schedule, pd.DataFrame):
         _draw_table(ax, schedule, list(schedule["machine"].unique()), points)
         heading = f"Makespan {schedule['finish'].max():.6g}"
@@ -80,30 +79,29 @@ def _draw_table(ax: Axes, table: pd.DataFrame, machines: Sequence[str], points: 
     _draw_legend(ax, ())
 
 
-def _draw_result(ax: Axes, view: View, points: float) -> None:
-    result, closed = view.result, seen_pauses(view)
-    bars = bars_of(view.steps, closed)
-    timeline = Timeline(result.makespan, view.shop.calendar, quiet_spans(bars, closed))
-    colours = {job: JOB_COLOURS[place] for job, place in colour_places(view).items()}
-    work = _draw_bars(ax, bars, view.names, colours, timeline)
+def _draw_result(ax: Axes, result: Result, points: float) -> None:
+    closed = seen_pauses(result)
+    bars = bars_of(steps_of(result), closed)
+    timeline = Timeline(result.makespan, result.planned.calendar, quiet_spans(bars, closed))
+    colours = {job: JOB_COLOURS[place] for job, place in colour_places(result).items()}
+    work = _draw_bars(ax, bars, plain_names(result.machines), colours, timeline)
     _draw_closed(ax, closed, timeline)
-    _draw_clock(ax, view, timeline, points)
+    _draw_clock(ax, result, timeline, points)
     late = []
-    if view.shop.due is not None:
-        worst_first = view.jobs.sort_values("lateness", ascending=False, kind="stable")
+    if result.planned.due is not None:
+        worst_first = result.jobs.sort_values("lateness", ascending=False, kind="stable")
         late = worst_first.query("lateness > 0")["job"].tolist()
-        _draw_due_dates(ax, view, colours, timeline)
+        _draw_due_dates(ax, result, colours, timeline)
         _underline(ax, work[work["job"].isin(late)])
     per_point = timeline.length / points
     if label_bars(ax, work, per_point) != set(work["job"]):
         label_top(ax, work, late, timeline.length, per_point)
-    _draw_legend(ax, coloured_groups(view.shop))
+    _draw_legend(ax, coloured_groups(result.planned))
 
 
-def _heading(view: View) -> str:
-    result = view.result
-    if view.is_on_clock:
-        return f"{result.heading} {value_words(view, result.value)}"
+def _heading(result: Result) -> str:
+    if result.is_on_clock:
+        return f"{result.heading} {value_words(result, result.value)}"
     if result.objective == "makespan":
         return f"Makespan {result.makespan:.6g}"
     return f"{result.heading} {result.value:.6g}, makespan {result.makespan:.6g}"
@@ -148,17 +146,17 @@ def _draw_closed(ax: Axes, closed: list[Floats], timeline: Timeline) -> None:
     draw(timeline.narrow, 0, len(closed), _NARROW)
 
 
-def _draw_clock(ax: Axes, view: View, timeline: Timeline, points: float) -> None:
-    if view.shop.calendar:
+def _draw_clock(ax: Axes, result: Result, timeline: Timeline, points: float) -> None:
+    if result.planned.calendar:
         ticks = dict(timeline.ticks(0, timeline.length, max(2, int(points / _DATE_POINTS))))
         ax.set_xticks(list(ticks), ticks.values(), size=FONT_POINTS)
-        ax.set_xlabel("time; only the working hours are drawn" if view.hides_pauses else "time")
-    elif view.shop.unit:
-        ax.set_xlabel(f"time ({view.shop.unit})")
+        ax.set_xlabel("time; only the working hours are drawn" if result.hides_pauses else "time")
+    elif result.planned.unit:
+        ax.set_xlabel(f"time ({result.planned.unit})")
 
 
-def _draw_due_dates(ax: Axes, view: View, colours: dict[str, str], timeline: Timeline) -> None:
-    shown, last = view.jobs[view.jobs["due"] <= view.result.makespan], len(view.machines) - 1
+def _draw_due_dates(ax: Axes, result: Result, colours: dict[str, str], timeline: Timeline) -> None:
+    shown, last = result.jobs[result.jobs["due"] <= result.makespan], len(result.machines) - 1
     places, heights = timeline.place(shown["due"]), [last + 0.62] * len(shown)
     faces = [colours[job] for job in shown["job"]]
     ax.scatter(places, heights, 36, faces, marker="^", ec="k", lw=0.5, clip_on=False)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from lefs.model import Floats, Ints
-from lefs.model.calendar import Calendar, day_words
+from lefs.model.dates.calendar import Calendar, day_words
 from lefs.plots.bars import Bar
 
 _NARROW = 0.012  # the most that one quiet span takes, against the time that is drawn to scale

@@ -19,6 +19,7 @@ class Budget:
     """
 
     gives_bound: ClassVar[bool] = False  # if so, its overhead counts as work too
+    needs_table: ClassVar[bool] = False  # of a law by position, however large it is
     iterations: int | None = None
     evaluations: int | None = None
     time_limit: float | None = None

@@ -14,6 +14,8 @@ from typing import Any
 
 from lefs.compiling import is_compiling
 
+_flags: list[Callable[[], None]] = []  # of the main thread's runs, one inside another
+
 
 def call_users_code(function: Callable[..., Any], *arguments: Any) -> Any:
     """Call a function that Ctrl-C must break into."""
@@ -41,7 +43,8 @@ def on_interrupt(set_flag: Callable[[], None]) -> Iterator[None]:
     def handle(_: int, frame: FrameType | None) -> None:
         nonlocal pressed
         again, pressed = pressed, True
-        set_flag()
+        for each in _flags:
+            each()
         if again or not _polls(frame):
             raise KeyboardInterrupt
 
@@ -52,13 +55,18 @@ def on_interrupt(set_flag: Callable[[], None]) -> Iterator[None]:
 
     usual_report = sys.unraisablehook
     usual = signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    ours = usual and threading.current_thread() is threading.main_thread()
+    is_main = threading.current_thread() is threading.main_thread()
+    ours, others = usual and is_main, len(_flags)
     try:
+        if is_main:
+            _flags.append(set_flag)
         if ours:
             signal.signal(signal.SIGINT, handle)
             sys.unraisablehook = report
         yield
     finally:
+        if is_main:
+            del _flags[others:]
         if ours:
             signal.signal(signal.SIGINT, signal.default_int_handler)
             sys.unraisablehook = usual_report

@@ -1,14 +1,16 @@
 """What a run returns."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from decimal import ROUND_UP, Context
 from functools import cached_property
-from typing import Self
+from typing import ClassVar, Self
 
+import numpy as np
 import pandas as pd
 
-from lefs.model import MAKESPAN, Floats, Instance, Ints, Objective, evaluate, makespan, schedule
+from lefs.model import MAKESPAN, Floats, Instance, Ints, Objective, evaluate, schedule
 from lefs.model.display import captioned
 from lefs.model.evaluation import job_completions
 from lefs.model.objectives import CommonDueDate, is_built_in, lateness
@@ -25,6 +27,9 @@ def value_column(objective: Objective | str) -> str:
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """The best schedule found, and what is known of its quality.
+
+    Every chart, page and table reads it through `planned`, `operations` and its machines. Here
+    those are a line's, whose times are working time. A plant's result gives its own.
 
     Attributes
     ----------
@@ -43,6 +48,7 @@ class Result:
         "memory", "interrupted", or "finished" for a method with nothing left to do.
     """
 
+    is_line: ClassVar[bool] = True
     shop: Instance
     method: str
     sequence: Ints
@@ -59,17 +65,58 @@ class Result:
     def settled(self) -> Self:
         """Work out now all that asks the user's code, which may give other values later."""
         if self.shop.law.is_users or not is_built_in(self.criterion):
-            for name in ("value", "_completions", "_schedule", "own_order_value"):
+            for name in ("value", "completions", "operations", "own_order_value"):
                 getattr(self, name)
         return self
 
+    @property
+    def planned(self) -> Instance:
+        """The jobs that were planned, with the due dates and the calendar of the result's times."""
+        return self.shop
+
     @cached_property
-    def _completions(self) -> Floats:
+    def completions(self) -> Floats:
+        """When each of those is done."""
         return job_completions(self.shop, self.sequence)
 
     @cached_property
-    def _schedule(self) -> pd.DataFrame:
+    def operations(self) -> pd.DataFrame:
+        """One row an operation, as it is exported. A job's, or a machine's, are in order."""
         return schedule(self.shop, self.sequence)
+
+    @property
+    def machines(self) -> Sequence[str]:
+        return self.shop.machines
+
+    @property
+    def stage_of(self) -> Sequence[int]:
+        """The number of each machine's stage."""
+        return range(len(self.machines))
+
+    @property
+    def closed(self) -> list[Floats]:
+        """For each machine, when it is closed before the makespan, as rows of two ends."""
+        return [np.empty((0, 2))] * len(self.machines)
+
+    @property
+    def open_time(self) -> Floats:
+        """The work that each machine has time for before the makespan."""
+        return np.full(len(self.machines), self.makespan)
+
+    @property
+    def hides_pauses(self) -> bool:
+        """Whether the shop has pauses that the result's times leave out."""
+        return bool(self.planned.calendar and (self.planned.hours or self.planned.closed))
+
+    @property
+    def is_on_clock(self) -> bool:
+        """Whether 24 hours of the result's time are a day."""
+        return not self.is_line and self.planned.calendar is not None
+
+    @property
+    def follows_a_plan(self) -> bool:
+        """Whether it was made from an earlier plan."""
+        return False
 
     @cached_property
     def own_order_value(self) -> float:
@@ -92,7 +139,7 @@ class Result:
         """The objective's value."""
         if self.criterion == MAKESPAN:
             return self.makespan
-        return float(evaluate(self.shop, self.sequence, self.criterion))
+        return float(self.criterion.formula(self.completions, self.planned))
 
     @property
     def due_date(self) -> float | None:
@@ -100,7 +147,7 @@ class Result:
         parts = [part for part, _ in self.criterion.parts() if isinstance(part, CommonDueDate)]
         if len(parts) != 1:
             return None
-        return float(parts[0].best_due_date(self._completions))
+        return float(parts[0].best_due_date(self.completions))
 
     @property
     def labels(self) -> list[str]:
@@ -144,24 +191,25 @@ class Result:
     @property
     def schedule(self) -> pd.DataFrame:
         """One row an operation, as from `lefs.schedule`."""
-        return self._schedule.copy()
+        return self.operations.copy()
 
     @property
     def jobs(self) -> pd.DataFrame:
         """One row a job, in order: `start`, `finish`, the shop's fields, and any `lateness`."""
-        shop, finish = self.shop, self._completions
-        columns = {"job": shop.jobs, "finish": finish, **shop.job_fields}
+        return self._jobs.copy()
+
+    @cached_property
+    def _jobs(self) -> pd.DataFrame:
+        shop, finish = self.planned, self.completions
+        columns = {"finish": finish, **shop.job_fields}
         if shop.due is not None:
             columns["lateness"] = lateness(finish, shop)
-        table = pd.DataFrame(columns).iloc[self.sequence].reset_index(drop=True)
-        table.insert(1, "start", self.schedule["start"].to_numpy()[:: len(shop.machines)])
+        table = pd.DataFrame(columns, index=pd.Index(shop.jobs, name="job")).loc[self.labels]
+        start = self.operations.groupby("job")["start"].first().reindex(table.index)
+        table.insert(0, "start", start.fillna(table["finish"]))  # a job may have no operation
+        table = table.reset_index()
         table.insert(0, "position", table.index + 1)
         return table.rename(columns={"weights": "weight", "groups": "group"})
-
-    @property
-    def own_order_makespan(self) -> float:
-        """The makespan of the jobs in the order in which the shop lists them."""
-        return float(makespan(self.shop, range(len(self.sequence))))
 
     def _summary(self) -> str:
         found = f"{self.criterion.title()} {self.value:.6g}"
@@ -173,7 +221,5 @@ class Result:
         return f"<Result {self._summary()}>"
 
     def _repr_html_(self) -> str:
-        spans = self.schedule.groupby("position", as_index=False).agg(
-            job=("job", "first"), start=("start", "min"), finish=("finish", "max")
-        )
+        spans = self.jobs[["position", "job", "start", "finish"]]
         return captioned(self._summary(), spans, index=False)

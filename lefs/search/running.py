@@ -11,8 +11,9 @@ from lefs.kernels import WithCosts
 from lefs.kernels.custom import seconds_for_table
 from lefs.model import MAKESPAN, Instance, Ints, Objective, as_sequences
 from lefs.model.arrays import frozen
-from lefs.model.custom_law import Custom
 from lefs.model.evaluation import job_completions
+from lefs.model.laws.custom_law import Custom
+from lefs.model.laws.position_laws import FixedGain, Linear, Power
 from lefs.paper.run import Watcher, seeded_globals
 from lefs.progress import working
 from lefs.search.interrupts import on_interrupt
@@ -21,6 +22,7 @@ from lefs.search.result import Result
 from lefs.search.search import TOLERANCE, Search
 
 _UNNOTICED_SECONDS = 0.5
+_LARGEST_TABLE = 25_000_000  # times, or 200 MB
 
 
 def run(
@@ -37,10 +39,19 @@ def run(
     method.check_shop(shop)
     if not (method.iterations or method.evaluations or method.time_limit):
         method = replace(method, **method.budget_for(shop, objective))
-    search = Search(in_time(shop, method.time_limit), method, seed, start, objective)
+    searched = shop if method.needs_table else _in_little_memory(shop)
+    search = Search(in_time(searched, method.time_limit), method, seed, start, objective)
     search.watch = watch
     stopped = carry_out(search, lambda: run_method(method, search), method.title(), progress)
     return _checked(shop, search, method.title(), stopped)
+
+
+def _in_little_memory(shop: Instance) -> Instance:
+    """Return the shop, but without a table of its law if that would be large."""
+    is_large = len(shop.jobs) * shop.times.size > _LARGEST_TABLE
+    if is_large and isinstance(shop.learning, Power | Linear | FixedGain):
+        return shop.with_learning(shop.learning.without_table())
+    return shop
 
 
 def run_method(method: Method, search: Search) -> None:

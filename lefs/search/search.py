@@ -234,7 +234,7 @@ class Search:
         if self.objective == MAKESPAN:
             return self.best_value
         if self.shop.times.size > _LARGE_SHOP:
-            return float(self._makespans(self.best[None].copy())[0])
+            return float(self.makespans(self.best[None].copy())[0])
         return float(makespan(self.shop, self.best))
 
     @cached_property
@@ -247,11 +247,12 @@ class Search:
             return 1.0
         shop, count = self.shop, min(max(self.chunk // self.shop.times.size, 2), 30)
         sequences = np.random.default_rng(0).random((count, len(shop.jobs))).argsort()
-        ends = self._makespans(sequences)
+        ends = self.makespans(sequences)
         time = max(ends.std(), shop.times.mean())  # on one machine, makespans may all be equal
         return float(evaluate(self.timing, sequences).std() / (time or 1)) or 1.0
 
-    def _makespans(self, sequences: Ints) -> Floats:
+    def makespans(self, sequences: Ints) -> Floats:
+        """Return the makespan of each row, whatever the objective. No work is counted."""
         if isinstance(self.timing, BlackBox):
             return evaluate(timing_of(self.shop), sequences)
         return makespans(self.timing, sequences)

@@ -14,8 +14,16 @@ from lefs.compiling import uncharged
 from lefs.compiling.processes import rehearsed
 from lefs.kernels import BlackBox, Traits, WithCosts
 from lefs.kernels.custom import seconds_for_table
-from lefs.model import MAKESPAN, Floats, Instance, Objective, check_positive, check_whole
-from lefs.model.pieces import Pieces
+from lefs.model import (
+    MAKESPAN,
+    Floats,
+    InputError,
+    Instance,
+    Objective,
+    check_positive,
+    check_whole,
+)
+from lefs.model.laws.pieces import Pieces
 from lefs.search import Method, Search
 from lefs.solver.bounds.cost_bound import CostRelaxation, relax
 from lefs.solver.bounds.flow_bound import Relaxation
@@ -28,7 +36,7 @@ from lefs.solver.local.ig import IG, work_budget
 from lefs.solver.local.neh import construct, starting_order
 from lefs.solver.portfolio import Shares
 from lefs.solver.rehearsal import Rehearsal
-from lefs.solver.team import together
+from lefs.solver.team import MOST_THREADS, together
 from lefs.solver.turns import Steps, complete, for_a_while, interleave, iterate
 
 _BEFORE_WALKERS = 200_000_000  # work; most small shops are proved sooner
@@ -79,7 +87,7 @@ class Exact(Method):
     """
 
     name = "exact"
-    gives_bound = True
+    gives_bound = needs_table = True
     _portfolio: ClassVar[list[portfolio.Row]] = portfolio.EXACT
     _stops_without_proof: ClassVar[bool] = True  # once the memory for one is full
     memory_mb: float = 2000
@@ -89,6 +97,8 @@ class Exact(Method):
     def check(self) -> None:
         check_positive("memory_mb", self.memory_mb)
         check_whole("threads", self.threads)
+        if self.threads > MOST_THREADS:
+            raise InputError(f"threads may be at most {MOST_THREADS}, not {self.threads}")
         if self.width is not None:
             check_whole("width", self.width)
 

@@ -17,6 +17,7 @@ from lefs.search import Search
 
 S = TypeVar("S", bound=Search)
 
+MOST_THREADS = 64
 _CHUNKS_BETWEEN_MEETINGS = 2  # a chunk is about 10 ms of work
 _LAG = 5  # meetings
 _OWN_LIMITS = ("evaluations", "iterations", "stall")  # each thread reaches these by itself

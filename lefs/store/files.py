@@ -28,11 +28,13 @@ def unguarded(text: str) -> str:
 
 def csv_text(rows: Iterable[Sequence[Any]], delimiter: str = ",") -> str:
     """Return rows as CSV. Floats keep every digit, and text is guarded."""
-    buffer = io.StringIO()
-    writer = csv.writer(buffer, delimiter=delimiter, lineterminator="\n")
+    lines = []
     for row in rows:
-        writer.writerow(guarded(cell) if isinstance(cell, str) else cell for cell in row)
-    return buffer.getvalue()
+        line = io.StringIO()  # csv quotes a lone carriage return only if lines end with one
+        cells = (guarded(cell) if isinstance(cell, str) else cell for cell in row)
+        csv.writer(line, delimiter=delimiter).writerow(cells)
+        lines.append(line.getvalue().removesuffix("\r\n") + "\n")
+    return "".join(lines)
 
 
 def scratch_beside(target: Path) -> Path:

@@ -6,17 +6,16 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from lefs import learning
 from lefs.model import Floats, InputError, Instance, Ints, Law, check_choice
+from lefs.model.arrays import as_number
+from lefs.model.dates.calendar import Dated, as_moment, as_start
 from lefs.model.instance import CLOCK, FIELDS
 from lefs.model.timetable import Timer
 
 FORMAT_VERSION = 5
-_SINCE_VERSION_3 = {"closed", "overtime", "overdue", "quantities", "fixed"}  # and no deadline
-_SHOWN = (*CLOCK, "details")  # what changes no schedule of a line
-_KEYS = ["format_version", "name", "jobs", "machines", "times", "learning", *FIELDS, *_SHOWN]
+_KEYS = ["format_version", "name", "jobs", "machines", "times", "learning", *FIELDS, *CLOCK]
+_KEYS += ["details", "overdue", "written_dates"]  # the last two are of versions 3 and 4
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,53 +61,63 @@ def from_json(record: dict[str, Any]) -> Instance:
     for labels in ("jobs", "machines"):
         if not isinstance(record.get(labels, []), list):
             raise InputError(f'"{labels}" must be a list of labels')
-    if record["format_version"] > 2 and isinstance(record.get("due"), list):
-        record = record | {"due": [math.inf if each is None else each for each in record["due"]]}
-    return Instance(
+    optional = (*FIELDS, *CLOCK, "details") if record["format_version"] > 1 else FIELDS
+    fields = {key: record[key] for key in optional if record.get(key) is not None}
+    for key, blank in (("due", math.inf), ("release", 0.0)):
+        if record["format_version"] > 2 and isinstance(fields.get(key), list):
+            fields[key] = [_moment_from_json(each, blank) for each in fields[key]]
+    shop = Instance(
         record.get("times"),
         law_from_json(record.get("learning")),
-        **{field: record[field] for field in FIELDS if record.get(field) is not None},
-        **{key: record[key] for key in _SHOWN if key in record and record["format_version"] > 1},
         jobs=record.get("jobs"),
         machines=record.get("machines"),
         name=record.get("name", ""),
+        **fields,
     )
+    return _with_side_dates(shop, record) if record["format_version"] in (3, 4) else shop
 
 
-def oldest_version(shop: Instance) -> int:
-    """Return the oldest version that holds the shop, so that older releases can read it."""
-    if isinstance(shop.law, LawInPython):
-        return 5
-    if shop.written_dates or shop.details:
-        return 4
-    if _SINCE_VERSION_3 & {*shop.clock, *shop.extras} or (
-        shop.due is not None and math.inf in shop.due
-    ):
-        return 3
-    return 2 if shop.extras or shop.clock or shop.law.restarts else 1
+def _moment_from_json(value: Any, blank: float) -> Any:
+    if isinstance(value, str) and math.isnan(as_number(value)):
+        return Dated(as_moment(value, "a due date or a release").replace(tzinfo=None))
+    return blank if value is None else value
+
+
+def _with_side_dates(shop: Instance, record: dict[str, Any]) -> Instance:
+    """Versions 3 and 4 hold working times, and beside them the dates that those would lose."""
+    try:
+        dates: dict[str, Any] = {"due": {}, "release": {}} | (record.get("written_dates") or {})
+        dates["due"] = (record.get("overdue") or {}) | dates["due"]
+    except TypeError:
+        raise InputError('"overdue" and "written_dates" map jobs to dates') from None
+    fields = {}
+    for field in shop.extras.keys() & dates.keys():
+        fields[field] = times = getattr(shop, field).tolist()
+        for row, job in enumerate(shop.jobs):
+            if shop.calendar and job in dates[field]:
+                moment = as_start(dates[field][job])
+                if math.isclose(shop.calendar.time(moment), times[row], abs_tol=1e-9):
+                    times[row] = Dated(moment)
+    return shop.replace(**fields)
+
+
+def _as_json(value: Dated | Floats) -> object:
+    return str(value.moment) if isinstance(value, Dated) else value.tolist()
 
 
 def to_json(shop: Instance, plant: dict[str, Any] | None = None) -> str:
     """Return the shop as one line of JSON, with the settings of its `plant` if it has one."""
     if shop.law.is_users:
         raise InputError("a law that is a Python function cannot be written to a file")
-    law, newer = shop.learning, shop.extras | shop.clock
+    given: dict[str, Any] = shop.arguments() | {"plant": plant}
+    record: dict[str, Any] = {"format_version": FORMAT_VERSION}
+    record |= {key: given[key] for key in (*_KEYS, "plant") if given.get(key) is not None}
+    record["learning"] = shop.learning and {"law": shop.law.name, **shop.law.arguments()}
+    if shop.between == "free":
+        del record["between"]
     if shop.due is not None:
-        newer["due"] = [None if each == math.inf else each for each in shop.due.tolist()]
-    if shop.details:
-        newer["details"] = shop.details
-    if plant is not None:
-        newer["plant"] = plant
-    record = {
-        "format_version": oldest_version(shop) if plant is None else 4,
-        "name": shop.name,
-        "jobs": shop.jobs,
-        "machines": shop.machines,
-        "times": shop.times,
-        "learning": None if law is None else {"law": law.name, **law.arguments()},
-        **newer,
-    }
-    return json.dumps(record, default=np.ndarray.tolist, ensure_ascii=False)
+        record["due"] = [None if each == math.inf else each for each in given["due"]]
+    return json.dumps(record, default=_as_json, ensure_ascii=False)
 
 
 def list_to_json(shops: Iterable[Instance]) -> str:

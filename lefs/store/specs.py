@@ -9,6 +9,7 @@ from lefs import learning
 from lefs.model import InputError, check_choice
 
 _LABELLED = re.compile(r'("[^"]*"|[^:=\[{]+?)\s*[:=]\s*(.+)', re.DOTALL)
+_DEEPEST = 3  # as in a table by position, job and machine
 _AXES: dict[str, Callable[[Any], Any]] = {
     "job": learning.by_job,
     "group": learning.by_group,
@@ -21,6 +22,8 @@ def _parts(text: str) -> list[str]:
     parts, depth = [""], 0
     for token in re.findall(r'"[^"]*"|.', text, re.DOTALL):
         depth += (token in ("[", "{")) - (token in ("]", "}"))
+        if depth > _DEEPEST:
+            raise InputError(f"a setting has at most {_DEEPEST} levels of brackets")
         if token == "," and depth == 0:
             parts.append("")
         else:
@@ -43,7 +46,7 @@ def _value(text: str) -> Any:
         return list(map(_value, entries))
     try:
         return json.loads(text.lower())
-    except ValueError:
+    except (ValueError, RecursionError):
         return float(text) if re.fullmatch(r"[+-]?\d*\.\d*\d|\d+\.", text) else text
 
 

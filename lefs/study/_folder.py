@@ -35,8 +35,8 @@ SOURCES = "sources.txt"
 
 def _for_runs(shop: Instance) -> Instance:
     """Leave out what no run uses, so that a folder that is shared names no customers."""
-    if shop.details or shop.written_dates:
-        shop = shop.replace(details=None, written_dates=None)
+    if shop.details:
+        shop = shop.replace(details=None)
     if shop.law.is_users:
         numbers = {name: each for name, each in shop.law.arguments().items() if not callable(each)}
         shop = shop.with_learning(LawInPython(numbers))

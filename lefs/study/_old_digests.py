@@ -8,7 +8,7 @@ from typing import Any
 
 from lefs.heuristics import Heuristic
 from lefs.model import Law
-from lefs.model.custom_law import Custom
+from lefs.model.laws.custom_law import Custom
 from lefs.search import Method
 from lefs.search.sources import bytecode, definitions, outline
 

@@ -22,7 +22,7 @@ from lefs.study.protocol import (
 
 def read_folder(folder: PathLike) -> list[Instance]:
     """Read every shop of every file in a folder, hidden ones apart; or those of one file."""
-    from lefs.io import read_all  # an extension, which generated shops do without
+    from lefs.io.readers import read_all  # an extension, which generated shops do without
 
     path = Path(folder)
     found = sorted(path.iterdir()) if path.is_dir() else [path]

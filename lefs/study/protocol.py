@@ -19,9 +19,9 @@ from lefs.model import (
     check_whole,
     evaluate,
 )
-from lefs.model.custom_law import Custom as CustomLaw
 from lefs.model.evaluation import as_line
 from lefs.model.generators import KINDS, generate, with_due_dates
+from lefs.model.laws.custom_law import Custom as CustomLaw
 from lefs.model.objectives import Custom, is_built_in
 from lefs.paper import experiment
 from lefs.paper.experiment import SEED, derive_seed, shop_name
@@ -35,6 +35,7 @@ PAPER_METHODS = tuple(experiment.METHODS)
 PAPER_SIZES = experiment.SIZES
 
 Key = tuple[str, str, int]
+_MOST_RUNS, _MOST_SHOPS = 1_000_000, 10_000  # the second is for each size
 
 
 class Run(NamedTuple):
@@ -50,6 +51,11 @@ class Run(NamedTuple):
     @property
     def key(self) -> Key:
         return self.shop.name, self.label, self.number
+
+
+def _check_count(count: int, what: str, most: int) -> None:
+    if count > most:
+        raise InputError(f"{count:,} {what} are past a study's limit of {most:,}; split the study")
 
 
 def _check_distinct(kind: str, names: list[str]) -> None:
@@ -105,6 +111,7 @@ class Study:
             pairs = [(method.label(), method) for method in map(as_method, listed)]
         _check_distinct("instance", [shop.name for shop in shops])
         _check_distinct("method", [label for label, _ in pairs])
+        _check_count(len(shops) * len(pairs) * runs, "runs", _MOST_RUNS)
         objective = as_objective(objective)
         for shop in shops:
             objective.check(shop)
@@ -236,6 +243,7 @@ def instances(
     `prefix` changes nothing but the names.
     """
     check_whole("count", count)
+    _check_count(count, "shops of one size", _MOST_SHOPS)
     check_whole("seed", seed, least=0)
     check_whole("machines", machines)
     if isinstance(learning, str) and learning not in KINDS:

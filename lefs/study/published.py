@@ -7,8 +7,8 @@ from typing import Any
 
 from lefs.model import InputError, Instance, Objective, as_objective
 from lefs.model.digest import shop_digest
+from lefs.model.laws.position_laws import Power
 from lefs.model.objectives import Named
-from lefs.model.position_laws import Power
 from lefs.model.taillard import taillard
 from lefs.study.protocol import PAPER_SIZES, dated, instances
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from lefs.model import Instance, check_choice
-from lefs.model.position_laws import Power
+from lefs.model.laws.position_laws import Power
 from lefs.store.files import PathLike
 from lefs.study.convergence import curves, hitting_times, runtime_distribution
 from lefs.study.paper_table import PaperTable, time_rows

@@ -4,8 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from tables import BARE, SAME
 
-import lefs
 from lefs.io import ReadError
+from lefs.io.readers import readings
 
 SEEDS = [each.encode() if isinstance(each, str) else each for each in SAME.values()] + [
     b"4 3\n" + BARE.replace(",", " ").encode(),
@@ -39,7 +39,7 @@ def test_any_bytes_give_a_shop_or_our_own_error(tmp_path_factory, content, edits
     path = tmp_path_factory.getbasetemp() / "fuzz"
     path.write_bytes(content)
     try:
-        shops = [found.shop for found in lefs.io.readings(path)]
+        shops = [found.shop for found in readings(path)]
     except ReadError as error:
         assert str(error).startswith(f"{path}: ")
     else:

@@ -1,11 +1,7 @@
 """Awkward files, made by a language model, and what should become of each.
 
-In `cases/expected.json`, `want` is what a case accepts:
-
-- "read": the right shop;
-- "tell": the right shop, or an error or warning that matches `mention`;
-- "say": an error or warning that matches `mention`;
-- "refuse": an error that matches `mention`.
+In `cases/expected.json`, `want` is "read" for the shop that is given there, or "refuse" for an
+error. What is said of the file must match any `mention`.
 """
 
 import json
@@ -15,7 +11,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from lefs.io import ReadError, reading, readings
+from lefs.io import ReadError, reading
+from lefs.io.readers import readings
 
 FOLDER = Path(__file__).parent / "cases"
 CASES = json.loads((FOLDER / "expected.json").read_text(encoding="utf-8"))
@@ -50,11 +47,5 @@ def test_an_awkward_file_is_read_rightly_or_its_trouble_is_named(name):
     case = CASES[name]
     shop, said = outcome(FOLDER / name, case)
     assert "truncated" not in said  # each of these files is complete
-    named = "mention" in case and re.search(case["mention"], said, re.IGNORECASE)
-    accepted = {
-        "read": is_right(shop, case),
-        "tell": is_right(shop, case) or named,
-        "say": named,
-        "refuse": named and shop is None,
-    }
-    assert accepted[case["want"]], said
+    assert re.search(case.get("mention", ""), said, re.IGNORECASE), said
+    assert is_right(shop, case) if case["want"] == "read" else shop is None

@@ -18,10 +18,10 @@ SHOP = lefs.Instance(TIMES, jobs=["=A", "<b>", "C"], **FIELDS)
 
 
 @pytest.mark.parametrize("field", FIELDS)
-def test_json_keeps_a_field_as_version_2_and_a_table_keeps_or_refuses_it(field, tmp_path):
+def test_json_keeps_a_field_and_a_table_keeps_or_refuses_it(field, tmp_path):
     shop, path = lefs.Instance(TIMES, -0.1, **{field: FIELDS[field]}), tmp_path / "shop.json"
     lefs.write(shop, path)
-    assert (lefs.read(path), json.loads(path.read_text())["format_version"]) == (shop, 2)
+    assert lefs.read(path) == shop
     assert shop != lefs.Instance(TIMES, -0.1)
     if field == "release":  # a table's releases are not applied unasked
         with pytest.raises(ValueError, match="would lose the shop's release"):
@@ -30,7 +30,6 @@ def test_json_keeps_a_field_as_version_2_and_a_table_keeps_or_refuses_it(field, 
         lefs.write(shop, tmp_path / "shop.csv")
         assert lefs.read(tmp_path / "shop.csv") == shop
     lefs.write(shop.replace(**{field: None}), path)
-    assert json.loads(path.read_text())["format_version"] == 1
 
 
 @pytest.mark.parametrize(

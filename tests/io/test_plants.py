@@ -69,10 +69,6 @@ def test_a_period_that_changes_nothing_is_named(load, choices, why):
 
 def test_a_plant_counts_from_the_files_own_dates(load):
     found = load(ORDERS, **WEEK, overtake=True, columns={"release": "Release"})
-    assert found.shop.written_dates == {
-        "due": {"A": "2027-03-23 00:00:00", "C": "2027-03-27 12:00:00"},
-        "release": {"B": "2027-03-22 18:00:00"},
-    }
     assert (found.plant.on_clock.due / 60).tolist() == [18, 28, 126]
     assert (found.plant.on_clock.release / 60).tolist() == [0, 12, 0]
 
@@ -102,7 +98,9 @@ def test_version_4_is_read_solved_and_written_back(tmp_path):
     # A leaves CNC 1 at 14:00 and the oven at midnight, four hours after it is due.
     assert lefs.solve(plant, "edd", objective="total-tardiness").value == 240
     lefs.write(plant, tmp_path / "plant.json")
-    assert json.loads((tmp_path / "plant.json").read_text()) == json.loads(VERSION_4.read_text())
+    again = lefs.read(tmp_path / "plant.json")
+    assert (again, again.shop.details) == (plant, {"Customer": {"A": "Acme"}})
+    assert again.on_clock.due[0] == 14 * 60
     for suffix in ("csv", "mps"):
         with pytest.raises(InputError, match="cannot write a plant"):
             lefs.write(plant, tmp_path / f"plant.{suffix}")
@@ -127,7 +125,7 @@ def test_choices_add_to_a_plants_file_and_its_due_dates_stay():
     assert found.plant.on_clock.due[0] / 60 == 3 * 24 + 14
     said = " ".join(found.notes)
     assert "overrides the file's count of Oven (min) (1)" in said
-    assert "adds to the file's closures: 2027-03-22" in said
+    assert "adds to the file's closures: Oven: 2027-03-24" in said
 
 
 def test_a_hybrid_benchmark_is_a_plant(load):
@@ -209,11 +207,11 @@ def test_what_needs_a_line_refuses_a_plant(use):
 
 def test_details_do_not_change_a_study_folder(load, tmp_path):
     shop = load(ORDERS, **WEEK).shop
-    for each in (shop, shop.replace(details=None, written_dates=None)):  # the second resumes
+    for each in (shop, shop.replace(details=None)):  # the second resumes
         study = lefs.study.Study([each], ["spt"], runs=1)
         lefs.study.run(study, tmp_path / "study", workers=1, progress=False)
     [stored] = json.loads((tmp_path / "study" / "instances.json").read_text())
-    assert stored["format_version"] < 4
+    assert "details" not in stored
 
 
 def test_a_log_gives_a_plant_its_rates_and_their_ends():

@@ -58,7 +58,6 @@ def test_a_table_refuses_what_it_would_lose(fields, tmp_path):
     with pytest.raises(ValueError, match=r"\.json"):
         lefs.write(shop, tmp_path / "shop.csv")
     lefs.write(shop, tmp_path / "shop.json")
-    assert json.loads((tmp_path / "shop.json").read_text())["format_version"] == 2
 
 
 def test_the_command_takes_between_and_says_what_it_read(tmp_path, monkeypatch, capsys):

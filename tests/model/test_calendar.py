@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import lefs
-from lefs.model.calendar import Calendar
+from lefs.model.dates.calendar import Calendar
 
 SHIFTS = {
     None: lambda day, minute: True,

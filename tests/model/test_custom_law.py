@@ -13,7 +13,7 @@ import lefs
 from lefs.kernels import cost_of, evaluate, timing_of
 from lefs.kernels.custom import least_times
 from lefs.learning import Custom, Power
-from lefs.model.position_laws import PositionLaw
+from lefs.model.laws.position_laws import PositionLaw
 from lefs.study import Study, run
 
 INDEX = -0.3

@@ -1,6 +1,5 @@
 """Learning by pieces, against a loop over single pieces."""
 
-import json
 import math
 
 import numpy as np
@@ -142,15 +141,13 @@ def test_new_times_leave_behind_what_belonged_to_the_old():
 
 
 @pytest.mark.parametrize(
-    ("fields", "version"),
-    [({}, 1), ({"groups": "ab"}, 2), ({"quantities": [1, 2]}, 3), ({"fixed": [[1], [0]]}, 3)],
+    "fields", [{}, {"groups": "ab"}, {"quantities": [1, 2]}, {"fixed": [[1], [0]]}]
 )
 @pytest.mark.parametrize("suffix", ["json", "csv"])
-def test_new_fields_are_written_only_when_used(tmp_path, fields, version, suffix):
+def test_each_field_is_written_and_read_back(tmp_path, fields, suffix):
     shop = lefs.Instance([[3], [4]], "80%", **{k: list(each) for k, each in fields.items()})
     lefs.write(shop, path := tmp_path / f"shop.{suffix}")
     assert lefs.io.reading(path).shop == shop
-    assert suffix == "csv" or json.loads(path.read_text())["format_version"] == version
 
 
 def test_twelve_jobs_on_three_machines_are_proved():

@@ -1,11 +1,13 @@
 """What a plant means, on cases worked by hand, and what it refuses."""
 
 import pickle
+from datetime import datetime
 
 import pytest
 
 import lefs
 from lefs.learning import Custom, Experience, Pieces, Table
+from lefs.model.dates.calendar import Dated
 
 WEEK = {"unit": "h", "start": "2027-03-22 06:00", "hours": "Mon-Fri 06:00-14:00"}
 
@@ -70,7 +72,7 @@ def test_lateness_is_on_the_clock():
 
 
 def test_a_due_date_outside_the_shops_hours_counts_as_it_was_written():
-    shop = shop_of([[12]], due=8, written_dates={"due": {"1": "2027-03-22 17:00"}})
+    shop = shop_of([[12]], due=[Dated(datetime(2027, 3, 22, 17))])
     for each, late in ((shop, 1), (shop.replace(due=7), 5)):
         plant = lefs.Plant(each, hours={"CNC": "always"})
         assert lefs.solve(plant, objective="total-tardiness").value == late

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from lefs.model.calendar import Calendar
+from lefs.model.dates.calendar import Calendar
 from lefs.plots.timeline import Timeline
 
 NO_SPANS = np.empty((0, 2))

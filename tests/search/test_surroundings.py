@@ -72,7 +72,7 @@ def test_an_edit_to_the_model_is_compiled_and_replaces_the_cached_code(tmp_path)
     shutil.copytree(ROOT / "lefs", tmp_path / "lefs", ignore=shutil.ignore_patterns("__pycache__"))
     code = f"import sys; sys.path.insert(0, {str(tmp_path)!r}); {EVALUATE}"
     cached = []
-    for edited in ("io/notes.py", "io/notes.py", "model/pieces.py"):
+    for edited in ("io/notes.py", "io/notes.py", "model/laws/pieces.py"):
         with (tmp_path / "lefs" / edited).open("a") as file:
             file.write("# an edit\n")
         assert python(code, NUMBA_CACHE_DIR=str(tmp_path / "cache")) == (0, "8.0\n", "")

@@ -15,7 +15,7 @@ from lefs.kernels import Traits, timing_of, traits_of
 from lefs.kernels.laws import depends_on_set, is_reversible
 from lefs.kernels.rules import has_rules
 from lefs.model import as_objective
-from lefs.model.position_laws import PositionLaw
+from lefs.model.laws.position_laws import PositionLaw
 from lefs.search import Search
 from lefs.solver import portfolio
 from lefs.solver.bounds import pair_bound

@@ -11,7 +11,8 @@ import numpy as np
 from lefs import headings
 from lefs.io.benchmarks.numeric_lines import Line, lines_taken, values_of
 from lefs.io.cells.values import counts_up
-from lefs.io.choices import Choices, Reading
+from lefs.io.choices import Choices
+from lefs.io.found import Reading
 from lefs.io.notes import Note, ReadError, Switch, count_switch, guessed, left_out
 from lefs.model import Floats, Instance
 from lefs.model.instance import JOB_FIELDS
@@ -55,7 +56,7 @@ def line_before(
     if fits and not (small or (len(values) == jobs and could_be_due(values, shop))):
         return None
     if len(values) == machines and 1 <= values.min() <= values.max() <= MOST_PARALLEL:
-        if values.max() > 1 and not (choices.has_counts or "counts" in choices.ignore):
+        if values.max() > 1 and not (choices.counts is not None or "counts" in choices.ignore):
             raise ReadError(
                 f"row {line.number} seems to count the parallel machines of each stage; ",
                 count_switch(dict(zip(shop.machines, map(int, values), strict=True))),

@@ -3,7 +3,8 @@
 from lefs.io.benchmarks.extra_blocks import MOST_PARALLEL, could_be_due
 from lefs.io.benchmarks.numeric_lines import Line, lines_taken, values_of
 from lefs.io.cells.values import counts_up, whole
-from lefs.io.choices import Choices, PlantChoices, Reading
+from lefs.io.choices import Capacity, Choices
+from lefs.io.found import Reading
 from lefs.io.notes import Note, Switch, decided, left_out, warning
 from lefs.model import Floats, Instance
 
@@ -46,9 +47,11 @@ def read_hybrid(sizes: tuple[int, int], body: list[Line], choices: Choices) -> R
         " leaves it out, and ",
         Switch("counts"),
         " confirms or changes a count.",
-        doubt=is_unsure and not choices.has_counts,
+        doubt=is_unsure and choices.counts is None,
     )
-    return Reading(Instance(times), layout, [note], plant_in_file=PlantChoices(counts))
+    shop = Instance(times)
+    capacity = Capacity(dict(zip(shop.machines, counts, strict=True)))
+    return Reading(shop, layout, [note], capacity=capacity)
 
 
 def notes_on_first_job(first: Line, shop: Instance) -> list[Note]:

@@ -14,7 +14,8 @@ from lefs.io.benchmarks.hybrid import notes_on_first_job, read_hybrid
 from lefs.io.benchmarks.numeric_lines import Line, lines_taken, numeric_lines, values_of
 from lefs.io.benchmarks.other_layouts import check_not_flexible
 from lefs.io.cells.values import counts_up, whole
-from lefs.io.choices import Choices, Reading
+from lefs.io.choices import Choices
+from lefs.io.found import Reading
 from lefs.io.notes import Note, ReadError, Switch, guessed, warning
 from lefs.model import Floats, Instance
 from lefs.model.arrays import first_true

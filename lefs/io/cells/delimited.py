@@ -7,11 +7,11 @@ from collections import Counter
 from itertools import islice, pairwise
 
 from lefs import headings
-from lefs.io.cells.values import Cell, Rows, is_number
+from lefs.io.cells.values import Rows, is_number
 from lefs.io.notes import ReadError
+from lefs.store.files import unguarded
 
-# Commas and spaces also occur inside cells, so they count for less.
-_DELIMITERS = {"\t": 1, ";": 1, "|": 1, ",": 0.9, "  ": 0.6, " ": 0.6}
+_ALIGNED = re.compile(r"\S  +\S")
 _DECLARED = re.compile(r'(?i)\A"?sep=([^"\n])"?\n')
 
 
@@ -24,7 +24,7 @@ def split_text(text: str, delimiter: str, most: int | None = None) -> Rows:
     source = io.StringIO(text.replace("\t", " ") if delimiter == " " else text)
     try:
         found = islice(csv.reader(source, delimiter=delimiter, skipinitialspace=True), most)
-        rows = [[cell.strip() for cell in row] for row in found]
+        rows = [[unguarded(cell.strip()) for cell in row] for row in found]
     except csv.Error as error:
         raise ReadError(f"this is no table: {error}") from None
     return _rejoined(rows) if delimiter == " " else [list(row) for row in rows]
@@ -58,30 +58,13 @@ def _rejoined(rows: list[list[str]]) -> Rows:
     return joined
 
 
-def _is_torn(cell: Cell) -> bool:
-    """Whether a cell such as "5 2" or "1;2" shows that numbers were cut in the wrong places."""
-    date = re.fullmatch(r"\d+\.\d+\.\d+", str(cell))
-    return bool(re.fullmatch(r"[\d\s.,;|]+", str(cell))) and not (date or is_number(cell))
-
-
-def _fitness(sample: str, delimiter: str) -> float:
-    rows = [row for row in split_text(sample, delimiter, 200) if any(row)]
-    split = [row for row in rows if len(row) > 1]
-    cells = [cell for row in split for cell in row if cell]
-    if not any(map(is_number, cells)):
-        return 0
-    even = max(Counter(map(len, split)).values())
-    share = (len(split) + even / 4) / len(rows) - 2 * sum(map(_is_torn, cells)) / len(cells)
-    return share * _DELIMITERS[delimiter]
-
-
 def delimiter_of(text: str) -> str:
-    """Return the delimiter that is declared, or else that sets numbers apart in the most lines."""
+    """Return what sets the cells apart. Two spaces stand for columns that spaces align."""
+    from clevercsv import Sniffer  # it is slow to load, and a workbook does without it
+
     if declared := _DECLARED.match(text):
         return declared[1]
-    sample = text[:100_000]
-    fitness = {delimiter: _fitness(sample, delimiter) for delimiter in _DELIMITERS}
-    if max(fitness.values()) > 0:
-        return max(fitness, key=fitness.__getitem__)
-    one_column = any(map(is_number, sample.split("\n")))
-    return ";" if ";" in sample else "\t" if one_column else ","
+    sample = "".join(islice(io.StringIO(text[:100_000]), 200))
+    dialect = Sniffer().sniff(sample, delimiters="\t;|, ")
+    delimiter = dialect.delimiter if dialect and dialect.delimiter else "\t"
+    return "  " if delimiter == " " and _ALIGNED.search(sample) else str(delimiter)

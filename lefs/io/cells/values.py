@@ -10,7 +10,6 @@ from functools import lru_cache
 from lefs import headings
 from lefs.io.choices import Choices
 from lefs.io.notes import Note, Switch, decided, guessed
-from lefs.store.files import unguarded
 
 # A workbook's cell becomes the text that it shows, if that says more than its number: 90%, 5 min.
 Cell = str | float
@@ -43,7 +42,7 @@ def heading(text: str, context: str = "", sheet: str = "") -> Heading:
 
 
 def label(cell: Cell) -> str:
-    return f"{cell:.15g}" if isinstance(cell, float) else str(unguarded(cell))
+    return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
 
 
 def spelling(name: str) -> str:

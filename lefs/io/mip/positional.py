@@ -6,9 +6,9 @@ from lefs.io.mip.costs import Costs, gains_by_delay, is_by_job
 from lefs.io.mip.program import Program
 from lefs.io.mip.timing import add_timing, horizon_of
 from lefs.model import InputError, Instance, Objective, as_objective
-from lefs.model.families import family_of
+from lefs.model.laws.families import family_of
+from lefs.model.laws.position_laws import PositionLaw
 from lefs.model.objectives import is_built_in
-from lefs.model.position_laws import PositionLaw
 
 MAX_COEFFICIENTS = 5_000_000  # a file of some 200 MB
 

@@ -1,5 +1,6 @@
 """A mixed-integer program in HiGHS that keeps every number as it was given, or refuses it."""
 
+import re
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -92,4 +93,6 @@ class Program:
                 f"HiGHS {self.highs.version()} would round the numbers in the file: "
                 "install highspy 1.16.1 or later"
             )
-        return _written(self.highs, suffix)
+        # CBC does not know HiGHS's short heading, and would solve the relaxation in silence.
+        contents = re.sub(rb"(?m)^bin\b", b"binary", _written(self.highs, suffix))
+        return re.sub(rb"(?m)^(gen|semi)\r?\n", b"", contents)  # these sections are empty

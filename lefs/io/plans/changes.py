@@ -8,7 +8,7 @@ import pandas as pd
 
 from lefs.io.notes import Note, Switch, listed, outcome
 from lefs.io.plans.lateness import day_ended
-from lefs.model.calendar import Calendar
+from lefs.model.dates.calendar import Calendar
 from lefs.model.objectives import lateness
 from lefs.plant import PlantResult
 from lefs.search import Result

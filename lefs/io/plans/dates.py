@@ -1,26 +1,21 @@
 """The dates of a plan. Every output takes them from here, so that all agree."""
 
-import math
+from collections.abc import Iterable
 from datetime import datetime
 from typing import Any
 
 import pandas as pd
 
 from lefs.model import Instance
-from lefs.model.calendar import Calendar
-from lefs.plots.view import View
+from lefs.model.dates.calendar import Calendar
+from lefs.plots.steps import steps_of
+from lefs.search import Result
 
 
-def due_date(shop: Instance, job: str, due: float) -> datetime | None:
-    """Return the date to show for a job's due time, or None if it has no deadline."""
-    assert shop.calendar is not None
-    if due == math.inf:
-        return None
-    if shop.overdue and job in shop.overdue:
-        given = datetime.fromisoformat(shop.overdue[job])
-        if abs(shop.calendar.time(given) - due) * shop.calendar.minutes < 2:  # it is still its date
-            return given
-    return shop.calendar.moment(due, end=True)
+def due_dates(shop: Instance, jobs: Iterable[str]) -> list[datetime | None]:
+    """Return these jobs' due dates, with None for no deadline."""
+    by_job = dict(zip(shop.jobs, shop.dates("due"), strict=True))
+    return [by_job[job] for job in jobs]
 
 
 def _span(calendar: Calendar, start: float, finish: float, release: float) -> list[datetime]:
@@ -43,10 +38,10 @@ def _spans(shop: Instance, operations: pd.DataFrame) -> list[list[datetime]]:
     return [_span(shop.calendar, start, finish, release.get(job, 0)) for job, start, finish in rows]
 
 
-def _work_dates(view: View) -> dict[str, Any]:
-    calendar, table = view.shop.calendar, view.operations
+def _work_dates(result: Result) -> dict[str, Any]:
+    calendar, table = result.planned.calendar, result.operations
     assert calendar is not None
-    spans = _spans(view.shop, table)
+    spans = _spans(result.planned, table)
     finishes = [finish for _, finish in spans]
     dates: dict[str, Any] = {"start": [start for start, _ in spans], "finish": finishes}
     if "leaves" in table:
@@ -57,25 +52,25 @@ def _work_dates(view: View) -> dict[str, Any]:
     return dates
 
 
-def dated_operations(view: View) -> pd.DataFrame:
+def dated_operations(result: Result) -> pd.DataFrame:
     """Return the operations. With a calendar, each moment gets a date, such as `start_date`."""
-    return _with_dates(view.operations, _work_dates(view) if view.shop.calendar else {})
+    return _with_dates(result.operations, _work_dates(result) if result.planned.calendar else {})
 
 
-def dated_steps(view: View) -> pd.DataFrame:
-    """Return the view's `steps` with the same dates."""
-    return _with_dates(view.steps, _work_dates(view) if view.shop.calendar else {})
+def dated_steps(result: Result) -> pd.DataFrame:
+    """Return `steps_of` with the same dates."""
+    return _with_dates(steps_of(result), _work_dates(result) if result.planned.calendar else {})
 
 
-def dated_jobs(view: View) -> pd.DataFrame:
+def dated_jobs(result: Result) -> pd.DataFrame:
     """Return the jobs in the same way. A job starts and finishes as its operations do."""
-    shop, table = view.shop, view.jobs
+    shop, table = result.planned, result.jobs
     if shop.calendar is None:
         return table
     # The job's own row stands in for the operations of one that has none.
     columns = ["job", "start", "finish"]
-    own_rows = table.loc[~table["job"].isin(view.operations["job"]), columns]
-    operations = pd.concat([view.operations[columns], own_rows])
+    own_rows = table.loc[~table["job"].isin(result.operations["job"]), columns]
+    operations = pd.concat([result.operations[columns], own_rows])
     by_job = operations.groupby("job")
     first = by_job.first().loc[table["job"]].reset_index()
     last = by_job.last().loc[table["job"]].reset_index()
@@ -85,5 +80,5 @@ def dated_jobs(view: View) -> pd.DataFrame:
     dates["start"] = [start for start, _ in _spans(shop, first)]
     dates["finish"] = [finish for _, finish in _spans(shop, last)]
     if "due" in table:
-        dates["due"] = [due_date(shop, job, due) for job, due in table[["job", "due"]].to_numpy()]
+        dates["due"] = due_dates(shop, table["job"])
     return _with_dates(table, dates)

@@ -47,11 +47,12 @@ def _as_png(result: Result) -> bytes:
 
     from lefs.plots import gantt
     from lefs.plots.job_labels import MOST_LETTERS
-    from lefs.plots.view import view_of
 
-    view = view_of(result)
-    label_inches = 0.07 * min(max(map(len, view.shop.jobs)), MOST_LETTERS)
-    size = min(10 + len(view.jobs) / 7, 32), min(2 + 0.42 * len(view.machines) + label_inches, 40)
+    label_inches = 0.07 * min(max(map(len, result.planned.jobs)), MOST_LETTERS)
+    size = (
+        min(10 + len(result.jobs) / 7, 32),
+        min(2 + 0.42 * len(result.machines) + label_inches, 40),
+    )
     figure, buffer = Figure(figsize=size, dpi=110, layout="constrained"), io.BytesIO()
     title = " · ".join(filter(None, [result.shop.name, findings(result)[0].rstrip(".")]))
     with warnings.catch_warnings(record=True) as caught:

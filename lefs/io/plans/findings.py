@@ -6,14 +6,10 @@ from lefs.io.notes import Message, Switch, listed
 from lefs.io.plans.changes import earlier_days
 from lefs.io.plans.dates import dated_jobs
 from lefs.io.plans.lateness import late_jobs, lateness_in
-from lefs.io.plans.machines import machine_use
-from lefs.io.plans.wording import amount, moment_in, when
+from lefs.io.plans.wording import moment_in, when
 from lefs.model import MAKESPAN
-from lefs.plots.amounts import value_words
-from lefs.plots.view import View, view_of
+from lefs.plots.amounts import amount, value_words
 from lefs.search import Result
-
-__all__ = ["findings", "job_table", "machine_use"]
 
 _LABEL_LETTERS = 40
 _CLOSE = 0.05  # of the makespan
@@ -35,12 +31,12 @@ def _quality(result: Result) -> str:
     return result.quality
 
 
-def _one_order(view: View) -> list[str]:
+def _one_order(result: Result) -> list[str]:
     """A line's proof does not cover the plans in which a job that skips a machine overtakes."""
-    result, shop = view.result, view.shop
+    shop = result.planned
     has_skips = len(shop.jobs) > 1 and len(shop.machines) > 1 and (shop.times == 0).any()
     has_claim = result.optimal or result.lower_bound is not None
-    if not (view.is_line and has_skips and has_claim):
+    if not (result.is_line and has_skips and has_claim):
         return []
     claim = '"Optimal" means' if result.optimal else "The bound holds"
     scope = f"{claim} among plans with one order on all machines."
@@ -49,8 +45,8 @@ def _one_order(view: View) -> list[str]:
     return [Message(scope, " Some jobs skip a machine; ", Switch("overtake"), " lets them pass.")]
 
 
-def _saving(view: View) -> str:
-    result, own = view.result, view.result.own_order_value
+def _saving(result: Result) -> str:
+    own = result.own_order_value
     change = abs(own - result.value)
     if change <= 1e-9 * abs(own):
         return "The file's own order is just as good."
@@ -58,45 +54,46 @@ def _saving(view: View) -> str:
     gives = "takes" if result.criterion == MAKESPAN else "gives"
     share = f" ({change / (own or change):.1%})" if min(own, result.value) >= 0 else ""
     return (
-        f"{verb} {value_words(view, change)}{share} against the file's own order, "
-        f"which {gives} {value_words(view, own)}."
+        f"{verb} {value_words(result, change)}{share} against the file's own order, "
+        f"which {gives} {value_words(result, own)}."
     )
 
 
-def counts_due_dates(view: View) -> bool:
+def counts_due_dates(result: Result) -> bool:
     """Whether the shop has due dates, and no common one that is chosen takes their place."""
-    result = view.result
-    return view.shop.due is not None and (result.due_date is None or "due" in result.criterion.uses)
+    return result.planned.due is not None and (
+        result.due_date is None or "due" in result.criterion.uses
+    )
 
 
-def _who_is_late(view: View) -> str:
-    late = late_jobs(view)
+def _who_is_late(result: Result) -> str:
+    late = late_jobs(result)
     if not late:
         return "No job is late."
-    names = [f"{job['job'][:_LABEL_LETTERS]} by {lateness_in(view, job)}" for job in late]
-    return f"Late: {len(late)} of {len(view.jobs)} jobs: {listed(names, width=200)}."
+    names = [f"{job['job'][:_LABEL_LETTERS]} by {lateness_in(result, job)}" for job in late]
+    return f"Late: {len(late)} of {len(result.jobs)} jobs: {listed(names, width=200)}."
 
 
-def late_remarks(view: View) -> list[str]:
+def late_remarks(result: Result) -> list[str]:
     """Say what a reader of the late jobs should know."""
     lines: list[str] = []
-    if not counts_due_dates(view):
+    if not counts_due_dates(result):
         return lines
-    if view.hides_pauses and (view.jobs["lateness"] > 0).any():
+    if result.hides_pauses and (result.jobs["lateness"] > 0).any():
         lines.append("Lateness counts working time only.")
-    if view.result.criterion == MAKESPAN:
+    if result.criterion == MAKESPAN:
         switch = Switch("objective", "total-tardiness")
         lines.append(Message("This order ignores the due dates; ", switch, " plans for them."))
     return lines
 
 
-def assessment(view: View) -> list[str]:
+def assessment(result: Result) -> list[str]:
     """Say how good the schedule is, and what it saves against the shop's own order."""
-    result, shop = view.result, view.shop
+    shop = result.planned
     lines = [
-        f"{result.heading}: {value_words(view, result.value)}, {_quality(result)}.",
-        *_one_order(view),
-        *([] if view.follows_a_plan else [_saving(view)]),
+        f"{result.heading}: {value_words(result, result.value)}, {_quality(result)}.",
+        *_one_order(result),
+        *([] if result.follows_a_plan else [_saving(result)]),
     ]
     if result.due_date is not None:
         date = shop.calendar and shop.calendar.moment(result.due_date, end=True)
@@ -112,10 +109,9 @@ def assessment(view: View) -> list[str]:
 
 def findings(result: Result) -> list[str]:
     """Say how good the schedule is, what it saves against the shop's own order, and who is late."""
-    view = view_of(result)
-    lines = assessment(view)
-    if counts_due_dates(view):
-        lines += [_who_is_late(view), *late_remarks(view)]
+    lines = assessment(result)
+    if counts_due_dates(result):
+        lines += [_who_is_late(result), *late_remarks(result)]
     if result.interrupted:
         lines.append("Interrupted: this is the best schedule so far.")
     return lines
@@ -123,16 +119,15 @@ def findings(result: Result) -> list[str]:
 
 def job_table(result: Result) -> pd.DataFrame:
     """Return each job's start, finish, due date and lateness as a planner reads them, in words."""
-    view = view_of(result)
-    shop, table = view.shop, dated_jobs(view)
+    shop, table = result.planned, dated_jobs(result)
     rows = table.to_dict("records")
     words = table[[name for name in ("position", "job", "group", "weight") if name in table]].copy()
     for name in (each for each in ("release", "start", "finish", "due") if each in table):
         words[name] = [moment_in(shop, row, name) for row in rows]
     if "weight" in table:
         words["weight"] = [amount(weight) for weight in table["weight"]]
-    if view.follows_a_plan:
+    if result.follows_a_plan:
         words["was"] = earlier_days(result)
     if "lateness" in table:
-        words["late by"] = [lateness_in(view, row) for row in rows]
+        words["late by"] = [lateness_in(result, row) for row in rows]
     return words

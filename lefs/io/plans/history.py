@@ -62,16 +62,15 @@ def _history_of(result: Result) -> History:
 
 
 def history_cells(result: Result, rows: int) -> list[str]:
-    """Return the column. Its text is in the first cell, or the first few if it is very long."""
+    """Return the column. A long text takes several cells, and so perhaps further rows."""
     history = replace(_history_of(result), rows=rows)
     fields = {name: value for name, value in asdict(history).items() if value}
     text = json.dumps({"version": _VERSION, **fields}, separators=(",", ":"))
-    size = max(_CELL_LETTERS, -(-len(text) // max(rows, 1)))
-    parts = [text[first : first + size] for first in range(0, len(text), size)]
+    parts = [text[first : first + _CELL_LETTERS] for first in range(0, len(text), _CELL_LETTERS)]
     if len(parts) > 1:
         # Numbered, since the rows may be sorted; and closed, since cells are trimmed.
         parts = [f"part {k} of {len(parts)}: {part}|" for k, part in enumerate(parts, 1)]
-    return [*parts, *[""] * rows][:rows]
+    return [*parts, *[""] * (rows - len(parts))]
 
 
 def history_from(cells: list[str]) -> History | None:

@@ -9,10 +9,11 @@ from lefs.io.plans.findings import assessment, counts_due_dates, job_table, late
 from lefs.io.plans.lateness import late_jobs
 from lefs.io.plans.machines import bottleneck, machine_use
 from lefs.io.plans.strips import strips_of
-from lefs.io.plans.wording import duration, moment_in
+from lefs.io.plans.wording import moment_in
 from lefs.io.plans.work_lists import details_of, work_lists
+from lefs.plots.amounts import duration
 from lefs.plots.bars import colour_places, coloured_groups
-from lefs.plots.view import view_of
+from lefs.plots.steps import plain_names
 from lefs.search import Result
 
 _SHORT_LABEL = 3  # letters, which fit nearly every bar
@@ -22,8 +23,7 @@ _NUMBERS = ("position", "weight", "quantity", "takes", "setup before")
 def as_html(result: Result, notes: Sequence[str]) -> str:
     import jinja2
 
-    view = view_of(result)
-    shop, jobs, strips = view.shop, view.jobs.to_dict("records"), strips_of(view)
+    shop, jobs, strips = result.planned, result.jobs.to_dict("records"), strips_of(result)
     words = {row["job"]: row for row in job_table(result).to_dict("records")}
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.filters |= {
@@ -34,25 +34,26 @@ def as_html(result: Result, notes: Sequence[str]) -> str:
     template = resources.files(__package__).joinpath("report.html").read_text(encoding="utf-8")
     return environment.from_string(template).render(
         shop=shop,
-        view=view,
-        late=[words[job["job"]] for job in late_jobs(view)],
-        counts_due_dates=counts_due_dates(view),
-        late_remarks=late_remarks(view),
+        result=result,
+        machine_names=plain_names(result.machines),
+        late=[words[job["job"]] for job in late_jobs(result)],
+        counts_due_dates=counts_due_dates(result),
+        late_remarks=late_remarks(result),
         details=details_of(shop),
         bottleneck=bottleneck(result),
         changes=outcomes_among(notes),
-        assessment=assessment(view),
+        assessment=assessment(result),
         doubts=doubts(notes),
         notes=routine_among(notes),
         strips=strips,
         kinds={box.kind for strip in strips for lane in strip.lanes for box in lane},
         short=max(map(len, shop.jobs)) <= _SHORT_LABEL,
-        colours=colour_places(view),
+        colours=colour_places(result),
         groups=coloured_groups(shop),
         jobs=jobs,
         words=words,
         numbers=_NUMBERS,
         end=result.makespan or 1.0,
-        use=machine_use(result).set_axis(list(view.names)),
-        lists=list(zip(view.names, work_lists(view), strict=True)),
+        use=machine_use(result).set_axis(list(plain_names(result.machines))),
+        lists=list(zip(plain_names(result.machines), work_lists(result), strict=True)),
     )

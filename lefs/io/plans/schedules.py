@@ -9,14 +9,14 @@ from typing import Any
 import pandas as pd
 
 from lefs.io.notes import doubts, outcomes_among, routine_among
-from lefs.io.plans.dates import dated_jobs, dated_operations, due_date
+from lefs.io.plans.dates import dated_jobs, dated_operations, due_dates
 from lefs.io.plans.findings import findings
 from lefs.io.plans.history import HEADING, history_cells
 from lefs.io.plans.machines import bottleneck, machine_use
 from lefs.io.plans.orders import groups_and_quantities
 from lefs.io.plans.work_lists import work_lists
 from lefs.model import InputError
-from lefs.plots.view import View, view_of
+from lefs.plots.steps import plain_names
 from lefs.search import Result
 from lefs.store.files import csv_text
 
@@ -32,9 +32,9 @@ _FORMATS = {  # other numbers are times
 }
 
 
-def _schedule(view: View, *, with_unit: bool) -> pd.DataFrame:
+def _schedule(result: Result, *, with_unit: bool) -> pd.DataFrame:
     """Programs read these columns, and so does a plan that is made again."""
-    shop, table = view.shop, dated_operations(view)
+    shop, table = result.planned, dated_operations(result)
     if with_unit and shop.unit:
         table["unit"] = shop.unit
     for name, by_job in groups_and_quantities(shop).items():
@@ -42,18 +42,18 @@ def _schedule(view: View, *, with_unit: bool) -> pd.DataFrame:
     if shop.calendar is None:
         return table
     if shop.due is not None:
-        dates = {
-            job: due_date(shop, job, due) for job, due in zip(shop.jobs, shop.due, strict=True)
-        }
-        table["due_date"] = pd.Series([dates[job] for job in table["job"]], dtype=object)
-    table[HEADING] = pd.Series(history_cells(view.result, len(table)), dtype=object)
-    return table
+        table["due_date"] = pd.Series(due_dates(shop, table["job"]), dtype=object)
+    history = history_cells(result, len(table))
+    if len(history) > len(table):
+        table = table.astype(object).reindex(range(len(history)), fill_value="")
+    return table.assign(**{HEADING: pd.Series(history, dtype=object)})
 
 
 def as_csv(result: Result) -> bytes:
-    table = _schedule(view_of(result), with_unit=True)
+    table = _schedule(result, with_unit=True)
     text = csv_text([list(table.columns), *table.itertuples(index=False)])
-    return text.encode("utf-8" if text.isascii() else "utf-8-sig")  # Excel needs the mark
+    is_plain = text.isascii() and text.replace("\n", "").isprintable()
+    return text.encode("utf-8" if is_plain else "utf-8-sig")  # Excel needs the mark
 
 
 def _in_sheets(name: str, table: pd.DataFrame) -> dict[str, pd.DataFrame]:
@@ -72,9 +72,8 @@ def as_xlsx(result: Result, notes: Sequence[str]) -> bytes:
             f"the label {longest[:20]}… is longer than the {_CELL_LETTERS:,} letters that a "
             "workbook's cell holds; write a .csv file"
         )
-    view = view_of(result)
     # A line's sheet has its unit in the cells' format alone.
-    sheets = _in_sheets("schedule", _schedule(view, with_unit=not view.is_line))
+    sheets = _in_sheets("schedule", _schedule(result, with_unit=not result.is_line))
     lines = [*findings(result), *bottleneck(result), *outcomes_among(notes)]
     lines += [*doubts(notes), *routine_among(notes)]
     if len(sheets) > 1:
@@ -84,10 +83,12 @@ def as_xlsx(result: Result, notes: Sequence[str]) -> bytes:
         for line in lines
         for first in range(0, len(line) or 1, _CELL_LETTERS)
     ]
-    sheets["jobs"] = dated_jobs(view)
+    sheets["jobs"] = dated_jobs(result)
     sheets["machines"] = machine_use(result).reset_index()
     sheets["summary"] = pd.DataFrame({"summary": pieces})
-    lists = pd.concat(work_lists(view), keys=view.names, names=["machine", None])
+    lists = pd.concat(
+        work_lists(result), keys=plain_names(result.machines), names=["machine", None]
+    )
     for_the_floor = _in_sheets("work lists", lists.reset_index("machine"))
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:

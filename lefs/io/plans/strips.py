@@ -6,11 +6,13 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from lefs.io.plans.dates import dated_jobs, dated_steps
-from lefs.io.plans.wording import duration, moment_in, when
+from lefs.io.plans.wording import moment_in, when
 from lefs.model import Instance
+from lefs.plots.amounts import duration
 from lefs.plots.bars import bars_of, seen_pauses
+from lefs.plots.steps import plain_names, steps_of
 from lefs.plots.timeline import Timeline, quiet_spans
-from lefs.plots.view import View
+from lefs.search import Result
 
 _JOBS_A_STRIP, _MOST_STRIPS = 15, 40
 _DAYS_A_STRIP = 3  # so that there is room for the hours
@@ -37,8 +39,8 @@ class Strip:
     due: list[tuple[float, list[Any]]] = field(default_factory=list)
 
 
-def _count(view: View, timeline: Timeline) -> int:
-    jobs = len(view.jobs)
+def _count(result: Result, timeline: Timeline) -> int:
+    jobs = len(result.jobs)
     days = len(timeline.day_starts(0, timeline.end)) if timeline.calendar else 0
     for_days = min(math.ceil(days / _DAYS_A_STRIP), math.ceil(jobs / 2))
     return min(max(math.ceil(jobs / _JOBS_A_STRIP), for_days), _MOST_STRIPS)
@@ -48,8 +50,7 @@ def _period(shop: Instance, start: float, finish: float) -> str:
     return f"{when(shop, start)} to {when(shop, finish, end=True)}"
 
 
-def _title(view: View, kind: str, step: Any) -> str:
-    shop = view.shop
+def _title(shop: Instance, kind: str, step: Any, machine: str) -> str:
     if kind == "work":
         period = f"{moment_in(shop, step, 'start')} to {moment_in(shop, step, 'finish')}"
         takes = step["work"]
@@ -60,7 +61,7 @@ def _title(view: View, kind: str, step: Any) -> str:
         takes = step["leaves"] - step["finish"]
     return (
         f"{_SUBJECTS[kind]} {step['job']}, position {step['position']}, "
-        f"on {view.names[step['row']]}: {period}, taking {duration(takes, shop.unit)}"
+        f"on {machine}: {period}, taking {duration(takes, shop.unit)}"
     )
 
 
@@ -72,9 +73,9 @@ def _cut(start: float, finish: float, count: int) -> Iterator[tuple[int, float, 
         yield k, 100 * left, 100 * (right - left)
 
 
-def _mark_due_dates(strips: list[Strip], view: View, timeline: Timeline) -> None:
+def _mark_due_dates(strips: list[Strip], result: Result, timeline: Timeline) -> None:
     """Jobs that are due at nearly the same time share a mark."""
-    jobs = dated_jobs(view)[view.jobs["due"] <= view.result.makespan]
+    jobs = dated_jobs(result)[result.jobs["due"] <= result.makespan]
     for job in jobs.sort_values("due", kind="stable").to_dict("records"):
         place = len(strips) * timeline.place(job["due"]) / timeline.length
         k = min(max(math.ceil(place) - 1, 0), len(strips) - 1)
@@ -84,33 +85,34 @@ def _mark_due_dates(strips: list[Strip], view: View, timeline: Timeline) -> None
         marks[-1][1].append(job)
 
 
-def strips_of(view: View) -> list[Strip]:
+def strips_of(result: Result) -> list[Strip]:
     """Lay the chart out in so many strips that its bars stay wide."""
-    shop, closed = view.shop, seen_pauses(view)
-    bars = bars_of(view.steps, closed)
-    timeline = Timeline(view.result.makespan, shop.calendar, quiet_spans(bars, closed))
-    count = _count(view, timeline)
+    shop, closed = result.planned, seen_pauses(result)
+    bars = bars_of(steps_of(result), closed)
+    timeline = Timeline(result.makespan, shop.calendar, quiet_spans(bars, closed))
+    count = _count(result, timeline)
     length = timeline.length / count
     strips = []
     for k in range(count):
         ticks = timeline.ticks(k * length, (k + 0.92) * length, _DATES_A_STRIP)
         placed = [(100 * (place / length - k), text) for place, text in ticks]
-        strips.append(Strip([[] for _ in view.machines], placed))
+        strips.append(Strip([[] for _ in result.machines], placed))
 
     def add(kind: str, row: int, start: float, finish: float, title: str, job: str = "") -> None:
         ends = timeline.place([start, finish]) / length
         for k, left, width in _cut(ends[0], ends[1], count):
             strips[k].lanes[row].append(Box(kind, left, width, title, job))
 
-    for row, name in enumerate(view.names):
+    names = plain_names(result.machines)
+    for row, name in enumerate(names):
         for start, finish in closed[row].tolist():
             add("closed", row, start, finish, f"{name} is closed: {_period(shop, start, finish)}")
         for start, finish in timeline.narrow.tolist():
             add("narrow", row, start, finish, f"Nothing runs: {_period(shop, start, finish)}")
-    steps = dated_steps(view).to_dict("records")
+    steps = dated_steps(result).to_dict("records")
     for bar in bars:
-        title = _title(view, bar.kind, steps[bar.step])
+        title = _title(shop, bar.kind, steps[bar.step], names[bar.row])
         add(bar.kind, bar.row, bar.start, bar.finish, title, bar.job)
     if shop.due is not None:
-        _mark_due_dates(strips, view, timeline)
+        _mark_due_dates(strips, result, timeline)
     return strips

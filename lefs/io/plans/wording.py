@@ -5,9 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from lefs.model import Instance
-from lefs.plots.amounts import amount, clock_duration, duration, with_unit
-
-__all__ = ["amount", "clock_duration", "duration", "moment_in", "when", "with_unit"]
+from lefs.plots.amounts import with_unit
 
 
 def when(shop: Instance, time: float, *, end: bool = False) -> str:

@@ -6,9 +6,10 @@ import pandas as pd
 
 from lefs.io.plans.dates import dated_jobs, dated_steps
 from lefs.io.plans.orders import groups_and_quantities
-from lefs.io.plans.wording import duration, moment_in
+from lefs.io.plans.wording import moment_in
 from lefs.model import Instance
-from lefs.plots.view import View
+from lefs.plots.amounts import duration
+from lefs.search import Result
 
 _OWN_HEADINGS = (
     "machine", "position", "job", "start", "finish", "takes", "setup before", "leaves",
@@ -26,14 +27,14 @@ def details_of(shop: Instance) -> dict[str, dict[str, Any]]:
     return columns
 
 
-def _order_columns(view: View) -> dict[str, dict[str, Any]]:
-    shop = view.shop
+def _order_columns(result: Result) -> dict[str, dict[str, Any]]:
+    shop = result.planned
     details, ours = details_of(shop), groups_and_quantities(shop)
     if ours.get("group") in details.values():  # the file's own heading says more
         del ours["group"]
     columns = details | ours
     if shop.due is not None:
-        jobs = dated_jobs(view).to_dict("records")
+        jobs = dated_jobs(result).to_dict("records")
         columns["due"] = {job["job"]: moment_in(shop, job, "due") for job in jobs}
     return columns
 
@@ -44,16 +45,16 @@ def _moment(shop: Instance, step: Any, name: str) -> str:
     return duration(step[name], shop.unit)
 
 
-def work_lists(view: View) -> list[pd.DataFrame]:
+def work_lists(result: Result) -> list[pd.DataFrame]:
     """Return a table for each machine, of the orders that have work there."""
-    shop, steps, of_orders = view.shop, dated_steps(view), _order_columns(view)
+    shop, steps, of_orders = result.planned, dated_steps(result), _order_columns(result)
     headings = ["position", "job", "start", "finish", "takes"]
     if "setup" in steps:
         headings.append("setup before")
     if "leaves" in steps:
         headings.append("leaves")
-    lists: list[list[dict[str, Any]]] = [[] for _ in view.machines]
-    setups = [0.0] * len(view.machines)
+    lists: list[list[dict[str, Any]]] = [[] for _ in result.machines]
+    setups = [0.0] * len(result.machines)
     for step in steps.to_dict("records"):
         machine, job = step["row"], step["job"]
         # A line changes over even for an order that skips it, and the next order relies on that.

@@ -88,7 +88,7 @@ def _note_counts(
         for stage, value in zip(stages, values, strict=True)
         if float(value).is_integer()
     }
-    if not choices.has_counts:
+    if choices.counts is None:
         raise grid.fault(
             row,
             several[0],

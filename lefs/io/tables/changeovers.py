@@ -14,10 +14,11 @@ import numpy as np
 from lefs import headings
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import Rows, carried_on, spelling
-from lefs.io.choices import Choices, Reading
+from lefs.io.choices import Choices
+from lefs.io.found import Reading
+from lefs.io.layout.finding import find_table
 from lefs.io.notes import Note, ReadError, Switch, column_switch, decided, guessed, left_out, listed
 from lefs.io.tables.accounting import account_for, area
-from lefs.io.tables.finding import find_table
 from lefs.io.tables.roles import holds_times
 from lefs.io.tables.times import measured, table_numbers, title_marks
 from lefs.io.tables.unused import put_to_use

@@ -1,4 +1,4 @@
-"""A column of due dates or release dates, as working time."""
+"""A column of due dates or release dates."""
 
 from datetime import datetime, time, timedelta
 from typing import Any, NamedTuple
@@ -21,7 +21,7 @@ from lefs.io.notes import (
 )
 from lefs.io.tables.times import UNIT_NAMES, marks_of, measured, table_numbers
 from lefs.model import Floats
-from lefs.model.calendar import Calendar
+from lefs.model.dates.calendar import Dated
 
 _WORDS = {"due": "due date", "release": "release date"}
 
@@ -87,43 +87,12 @@ def _on_shop_clock(moment: datetime, start: datetime) -> datetime:
     return moment.replace(tzinfo=None)
 
 
-def _as_shown(written: datetime, due: datetime, calendar: Calendar) -> datetime:
-    """Return a moment on the file's date: for a whole day, the last at which the shop works."""
-    if not _is_whole_day(written):
-        return due
-    last = calendar.last_working_moment(due)
-    return last if last.date() == written.date() else due - timedelta(minutes=1)
-
-
-def _is_lost(moment: datetime, role: str, calendar: Calendar) -> bool:
-    """Whether working time would give back another date, as it does for one in a pause."""
-    if not 1 < moment.year < 9999 or (role == "release" and moment <= calendar.start):
-        return False
-    return calendar.moment(calendar.time(moment), end=role == "due") != moment
-
-
-def _from_dates(
-    written: list[datetime], role: str, work: Work, choices: Choices
-) -> tuple[Floats, dict[str, Any]]:
-    """Return the working times, and the shop's fields for the dates that those would lose."""
-    calendar, times, overdue, lost = choices.calendar(work.unit), [], {}, {}
-    assert calendar is not None
-    pauses = bool(choices.hours or choices.closed)
-    for job, as_written in zip(work.jobs, written, strict=True):
-        moment = _on_shop_clock(as_written, choices.start)
-        if role == "due" and _is_whole_day(as_written):
-            moment += timedelta(days=1)  # it lasts until its end
-        times.append(calendar.time(moment))
-        if role == "due" and times[-1] <= 0 and moment.year > 1:
-            shown = _as_shown(as_written, moment, calendar)
-            if shown != calendar.moment(times[-1], end=True):
-                overdue[job] = shown
-        if pauses and (job in overdue or _is_lost(moment, role, calendar)):
-            lost[job] = moment
-    dates: dict[str, Any] = {"written_dates": {role: lost}}
-    if overdue:
-        dates["overdue"] = overdue
-    return np.array(times) if role == "due" else np.maximum(times, 0), dates
+def _meant(written: datetime, role: str, start: datetime) -> Dated:
+    """A due date with no time of day lasts until the end of that day."""
+    moment = _on_shop_clock(written, start)
+    if role == "due" and _is_whole_day(written):
+        moment += timedelta(days=1)
+    return Dated(moment)
 
 
 def _from_amounts(
@@ -162,10 +131,12 @@ def read_dates(
     jobs, name = np.array(work.jobs, dtype=object), grid.name(column)
     grid = grid.rows([0, *(np.flatnonzero(given) + 1).tolist()])
     work = Work(jobs[given].tolist(), work.times[given], work.unit)
-    times = np.full(len(given), np.inf if role == "due" else 0.0)
-    dates: dict[str, Any] = {}
+    times = np.full(len(given), np.inf if role == "due" else 0.0, dtype=object)
+    fields = {}
     if written := _moments(grid, column, work, choices, notes):
-        times[given], dates = _from_dates(written, role, work, choices)
+        assert choices.start is not None
+        times[given] = [_meant(each, role, choices.start) for each in written]
+        fields["start"] = choices.start  # dates need it
         if choices.start.tzinfo is None and any(each.tzinfo for each in written):
             example = Switch("start", f"{choices.start:%Y-%m-%d %H:%M}+01:00", quoted=True)
             dropped = f"The time zones under {name} were dropped, since the start has none; "
@@ -175,4 +146,4 @@ def read_dates(
     if not given.all():
         meaning = "no deadline" if role == "due" else "available from the start"
         notes.append(decided(f"No {name}, and so {meaning}: {listed(jobs[~given].tolist())}."))
-    return {role: times, **dates}
+    return {role: times.tolist(), **fields}

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 from lefs.io.cells.values import Rows
 from lefs.io.choices import Choices
+from lefs.io.layout.finding import find_table
+from lefs.io.layout.lines import check_extent
 from lefs.io.notes import ReadError
-from lefs.io.tables.finding import find_table
-from lefs.io.tables.lines import check_extent
 from lefs.io.tables.long_roles import long_roles
 from lefs.model.limits import MAX_JOBS, MAX_MACHINES
 

@@ -121,9 +121,7 @@ def job_fields(
     A field that cannot be read is left out aloud, since the times are of use without it. One that
     the user has named is an error.
     """
-    written_dates: dict[str, Any] = {}
-    fields: dict[str, Any] = {"written_dates": written_dates}
-    fields["details"] = details_of(grid, roles, rows_of, work.jobs, choices)
+    fields: dict[str, Any] = {"details": details_of(grid, roles, rows_of, work.jobs, choices)}
     used = {role: grid.name(c) for c, role in roles.items() if grid.column_numbers[c]}
     for role, words in _WORDS.items():
         named = role in choices.columns
@@ -139,9 +137,7 @@ def job_fields(
                 dated = choices.start is None and any(map(is_date, grid.column(column)))
                 start = Message(", with a ", Switch("start")) if dated else ""
                 raise ReadError("they would alter the plan; ", switch, " applies them", start)
-            more = _field(by_job(grid, column, rows_of), column, role, work, choices, notes)
-            written_dates |= more.pop("written_dates", {})
-            fields |= more
+            fields |= _field(by_job(grid, column, rows_of), column, role, work, choices, notes)
         except ReadError as error:
             if role == "quantity":  # only learning by pieces needs them, and will ask
                 why = Message(

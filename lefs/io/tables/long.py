@@ -8,7 +8,8 @@ import numpy as np
 from lefs import headings
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import Numbers, as_first_spelt, is_broken, label
-from lefs.io.choices import Choices, Reading
+from lefs.io.choices import Choices
+from lefs.io.found import Reading
 from lefs.io.notes import Note, ReadError, Switch, column_switch, decided, listed
 from lefs.io.tables.accounting import area, close_account
 from lefs.io.tables.deadlines import Work
@@ -147,4 +148,4 @@ def read_long(grid: Grid, roles: Roles, choices: Choices, notes: list[Note]) -> 
     layout = "a long table with a row for each operation"
     texts = text_columns(grid, roles, rows_of)
     made = pieces_made(grid, roles, rows_of, choices)
-    return Reading(shop, layout, notes, used, texts=texts, made=made, is_table=True)
+    return Reading(shop, layout, notes, used, texts=texts, made=made)

@@ -7,7 +7,10 @@ import numpy as np
 from lefs import headings
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import Numbers, is_broken, label
-from lefs.io.choices import Choices, Reading
+from lefs.io.choices import Choices
+from lefs.io.found import Reading
+from lefs.io.layout.orientation import oriented
+from lefs.io.layout.shapes import check_not_ragged
 from lefs.io.notes import (
     Message,
     Note,
@@ -25,16 +28,14 @@ from lefs.io.tables.body import is_sum_column, job_rows
 from lefs.io.tables.deadlines import Work
 from lefs.io.tables.fields import job_fields, pieces_made, text_columns
 from lefs.io.tables.machines import in_route_order, note_parallel
-from lefs.io.tables.orientation import oriented
 from lefs.io.tables.roles import Roles, holds_times
-from lefs.io.tables.shapes import check_not_ragged
 from lefs.io.tables.status import finished_rows
 from lefs.io.tables.times import marks_of, read_times, table_numbers
 from lefs.io.tables.unused import note_unused
 from lefs.io.tables.wide_roles import wide_roles
 from lefs.model import Instance
+from lefs.model.laws.position_laws import Power
 from lefs.model.limits import check_size
-from lefs.model.position_laws import Power
 
 
 def _labels(grid: Grid, rows: list[int], kind: str) -> list[str] | None:
@@ -268,4 +269,4 @@ def read_wide(grid: Grid, choices: Choices, notes: list[Note]) -> Reading:
     used.pop("setup", None)
     texts = text_columns(grid, roles, rows_of)
     made = pieces_made(grid, roles, rows_of, choices)
-    return Reading(shop, layout, notes, used, texts=texts, made=made, is_table=True)
+    return Reading(shop, layout, notes, used, texts=texts, made=made)

@@ -56,6 +56,8 @@ def tidied(name: str, part: bytes) -> bytes:
     if not name.endswith((".xml", ".rels")):
         return part
     part = _without_empty_cells(part)
+    # openpyxl drops each x005F_, after which an escaped underscore cannot be told from an escape.
+    part = part.replace(b"_x005F_", b"_x005f_").replace(b"x005F_", b"x005_x0046__")
     for strict, usual in _STRICT_NAMES.items():
         part = part.replace(strict, usual)
     return _with_western_formats(part) if name.endswith("styles.xml") else part

@@ -80,7 +80,9 @@ def _value_sheets(content: bytes, *, from_1904: bool) -> dict[str, Sheet]:
         names = [each.name for each in book.sheets_metadata if (each.visible, each.typ) == shown]
         values = [book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names]
     return {
-        name: Sheet([list(map(as_cell, row)) for row in rows], [decided(_VALUES_ONLY)], epoch)
+        name: Sheet(
+            [[as_cell(each, epoch) for each in row] for row in rows], [decided(_VALUES_ONLY)], epoch
+        )
         for name, rows in zip(names, values, strict=True)
     }
 

@@ -10,21 +10,22 @@ from lefs import headings
 from lefs.io.cells.dates import is_date
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import Numbers, Rows, is_number, is_percentage, is_value, label
-from lefs.io.choices import Choices, Reading
+from lefs.io.choices import Choices
+from lefs.io.found import Reading
+from lefs.io.layout.finding import find_table
+from lefs.io.layout.orientation import oriented
+from lefs.io.layout.shapes import check_shape
 from lefs.io.notes import Message, Note, ReadError, Switch, decided, left_out, message_of
 from lefs.io.tables.accounting import account_for, area
-from lefs.io.tables.finding import find_table
 from lefs.io.tables.long import read_long
 from lefs.io.tables.long_roles import long_roles
 from lefs.io.tables.machine_counts import lists_machines, parallel_machines_in
-from lefs.io.tables.orientation import oriented
-from lefs.io.tables.shapes import check_shape
 from lefs.io.tables.wide import read_wide
 from lefs.io.workbooks.orders import joined, key_columns
 from lefs.io.workbooks.values import Sheet
 from lefs.model import InputError, Instance
 from lefs.model.arrays import Labels
-from lefs.model.position_laws import Power
+from lefs.model.laws.position_laws import Power
 
 
 def _read_grid(grid: Grid, choices: Choices, notes: list[Note]) -> Reading:

@@ -25,7 +25,18 @@ class Sheet:
     epoch: datetime.datetime = EPOCH_1900
 
 
-def as_cell(value: Any) -> Cell:
+def _as_duration(value: datetime.date, epoch: datetime.datetime) -> datetime.timedelta | None:
+    """Under the format h:mm, a workbook gives 24 hours or more as one of its first days."""
+    since = datetime.datetime.fromisoformat(value.isoformat()).replace(tzinfo=None) - epoch
+    if epoch == EPOCH_1900 and since.days < 61:  # it counts a 29 February 1900
+        since -= datetime.timedelta(days=1)
+    return since if 0 <= since.days < 1000 else None
+
+
+def as_cell(value: Any, epoch: datetime.datetime | None = None) -> Cell:
+    """Return a value as a cell. A workbook's comes with the day from which it counts."""
+    if epoch and isinstance(value, datetime.date):
+        value = _as_duration(value, epoch) or value
     if type(value) is str and (span := _ISO_DURATION.fullmatch(value)):  # as ods has long ones
         hours, minutes, seconds = map(float, span.groups())
         value = datetime.timedelta(hours=hours, minutes=minutes, seconds=seconds)

@@ -11,8 +11,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from openpyxl import load_workbook
 from openpyxl.utils import range_boundaries
-from openpyxl.utils.datetime import to_excel
-from openpyxl.utils.escape import unescape
 
 from lefs import headings
 from lefs.io.cells.source import MAX_CELLS
@@ -23,6 +21,8 @@ from lefs.io.tables.extent import check_top
 from lefs.io.workbooks.package import packed, workbook_and_sheets
 from lefs.io.workbooks.values import Sheet, as_cell
 
+# Only these are ever escaped. Some writers leave a label such as DOOR_x2100_OAK as it is.
+_ESCAPED = re.compile(r"_x(00[01][0-9A-Fa-f]|0046|005[Ff]|FFF[EF])_")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _STALE = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
 _HIDDEN = re.compile(rb"""<(?:\w+:)?(row|col)\s([^>]*\bhidden=["'](?:1|true)[^>]*)>""")
@@ -66,14 +66,13 @@ def _suffix(number_format: str) -> str:
 def _shown(cell: _Stored, epoch: datetime.datetime) -> Cell:
     """Return an xlsx cell as its format shows it, with every digit."""
     value = cell.value
-    if type(value) is str and "_x" in value:  # such as _x000D_, for a carriage return
-        value = re.sub(r"\r\n?", "\n", unescape(value))
-    if isinstance(value, datetime.datetime) and value < epoch + datetime.timedelta(days=1000):
-        value = datetime.timedelta(days=to_excel(value, epoch))  # h:mm, past 24 hours
+    if type(value) is str and "_x" in value:
+        value = _ESCAPED.sub(lambda code: chr(int(code[1], 16)), value)
+        value = re.sub(r"\r\n?", "\n", value)
     elif type(value) in (int, float) and (suffix := _suffix(cell.number_format or "")):
         digits = np.format_float_positional(float(value), trim="-")
         return f"{100 * value:.15g}%" if suffix == "share" else f"{digits} {suffix}"
-    return as_cell(value)
+    return as_cell(value, epoch)
 
 
 def _mark_uncalculated(

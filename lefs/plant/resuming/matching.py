@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from lefs import headings
 from lefs.model import InputError
-from lefs.model.calendar import MINUTES
+from lefs.model.dates.calendar import MINUTES
 from lefs.plant.names import find, stage_named, unknown
 from lefs.plant.plant import Plant
 from lefs.plant.resuming.records import OldPlan, Planned
@@ -19,7 +19,8 @@ _NEARLY_ALL = 0.8
 
 
 def _as_a_spreadsheet_keeps(label: str) -> str:
-    """It turns 007 into 7, and 1.50 into 1.5."""
+    """It turns 007 into 7, and 1.50 into 1.5. It may show the apostrophe before a CSV's =."""
+    label = label.lstrip("'")
     try:
         return f"{float(label):.15g}"
     except ValueError:

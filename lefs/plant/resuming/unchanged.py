@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from lefs.model import schedule
-from lefs.plant.clock import on_the_clock
 from lefs.plant.floor import Floor, Kept, Replay, Task
 from lefs.plant.plant import Plant
 from lefs.plant.resuming.matching import Entry, Timeline
@@ -25,7 +24,7 @@ def _has_same_dates(timeline: Timeline, to_come: list[Entry]) -> bool:
     """Whether no due date has moved, as far as the plan gives them, and no release holds it up."""
     shop, due = timeline.plant.shop, timeline.plan.due
     assert shop.calendar is not None
-    release = on_the_clock(shop, "release")
+    release = timeline.plant.on_the_clock("release")
     for entry in to_come:
         assert entry.job is not None
         if release is not None and release[entry.job] > max(entry.start, 0) + timeline.rounding:

@@ -94,6 +94,7 @@ class IG(Method):
     """
 
     name = "ig"
+    needs_table = True
     removed: int = 4
     temperature: float | None = None
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from lefs.kernels import Traits
 from lefs.model import Floats
-from lefs.model.custom_law import Custom
+from lefs.model.laws.custom_law import Custom
 from lefs.solver.bounds import time_bound
 from lefs.solver.bounds.cost_bound import CostRelaxation
 from lefs.solver.bounds.flow_bound import Certificate, Relaxation

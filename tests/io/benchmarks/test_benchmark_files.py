@@ -5,7 +5,8 @@ import pytest
 from oracle import PUBLIC, REFERENCE_SHOPS, needs_public_data
 
 import lefs
-from lefs.io import ReadError, reading, readings
+from lefs.io import ReadError, reading
+from lefs.io.readers import readings
 
 TIMES = [[5, 8], [7, 2], [4, 6]]
 BY_JOB, BY_MACHINE = "5 8\n7 2\n4 6\n", "5 7 4\n8 2 6\n"
@@ -45,7 +46,7 @@ def saved(tmp_path):
         TIMES,
         [list(map(str, row)) for row in TIMES],
         {"jobs": 3, "machines": 2, "processing_times": [[5, 7, 4], [8, 2, 6]]},
-        {"data": {"machines": [{"id": 0, "times": [5, 7, 4]}, {"id": 1, "times": [8, 2, 6]}]}},
+        {"machines": [{"id": 0, "times": [5, 7, 4]}, {"id": 1, "times": [8, 2, 6]}]},
         {"jobs": {"a": [5, 8], "b": [7, 2], "c": [4, 6]}},
         [
             {"job": job, "M1": a, "M2": b, "due": 9}

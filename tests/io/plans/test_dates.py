@@ -43,11 +43,11 @@ def test_zones_that_cannot_be_converted_are_a_doubt(load):
 @pytest.mark.parametrize(
     ("due", "hours", "shown"),
     [
-        ("2027-03-19", WEEK["hours"], "Fri 19 Mar 14:00"),
+        ("2027-03-19", WEEK["hours"], "Fri 19 Mar 24:00"),
         ("2027-03-19 16:00", WEEK["hours"], "Fri 19 Mar 16:00"),
         ("2027-03-19 10:00", WEEK["hours"], "Fri 19 Mar 10:00"),
-        ("2027-03-20", WEEK["hours"], "Sat 20 Mar 23:59"),
-        ("2027-03-19", None, "Fri 19 Mar 23:59"),
+        ("2027-03-20", WEEK["hours"], "Sat 20 Mar 24:00"),
+        ("2027-03-19", None, "Fri 19 Mar 24:00"),
         ("2027-03-22 06:00", WEEK["hours"], "Mon 22 Mar 06:00"),
     ],
 )
@@ -59,7 +59,7 @@ def test_an_overdue_order_is_shown_with_its_own_date(load, tmp_path, due, hours,
     lefs.export(result, tmp_path / "plan.html"), lefs.export(result, tmp_path / "plan.xlsx")
     assert f"Due {shown}" in (tmp_path / "plan.html").read_text(encoding="utf-8")
     jobs = pd.read_excel(tmp_path / "plan.xlsx", "jobs")
-    assert f"{jobs['due_date'][0]:%a %d %b %H:%M}" == shown
+    assert f"{jobs['due_date'][0]:%a %d %b %H:%M}" == shown.replace("24:00", "23:59")
 
 
 def test_a_new_due_time_replaces_the_date_from_the_file(load):
@@ -139,7 +139,8 @@ def test_a_version_3_shop_opens_whole(tmp_path):
         ["Sat 27 Mar 09:00", ""],
     ]
     lefs.write(shop, tmp_path / "again.json")
-    assert json.loads((tmp_path / "again.json").read_text()) == json.loads(path.read_text())
+    again = lefs.read(tmp_path / "again.json")
+    assert (again, again.dates("due"), again.closed) == (shop, shop.dates("due"), shop.closed)
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ import pytest
 import lefs
 from lefs.io import findings
 from lefs.io.notes import outcome
-from lefs.io.plans.wording import clock_duration, duration
+from lefs.plots.amounts import clock_duration, duration
 
 SHOP = lefs.Instance(
     [[50.4, 0], [19.6, 10], [100, 30]],

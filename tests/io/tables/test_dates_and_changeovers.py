@@ -169,7 +169,7 @@ def test_a_shop_with_a_clock_is_written_whole_or_not_at_all(tmp_path):
     shop = lefs.intake(ROOT / "data/examples/orders.xlsx", **WEEK)[0]
     lefs.write(shop, tmp_path / "shop.json")
     again = lefs.read(tmp_path / "shop.json")
-    assert (again, again.clock) == (shop, shop.clock)
+    assert (again, again.dates("due"), again.hours) == (shop, shop.dates("due"), shop.hours)
     with pytest.raises(ValueError, match="would lose the shop's start, hours"):
         lefs.write(shop, tmp_path / "shop.csv")
     lefs.write(shop.replace(start=None, hours=None), tmp_path / "shop.csv")

@@ -53,6 +53,7 @@ def test_a_heading_gives_its_role(load, role, heading):
     found = load(with_column(heading, EXTRA))
     assert (found.shop.times.tolist(), found.roles[role]) == (TIMES, heading)
     expected = {"due": {"due": EXTRA}, "weight": {"weights": EXTRA}, "group": {"groups": EXTRA}}
+    expected["quantity"] = {"quantities": EXTRA}
     assert found.shop == load(PLAIN).shop.replace(**expected.get(role, {}))
 
 

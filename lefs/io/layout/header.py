@@ -12,7 +12,7 @@ from lefs.io.cells.values import (
     is_value,
     label,
 )
-from lefs.io.tables.lines import Line, headed_values
+from lefs.io.layout.lines import Line, headed_values
 
 
 def _numbers_the_columns(line: Line, below: list[Line]) -> bool:

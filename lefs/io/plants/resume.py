@@ -3,10 +3,9 @@
 import warnings
 from typing import Any
 
-from lefs.io._plant_json import on_same_dates
-from lefs.io.choices import Again, Choices
-from lefs.io.floor.resuming import where_it_stands
+from lefs.io.choices import Choices
 from lefs.io.notes import ReadWarning, doubts_among
+from lefs.io.plants.resuming import where_it_stands
 from lefs.model import Instance
 from lefs.plant import Plant
 
@@ -38,8 +37,9 @@ def resume(
     """
     plant = shop.afresh() if isinstance(shop, Plant) else Plant(shop)
     if start is not None:
-        plant = plant.replace(shop=on_same_dates(plant.shop, plant.shop.replace(start=start)))
-    plant, notes = where_it_stands(plant, Again(previous, progress, freeze), Choices(), [])
+        plant = plant.replace(shop=plant.shop.on_its_dates().replace(start=start))
+    choices = Choices(previous=previous, progress=progress, freeze=freeze)
+    plant, notes = where_it_stands(plant, choices, [])
     for note in doubts_among(notes):
         warnings.warn(note, ReadWarning, stacklevel=2)
     return plant

@@ -6,7 +6,8 @@ from lefs import headings
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import label
 from lefs.io.choices import Choices
-from lefs.io.floor.progress_rows import (
+from lefs.io.notes import Note, ReadError, decided, listed, plural
+from lefs.io.plants.progress_rows import (
     PLACES,
     RowReader,
     columns_of,
@@ -14,8 +15,7 @@ from lefs.io.floor.progress_rows import (
     says_something,
     status_in,
 )
-from lefs.io.floor.table import table_under
-from lefs.io.notes import Note, ReadError, decided, listed, plural
+from lefs.io.plants.table import table_under
 from lefs.io.workbooks.values import Sheet
 from lefs.model import Instance
 from lefs.plant.names import stage_named

@@ -9,7 +9,7 @@ from lefs.io.cells.values import Cell, Numbers, carried_on, is_percentage, is_sk
 from lefs.io.choices import Choices
 from lefs.io.notes import Note, decided, guessed
 from lefs.model import Instance
-from lefs.model.calendar import minutes_in
+from lefs.model.dates.calendar import minutes_in
 from lefs.plant.resuming.records import Report, Status
 
 _STATUSES = {

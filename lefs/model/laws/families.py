@@ -2,11 +2,17 @@
 
 import inspect
 
-from lefs.model.custom_law import Custom
-from lefs.model.history_laws import Deteriorating, Experience, Proportional, RemainingWork, StartLaw
-from lefs.model.law import Law
-from lefs.model.pieces import Pieces
-from lefs.model.position_laws import FixedGain, Linear, PositionLaw, Power, Table
+from lefs.model.laws.custom_law import Custom
+from lefs.model.laws.history_laws import (
+    Deteriorating,
+    Experience,
+    Proportional,
+    RemainingWork,
+    StartLaw,
+)
+from lefs.model.laws.law import Law
+from lefs.model.laws.pieces import Pieces
+from lefs.model.laws.position_laws import FixedGain, Linear, PositionLaw, Power, Table
 
 _FAMILY: dict[type[Law], type[Law]] = {
     **dict.fromkeys([Power, Linear, FixedGain, Table, PositionLaw], PositionLaw),

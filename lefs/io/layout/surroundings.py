@@ -8,8 +8,8 @@ from lefs.io.cells.values import (
     label,
 )
 from lefs.io.choices import Choices
+from lefs.io.layout.lines import Line, headed_values
 from lefs.io.notes import Message, Note, Switch, left_out, listed, plural
-from lefs.io.tables.lines import Line, headed_values
 
 _MOST_NAMED = 8  # other tables
 _OTHER_TABLES = "setup due release weight never"  # what a caption says of a table of no times

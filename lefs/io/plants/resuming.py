@@ -1,38 +1,26 @@
 """Planning again, from the user's files and choices."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from datetime import timedelta
 from typing import Any
 
 from lefs.io.cells.delimited import split_text
 from lefs.io.cells.values import Numbers
-from lefs.io.choices import Again, Choices
-from lefs.io.floor.previous import read_plan
-from lefs.io.floor.progress import read_progress
-from lefs.io.floor.table import title_of
-from lefs.io.notes import Note, ReadError, Switch, decided, guessed, listed, message_of, plural
+from lefs.io.choices import Choices
+from lefs.io.notes import Note, ReadError, Switch, decided, errors_of, guessed, listed, plural
 from lefs.io.plans.schedules import as_csv
-from lefs.io.plans.wording import duration
-from lefs.io.sources import sheets_of
+from lefs.io.plants.previous import read_plan
+from lefs.io.plants.progress import read_progress
+from lefs.io.sources import sheets_of, title_of
 from lefs.io.workbooks.values import Sheet
-from lefs.model import InputError, Instance
-from lefs.model.calendar import MINUTES
+from lefs.model import Instance
+from lefs.model.dates.calendar import MINUTES
 from lefs.plant import Plant
 from lefs.plant.resuming.records import OldPlan, Remark, Report
 from lefs.plant.resuming.resume import resumed
+from lefs.plots.amounts import duration
 from lefs.search import Result
-
-
-@contextmanager
-def errors_of(title: str) -> Iterator[None]:
-    """Put a file's name before what is wrong with it."""
-    try:
-        yield
-    except InputError as error:
-        raise ReadError(f"{title}: ", message_of(error)) from None
 
 
 def _freeze(given: Any, shop: Instance) -> float | None:
@@ -98,12 +86,12 @@ def _as_note(remark: Remark) -> Note:
 
 def where_it_stands(
     plant: Plant,
-    again: Again,
     choices: Choices,
     in_orders: list[Report],
 ) -> tuple[Plant, list[Note]]:
     """Return a plant as it stands at its start, and what was read and decided."""
-    (previous, progress, freeze), notes, reports = again, list[Note](), [in_orders]
+    previous, progress, freeze = choices.previous, choices.progress, choices.freeze
+    notes, reports = list[Note](), [in_orders]
     if freeze is not None and previous is None:
         raise ReadError(
             Switch("freeze"), " keeps a part of the plan that ", Switch("previous"), " names"

@@ -10,12 +10,12 @@ from lefs.io.cells.dates import date_or_day_number
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import Cell, Numbers, label
 from lefs.io.choices import Choices
-from lefs.io.floor.table import table_under
 from lefs.io.notes import Note, ReadError, Switch, guessed
 from lefs.io.plans.history import HEADING, history_from
+from lefs.io.plants.table import table_under
 from lefs.io.workbooks.values import Sheet
 from lefs.model import Instance
-from lefs.model.calendar import minutes_in
+from lefs.model.dates.calendar import minutes_in
 from lefs.plant.resuming.records import History, OldPlan, Planned
 
 _NEEDED = {"job", "machine", "start", "finish"}
@@ -25,9 +25,14 @@ class _Table:
     """One sheet of a plan."""
 
     def __init__(self, grid: Grid, title: str, shop: Instance) -> None:
+        self._column = {grid.name(c).casefold(): c for c in range(len(grid.cells[0]))}
+        self.history = (
+            list(map(label, grid.column(self._column[HEADING]))) if HEADING in self else []
+        )
+        # A long history goes on in rows that hold nothing else.
+        grid = grid.rows([r for r, row in enumerate(grid.cells) if len(row) - row.count("") > 1])
         self.grid, self.title, self.shop = grid, title, shop
         self.rows = range(1, len(grid.cells))
-        self._column = {grid.name(c).casefold(): c for c in range(len(grid.cells[0]))}
         lengths = [name for name in ("start", "finish", "setup", "work") if name in self]
         cells = (cell for name in lengths for cell in self.cells(name))
         self._numbers = Numbers(cells, Choices(), [], grid.delimiter)
@@ -179,8 +184,8 @@ def read_plan(
             quantities |= dict(zip(labels, table.numbers("quantity"), strict=True))
         if "due_date" in table:
             due |= dict(zip(labels, table.dates("due_date", day_first), strict=True))
-    cells = [cell for table in operations if HEADING in table for cell in table.cells(HEADING)]
-    history, is_line = history_from(list(map(label, cells))), "stage" not in operations[0]
+    history = history_from([cell for table in operations for cell in table.history])
+    is_line = "stage" not in operations[0]
     notes += _losses(title, history, len(rows), is_line)
     knows_due_dates = bool(due) or history is not None
     return OldPlan(rows, is_line, groups, quantities, due if knows_due_dates else None, history)

@@ -1,24 +1,34 @@
 """Laws in which a time depends on the job's position r alone."""
 
+import copy
 import math
 import re
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from lefs.model.arrays import Floats, Ints, Labels, frozen
 from lefs.model.checks import InputError, check_positive
-from lefs.model.law import Law, check_times
+from lefs.model.laws.law import Law, check_times
 from lefs.model.parameters import Spread
 from lefs.model.timetable import Timer
 
 _ENTRIES_AT_ONCE = 1_000_000
+NEAR_ZERO = 1e-14  # of a time; a difference that is smaller is only rounding
 
 
 class PositionLaw(Law):
     """A law whose times depend on the job, the machine and the position, and on nothing else."""
+
+    is_tabulated = True
+
+    def without_table(self) -> Self:
+        """Return the same law, for kernels to work each time out as they need it."""
+        law = copy.copy(self)
+        vars(law)["is_tabulated"] = False
+        return law
 
     def by_position(self, times: Floats, positions: int | None = None) -> Floats:
         """Return the times in all positions, or in the first few, as `[position, job, machine]`.
@@ -180,4 +190,4 @@ def table_timer(table: Floats, order: Ints) -> Timer:
 def _minus(whole: Floats, part: Floats) -> Floats:
     """Subtract, without letting rounding take a time of exactly 0 below it."""
     difference = whole - part
-    return np.where(np.abs(difference) < 1e-14 * np.abs(whole), 0.0, difference)
+    return np.where(np.abs(difference) < NEAR_ZERO * np.abs(whole), 0.0, difference)

@@ -9,10 +9,10 @@ from lefs.io.cells.values import (
     whole,
 )
 from lefs.io.choices import Choices
+from lefs.io.layout.header import first_data, header_rows, headings_of
+from lefs.io.layout.lines import Line, lines_of
+from lefs.io.layout.surroundings import main_section, side_columns
 from lefs.io.notes import Note, ReadError, left_out, listed, plural, unknown_layout
-from lefs.io.tables.header import first_data, header_rows, headings_of
-from lefs.io.tables.lines import Line, lines_of
-from lefs.io.tables.surroundings import main_section, side_columns
 
 
 def _gives_sizes(line: Line, below: list[Line], usual: int) -> bool:

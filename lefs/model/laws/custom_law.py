@@ -12,7 +12,7 @@ import numpy as np
 
 from lefs.model.arrays import Floats, Ints, Labels, exact_parts
 from lefs.model.checks import InputError
-from lefs.model.law import Law
+from lefs.model.laws.law import Law
 from lefs.model.parameters import per_position
 from lefs.model.timetable import Timer
 

@@ -12,9 +12,9 @@ from numpy import float_power as power
 
 from lefs.model.arrays import Flags, Floats, Ints, Labels, first_true
 from lefs.model.checks import InputError
-from lefs.model.law import Law, in_order, positions
+from lefs.model.laws.law import Law, in_order, positions
+from lefs.model.laws.position_laws import Power
 from lefs.model.parameters import Spread, per_position
-from lefs.model.position_laws import Power
 from lefs.model.timetable import Timer
 
 CANCELLED = 1e-12  # a sum this small, as a share of its negative offset, counts as zero

@@ -1,20 +1,12 @@
 """A table whose columns are known by their headings, and whose rows can be named in a message."""
 
 from collections.abc import Callable
-from pathlib import Path
-
-import pandas as pd
 
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import Cell, label
-from lefs.io.sources import Source
 from lefs.io.workbooks.values import Sheet
 
 _ROWS_ABOVE = 30  # titles and remarks
-
-
-def title_of(source: Source) -> str:
-    return "DataFrame" if isinstance(source, pd.DataFrame) else Path(source).name
 
 
 def table_under(

@@ -1,41 +1,47 @@
-"""When one machine is open: a map between the clock and the time that the machine has worked."""
+"""When a machine is open: a map between the clock and the time that the machine has worked."""
 
 import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from datetime import datetime, time, timedelta
-from typing import NamedTuple
 
 import numpy as np
 
-from lefs.model import Flags, Floats
-from lefs.model.working_hours import WEEK, Period, week_of
+from lefs.model.arrays import Floats, Ints
+from lefs.model.dates.working_hours import WEEK, Change, week_of
 
-_MINUTE = timedelta(minutes=1)
+MINUTE = timedelta(minutes=1)
 _ROUNDING = 1e-7  # minutes; work that overruns a shift by so little does not wait for the next
 
 
-class Change(NamedTuple):
-    """A closure, or overtime."""
-
-    period: Period
-    opens: bool
+def monday_of(moment: datetime) -> datetime:
+    """Return the midnight at which a moment's week begins."""
+    return datetime.combine(moment.date() - timedelta(days=moment.weekday()), time())
 
 
-def _open_minutes(monday: datetime, hours: str | None, changes: Sequence[Change]) -> Flags:
-    """Flag the minutes from a Monday on, up to the end of a usual week after the last change."""
-    last = max([0, *((change.period.end - monday) // _MINUTE for change in changes)])
-    is_open = np.tile(week_of(hours).worked, last // WEEK + 2)
-    for (begin, end, _), opens in changes:
-        first, after = (max((moment - monday) // _MINUTE, 0) for moment in (begin, end))
-        is_open[first:after] = opens
-    return is_open
+def _open_spans(monday: datetime, hours: str | None, changes: Sequence[Change]) -> tuple[Ints, int]:
+    """Return the open spans in minutes from a Monday, and how many weeks they cover.
+
+    The last of those weeks is a usual one.
+    """
+    # Overtime holds on a closed day, but a closure with times of day always holds.
+    changes = sorted(changes, key=lambda change: not (change.opens or change.whole_days))
+    ends = [[(moment - monday) // MINUTE for moment in (each.begin, each.end)] for each in changes]
+    changed = np.array(ends, dtype=np.int64).reshape(-1, 2).clip(min=0)
+    weeks, usual = changed.max(initial=0) // WEEK + 2, week_of(hours).worked
+    of_a_week = np.flatnonzero(np.diff(usual, prepend=~usual[0]))
+    of_weeks = WEEK * np.arange(weeks)[:, None] + of_a_week
+    edges = np.union1d(np.append(of_weeks, WEEK * weeks), changed)
+    is_open = usual[edges[:-1] % WEEK]  # from each edge to the next
+    for (first, after), change in zip(np.searchsorted(edges, changed), changes, strict=True):
+        is_open[first:after] = change.opens
+    return edges[np.diff(is_open, prepend=False, append=False)].reshape(-1, 2), int(weeks)
 
 
 class Opening:
     """The spans in which a machine is open, counted from `start` in units of `minutes`.
 
-    A later change overrides an earlier one. The last week of the spans repeats for ever.
+    Of two changes of equal strength, the later holds. The last week of the spans repeats for ever.
 
     Attributes
     ----------
@@ -50,18 +56,17 @@ class Opening:
     def __init__(
         self, start: datetime, minutes: float, hours: str | None, changes: Sequence[Change] = ()
     ) -> None:
-        monday = datetime.combine(start.date() - timedelta(days=start.weekday()), time())
-        is_open, zero = _open_minutes(monday, hours, changes), (start - monday) / _MINUTE
-        edges = np.flatnonzero(np.diff(is_open, prepend=False, append=False)).reshape(-1, 2)
+        edges, weeks = _open_spans(monday_of(start), hours, changes)
+        zero = (start - monday_of(start)) / MINUTE
         spans = (edges[edges[:, 1] > zero] - zero).clip(min=0) / minutes
         self.opens, self.closes = spans.T.tolist()
         self._after = np.cumsum(spans[:, 1] - spans[:, 0]).tolist()
         self.before = [0.0, *self._after[:-1]]
-        self.week, self.weekly = WEEK / minutes, float(is_open[-WEEK:].sum() / minutes)
-        self.usual_from = (len(is_open) - WEEK - zero) / minutes
+        self.week, self.weekly = WEEK / minutes, float(week_of(hours).worked.sum() / minutes)
+        self.usual_from = ((weeks - 1) * WEEK - zero) / minutes
         self.worked_until_usual = self._after[-1] - self.weekly
         self.rounding = _ROUNDING / minutes
-        self.never_pauses = bool(is_open[int(zero) :].all())
+        self.never_pauses = bool(edges[-1, 0] <= zero)
 
     def worked(self, clock: float) -> float:
         """Return how long the machine is open between the start and a time on the clock."""

@@ -1,6 +1,7 @@
 """When a shop works, from text: its week, and the dates on which it departs from that."""
 
 import re
+from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -144,12 +145,14 @@ def _joined(spans: list[tuple[int, int]]) -> list[tuple[int, int]]:
     return joined
 
 
-class Period(NamedTuple):
-    """A stretch of the calendar. It has `whole_days` if it was given without times of day."""
+class Change(NamedTuple):
+    """A closure, or overtime. It has `whole_days` if its text gives no times of day."""
 
     begin: datetime
     end: datetime
     whole_days: bool
+    opens: bool
+    text: str  # as the user would write it, with any name of a stage or a machine
 
 
 def as_periods(given: Any) -> tuple[str, ...] | None:
@@ -164,8 +167,11 @@ def as_periods(given: Any) -> tuple[str, ...] | None:
     return tuple(part for text in texts for part in re.split(r"\s*[,;]\s*", text) if part) or None
 
 
-def period_of(text: str, what: str) -> Period:
+def change_of(text: str, *, opens: bool, name: str = "") -> Change:
     """Read "2027-03-26", "2027-03-26 to 2027-03-29" or "2027-03-24 08:00 to 12:00"."""
+    what, prefix = "overtime" if opens else "a closure", ""
+    if name:
+        what, prefix = f"{what} of {name}", f"{name}: "
     fault = InputError(
         f'{what} is written as "2027-03-26", "2027-03-26 to 2027-03-29" or '
         f'"2027-03-27 06:00 to 12:00"; not {text!r}'
@@ -188,4 +194,14 @@ def period_of(text: str, what: str) -> Period:
         raise InputError(
             f"{what} {text!r} ends before it begins. If it ends on a later day, give that date"
         )
-    return Period(begin, end, whole_days=hour is None and last_hour is None)
+    whole_days = hour is None and last_hour is None
+    if opens and whole_days:
+        example = f'"{prefix}{begin.date()} 06:00 to 12:00"'
+        raise InputError(f"{what} needs its hours, as {example}; not {text!r}")
+    return Change(begin, end, whole_days, opens, prefix + text)
+
+
+def changes_of(closed: Iterable[str] | None, overtime: Iterable[str] | None) -> tuple[Change, ...]:
+    """Read the closures and the overtime of a whole shop."""
+    closures = [change_of(text, opens=False) for text in closed or ()]
+    return *closures, *(change_of(text, opens=True) for text in overtime or ())

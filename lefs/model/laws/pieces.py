@@ -11,9 +11,9 @@ from numpy import float_power as power
 
 from lefs.model.arrays import Floats, Ints, Labels, first_true
 from lefs.model.checks import InputError
-from lefs.model.law import Law
+from lefs.model.laws.law import Law
+from lefs.model.laws.position_laws import as_index, index_from_rate
 from lefs.model.parameters import ByGroup, each_value, per_cell
-from lefs.model.position_laws import as_index, index_from_rate
 
 ONE_BY_ONE = 32  # pieces; past these, a series gives their sum to 13 digits
 

@@ -1,0 +1,12 @@
+from .found import Reading as Reading
+from .intake import check_due_dates as check_due_dates
+from .notes import ReadError as ReadError
+from .notes import ReadWarning as ReadWarning
+from .notes import doubts as doubts
+from .plans.changes import change_table as change_table
+from .plans.changes import changes as changes
+from .plans.findings import findings as findings
+from .plans.findings import job_table as job_table
+from .plans.machines import machine_use as machine_use
+from .plans.orders_in_words import order_lines as order_lines
+from .readers import reading as reading

@@ -1,1 +1,0 @@
-"""Where the shop stands: an exported plan, and reports of progress, read back."""

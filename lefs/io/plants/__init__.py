@@ -1,0 +1,1 @@
+"""From a shop that was read to a plant as it stands, by an earlier plan and reports of progress."""

@@ -1,0 +1,1 @@
+"""How long an operation really takes. `law` is what all laws share, and `learning` their door."""

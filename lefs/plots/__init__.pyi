@@ -1,0 +1,12 @@
+from .comparison import convergence as convergence
+from .comparison import critical_difference as critical_difference
+from .comparison import distribution as distribution
+from .comparison import intervals as intervals
+from .comparison import profile as profile
+from .comparison import runtime_distribution as runtime_distribution
+from .fronts import front as front
+from .schedules import gantt as gantt
+from .settings import heat_map as heat_map
+from .settings import sensitivity as sensitivity
+from .style import colours as colours
+from .style import use_style as use_style

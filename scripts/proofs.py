@@ -18,10 +18,10 @@ from lefs.search import TOLERANCE
 from lefs.solver.local.ig import work_budget
 from lefs.store.files import write_whole
 from lefs.study import Study, instances
-from lefs.study.agreement import arithmetic, close
 from lefs.study.collect import collect
 from lefs.study.manifest import read_manifest
 from lefs.study.records import Record
+from lefs.study.stored.agreement import arithmetic, close
 
 COLUMNS = ["instance", "makespan", "lower_bound", "optimal", "seconds", "sequence"]
 CHECKOUT = Path(__file__).resolve().parent.parent

@@ -21,8 +21,8 @@ from notebook_tools import (
 )
 from tqdm import tqdm
 
-from lefs.study import experiments
-from lefs.study.archive import PROFILES
+from lefs.study.stored import experiments
+from lefs.study.stored.archive import PROFILES
 
 BUILD = ROOT / "build"
 WORK = BUILD / "experiments"

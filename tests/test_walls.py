@@ -6,6 +6,7 @@ import importlib
 import re
 import subprocess
 import sys
+from collections import Counter
 
 import pytest
 from oracle import ROOT
@@ -32,7 +33,8 @@ MAY_IMPORT = {
     "fronts": "progress model compiling kernels search solving",
     "notebook": "progress model plots io",
     "study": "__init__ paper progress compiling model learning store search heuristics io solving",
-    "cli": "__init__ model compiling kernels store objectives search io fitting plant solving",
+    "cli": "__init__ model compiling kernels store objectives search solver io fitting plant "
+    "solving",
     "__main__": "cli",
     "__init__": "paper model learning objectives search heuristics solving "
     "parallel plant solver io fitting fronts",
@@ -208,6 +210,11 @@ print(*sys.modules)
     loaded = {package(name) for name in done.stdout.split() if name.startswith("lefs.")}
     assert {"model", "heuristics", "study"} <= loaded
     assert loaded.isdisjoint(EXTENSIONS)
+
+
+def test_no_folder_has_more_than_twenty_files():
+    sizes = Counter(path.parent for path in (ROOT / "lefs").rglob("*.py"))
+    assert max(sizes.values()) <= 20, sizes.most_common(1)
 
 
 @pytest.mark.parametrize("package", ["", ".io", ".study", ".solver", ".learning", ".objectives"])

@@ -68,7 +68,7 @@ class PlantResult(Result):
         return self.plant.floor.previous is not None
 
     @cached_property
-    def operations(self) -> pd.DataFrame:
+    def timetable(self) -> pd.DataFrame:
         """`work` and `setup` leave out the pauses, so they may be shorter than their spans."""
         plant = self.plant
         table = pd.DataFrame(self.outcome.operations, columns=Operation._fields)

@@ -79,9 +79,14 @@ class Result:
         """When each of those is done."""
         return job_completions(self.shop, self.sequence)
 
-    @cached_property
+    @property
     def operations(self) -> pd.DataFrame:
         """One row an operation, as it is exported. A job's, or a machine's, are in order."""
+        return self.timetable.copy()
+
+    @cached_property
+    def timetable(self) -> pd.DataFrame:
+        """The one table that `operations` hands out copies of."""
         return schedule(self.shop, self.sequence)
 
     @property
@@ -191,7 +196,7 @@ class Result:
     @property
     def schedule(self) -> pd.DataFrame:
         """One row an operation, as from `lefs.schedule`."""
-        return self.operations.copy()
+        return self.operations
 
     @property
     def jobs(self) -> pd.DataFrame:

@@ -4,8 +4,6 @@ from . import review as review
 from . import statistics as statistics
 from . import tables as tables
 from . import tuning as tuning
-from ._folder import load as load
-from .archive import Archive as Archive
 from .comparing import Comparison as Comparison
 from .comparing import comparison as comparison
 from .describing import describe as describe
@@ -19,4 +17,6 @@ from .protocol import paper as paper
 from .published import best_known as best_known
 from .published import wide_instances as wide_instances
 from .records import Results as Results
-from .runner import run as run
+from .running.folder import load as load
+from .running.runner import run as run
+from .stored.archive import Archive as Archive

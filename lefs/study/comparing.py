@@ -14,11 +14,11 @@ from lefs.model import InputError, Instance, Objective, as_objective, check_whol
 from lefs.store.files import PathLike, write_whole
 from lefs.store.native import from_json
 from lefs.study import latex, statistics, tables
-from lefs.study._folder import SHOPS, load
 from lefs.study.latex import Cell
 from lefs.study.protocol import Study
 from lefs.study.published import published_value, shop_named
 from lefs.study.records import Results, split_labels
+from lefs.study.running.folder import SHOPS, load
 from lefs.study.scores import PERCENT
 
 ALL = "all"

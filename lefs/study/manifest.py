@@ -12,8 +12,8 @@ from typing import Any
 from lefs import __version__
 from lefs.model import InputError
 from lefs.store.files import write_whole
-from lefs.study import _old_digests
 from lefs.study.protocol import Study, objective_of
+from lefs.study.running import old_digests as _old_digests
 
 FORMAT_VERSION = 4
 FIRST_WITH_CPU_TIME = 4

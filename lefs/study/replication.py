@@ -18,9 +18,9 @@ from lefs.model import Instance, Law
 from lefs.model.generators import KINDS
 from lefs.search import Method
 from lefs.solving import method_from_text
-from lefs.study.archive import Archive
 from lefs.study.protocol import PAPER_METHODS, PAPER_SIZES, Study, instances
 from lefs.study.readings import every_reading
+from lefs.study.stored.archive import Archive
 from lefs.study.tables import gaps, summary
 
 OTHER_SHOPS: dict[str, dict[str, Any]] = {

@@ -175,7 +175,8 @@ def test_an_interrupted_front_is_not_complete(jobs, call):
 
 
 def test_a_kernel_that_disagrees_with_the_model_gives_no_front(monkeypatch):
-    monkeypatch.setattr(run, "timing_of", lambda shop: lefs.kernels.timing_of(dated(5, seed=1)))
+    other = lefs.kernels.timing_of(dated(5, seed=1))
+    monkeypatch.setattr("lefs.search.search.timing_of", lambda *_: other)
     with pytest.raises(RuntimeError, match="different completion times"):
         lefs.pareto(dated(5), PAIR)
 

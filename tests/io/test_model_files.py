@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -96,6 +97,27 @@ def test_the_edges_of_a_shop(objective, tmp_path):
     ]
     for shop, name in itertools.product(shops, ["shop.mps", "shop.LP"]):
         check_optimum(shop, objective, tmp_path / name)
+
+
+@pytest.mark.parametrize("suffix", ["mps", "lp"])
+@pytest.mark.parametrize("program", ["cbc", "glpsol"])
+@pytest.mark.parametrize("objective", ["makespan", "total-tardiness", "tardy-jobs"])
+def test_other_solvers_find_the_optimum_and_not_its_relaxation(
+    objective, program, suffix, tmp_path
+):
+    if not shutil.which(program):
+        pytest.skip(f"{program} is not installed")
+    shop, path = drawn("release, fixed, group setups, free", 3), tmp_path / f"shop.{suffix}"
+    lefs.write(shop, path, objective=objective)
+    answer = tmp_path / "answer.txt"
+    if program == "cbc":
+        command, pattern = [path, "solve", "solution", answer], r"Optimal - objective value (\S+)"
+    else:
+        form = {"mps": "--freemps", "lp": "--lp"}[suffix]
+        command, pattern = [form, path, "-o", answer], r"INTEGER OPTIMAL\s+Objective:.*= (\S+)"
+    subprocess.run([program, *command], check=True, capture_output=True)
+    least = lefs.evaluate(shop, list(itertools.permutations(range(4))), objective).min()
+    assert float(re.search(pattern, answer.read_text())[1]) == pytest.approx(least, rel=1e-6)
 
 
 @pytest.mark.parametrize("name", LAWS)

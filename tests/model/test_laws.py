@@ -1,6 +1,5 @@
 """Each law against its formula in a plain loop, and the solver against enumeration under each."""
 
-from fractions import Fraction
 from itertools import permutations
 
 import numpy as np
@@ -12,6 +11,7 @@ from oracle import loop_makespan
 
 import lefs
 from lefs import kernels, learning
+from lefs.kernels import timing_of
 from lefs.learning import Custom, Deteriorating, Experience, FixedGain, Linear
 
 
@@ -46,9 +46,8 @@ def test_the_model_and_the_kernels_agree(name, seed, jobs, machines, count):
 
 @pytest.mark.filterwarnings("ignore:the law .* runs as Python")
 def test_the_model_catches_a_fault_in_the_kernels(monkeypatch):
-    law = Custom(lambda p, W: float(Fraction(p)))  # the kernels then run as Python
-    shop = lefs.generate(5, 2, law, seed=0)
-    monkeypatch.setattr("lefs.kernels.prefix.later", min)
+    shop, other = (lefs.generate(5, 2, seed=seed) for seed in (0, 1))
+    monkeypatch.setattr("lefs.search.search.timing_of", lambda *_: timing_of(other))
     with pytest.raises(RuntimeError, match="the model gives"):
         lefs.solve(shop, "random", iterations=1)
 

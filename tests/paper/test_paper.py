@@ -16,8 +16,8 @@ from oracle import ROOT, power_makespan
 import lefs
 from lefs import paper
 from lefs.paper import experiment
-from lefs.study.agreement import arithmetic
 from lefs.study.manifest import read_manifest
+from lefs.study.stored.agreement import arithmetic
 
 SHOP = paper.random_shop(jobs=8, machines=3, seed=1)
 STATES = {

@@ -10,8 +10,8 @@ NO_SPANS = np.empty((0, 2))
 
 
 def test_days_of_unequal_length_still_get_their_ticks():
-    hours, overtime = "Mon-Fri 22:00-06:00", ["2027-03-27 08:00 to 12:00"]
-    calendar = Calendar("2027-03-22 22:00", hours, "h", ["2027-03-26"], overtime)
+    hours, overtime = "Mon-Fri 22:00-06:00", ("2027-03-27 08:00 to 12:00",)
+    calendar = Calendar("2027-03-22 22:00", hours, "h", ("2027-03-26",), overtime)
     assert len(Timeline(34, calendar, NO_SPANS).ticks(0, 34, 9)) >= 4
 
 

@@ -75,7 +75,7 @@ def test_tables_worked_by_hand(tmp_path):
         "x,102.0,100.0,101.0,101.0",
         "Average time on the clock (s),2,,2,",
     ]
-    assert "<b>" not in table._repr_html_()
+    assert "&lt;b&gt;" in table._repr_html_()
 
 
 def test_curves_hold_each_runs_last_value():

@@ -8,9 +8,9 @@ from oracle import ROOT
 
 import lefs
 from lefs.study import Archive, Study, instances, load
-from lefs.study.agreement import close
-from lefs.study.experiments import publish, tally
 from lefs.study.records import Record, perform
+from lefs.study.stored.agreement import close
+from lefs.study.stored.experiments import publish, tally
 
 SHOPS = instances([6], count=3)
 STUDY = Study(SHOPS, {"a": lefs.SA(iterations=50), "b": lefs.GA(iterations=1)}, runs=2)
@@ -99,7 +99,7 @@ class TestOnAnotherMathsLibrary:
         def elsewhere(run):
             return perform(run._replace(seed=run.seed + 1))._replace(seed=run.seed)
 
-        monkeypatch.setattr("lefs.study._workers.perform", elsewhere)
+        monkeypatch.setattr("lefs.study.running.workers.perform", elsewhere)
 
     def test_another_path_is_allowed_only_there(self, archive, monkeypatch):
         self.stray(monkeypatch)

@@ -20,7 +20,8 @@ import lefs
 from lefs import paper
 from lefs.cli import main
 from lefs.heuristics.settings import settings_of
-from lefs.study import Study, _cluster, comparison, describe, instances, load, run, tuning
+from lefs.study import Study, comparison, describe, instances, load, run, tuning
+from lefs.study.running import cluster as on_dask
 
 HERE = ROOT / "tests" / "study"
 SHOPS = instances([12], count=2)
@@ -291,7 +292,7 @@ def test_a_study_known_only_by_bytecode_warns_under_another_python(tmp_path):
 @pytest.mark.parametrize("fault", ["lost", "without lefs"])
 def test_a_dask_study_says_when_no_worker_can_go_on(fault, folder, monkeypatch, capsys):
     distributed = pytest.importorskip("distributed")
-    monkeypatch.setattr(_cluster, "_WORKER_WAIT_SECONDS", 1)
+    monkeypatch.setattr(on_dask, "_WORKER_WAIT_SECONDS", 1)
     (elsewhere := folder / "elsewhere").mkdir()
     if fault == "without lefs":
         (elsewhere / "lefs.py").write_text("raise ImportError('No module named lefs')")

@@ -16,7 +16,7 @@ from pandas.testing import assert_frame_equal
 
 import lefs
 from lefs.study import Study, describe, instances, load, run
-from lefs.study._folder import opened
+from lefs.study.running.folder import opened
 
 SLOW = """
 import time

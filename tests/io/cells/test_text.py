@@ -8,7 +8,14 @@ from tables import PLAIN, workbook
 
 @pytest.mark.parametrize(
     ("encoding", "name"),
-    [("cp1252", "Säge für Maß"), ("cp1251", "Токарный станок"), ("utf-8", "旋盤")],
+    [
+        ("cp1252", "Säge für Maß"),
+        ("cp1251", "Токарный станок"),
+        ("cp1250", "Piła taśmowa do łączeń"),
+        ("cp1250", "Řezání a broušení dřeva"),
+        ("cp1254", "Dikiş ve yıkama tezgâhı"),
+        ("utf-8", "旋盤"),
+    ],
 )
 def test_labels_in_any_script(load, encoding, name):
     found = load(PLAIN.replace("saw", name).encode(encoding))

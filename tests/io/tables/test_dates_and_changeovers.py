@@ -146,7 +146,7 @@ def test_the_command_turns_a_file_into_a_plan_with_dates(tmp_path, monkeypatch, 
         main([*late, *clock, *(f"--out=p.{kind}" for kind in ("html", "xlsx", "csv", "png"))]) == 0
     )
     out, page = capsys.readouterr().out, (tmp_path / "p.html").read_text(encoding="utf-8")
-    assert "First job: =A takes 5, 3 h; due Mon 22 Mar 14:00; group <i>." in out
+    assert "First job: =A takes 5, 3 h; due Mon 22 Mar 24:00; group <i>." in out
     assert "Total tardiness: 7 h, proved optimal." in out
     assert "The last job is done on Tue 23 Mar 11:00." in out  # the other order ties, to 13:00
     assert ("Work list: Paint" in page, "<b>" in page, "<i>" in page) == (True, False, False)

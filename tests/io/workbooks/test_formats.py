@@ -2,9 +2,12 @@
 
 import io
 import zipfile
+from pathlib import Path
 
 import pytest
 from tables import ROWS, TIMES, workbook
+
+from lefs.io import reading
 
 
 def formatted(code):
@@ -57,3 +60,9 @@ def test_bordered_empty_rows_are_never_handed_to_openpyxl(load, monkeypatch):
     empty = "".join(map(row.format, range(6, 20_000))).encode() + b"</sheetData>"
     found = load(rewritten(workbook(Orders=ROWS), lambda xml: xml.replace(b"</sheetData>", empty)))
     assert found.shop.times.tolist() == TIMES and not found.notes
+
+
+def test_durations_of_a_day_or_more_in_xls():
+    """Its cells hold 1:30, 24:00 and 50:15, under the formats h:mm and [h]:mm."""
+    shop = reading(Path(__file__).with_name("long_durations.xls")).shop
+    assert shop.times.tolist() == [[90, 90], [1440, 1440], [3015, 3015]]

@@ -12,7 +12,7 @@ from lefs.learning import FixedGain, Linear, Table, by_job
 from lefs.objectives import TADC, CommonDueDate, Mix
 from lefs.solver.local.classical import RULES
 from lefs.study import Study
-from lefs.study.agreement import witness
+from lefs.study.stored.agreement import witness
 
 THEOREMS = [
     ("spt", 1, "total-completion"),

@@ -11,14 +11,14 @@ from typing import Any, NamedTuple
 
 from lefs.model import InputError
 from lefs.store.files import write_whole
-from lefs.study._folder import HISTORIES, MANIFEST, RUNS
-from lefs.study.agreement import arithmetic, checksum
 from lefs.study.manifest import read_manifest, write_manifest
 from lefs.study.protocol import Key, Study, objective_of
 from lefs.study.records import Record, histories_text, layout_of, read_records, runs_text
+from lefs.study.running.folder import HISTORIES, MANIFEST, RUNS
+from lefs.study.stored.agreement import arithmetic, checksum
 
 # A run that several notebooks use counts once, under the outcome that comes first here.
-OUTCOMES = ("differed", "diverged", "agreed", "clock", "new", "loaded")
+_OUTCOMES = ("differed", "diverged", "agreed", "clock", "new", "loaded")
 
 
 class Stored(NamedTuple):
@@ -92,7 +92,7 @@ def tally(work: Path) -> dict[str, Counter[str]]:
     counts = {}
     for name, reports in _reports(work).items():
         pairs = [pair for report in reports for pair in report["runs"]]
-        pairs.sort(key=lambda pair: -OUTCOMES.index(pair[0]))
+        pairs.sort(key=lambda pair: -_OUTCOMES.index(pair[0]))
         counts[name] = Counter({record.key: outcome for outcome, record in pairs}.values())
     return counts
 

@@ -10,12 +10,12 @@ from tqdm import tqdm
 from lefs.model import check_whole
 from lefs.progress import working
 from lefs.store.files import PathLike
-from lefs.study._cluster import on_cluster
-from lefs.study._folder import MANIFEST, opened
-from lefs.study._resuming import as_labelled_in
-from lefs.study._workers import locally
 from lefs.study.protocol import Key, Run, Study
 from lefs.study.records import Record, Results, as_results
+from lefs.study.running.cluster import on_cluster
+from lefs.study.running.folder import MANIFEST, opened
+from lefs.study.running.resuming import as_labelled_in
+from lefs.study.running.workers import locally
 
 
 def _compute(

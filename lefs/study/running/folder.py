@@ -15,7 +15,6 @@ from lefs.search.method import is_users_method
 from lefs.search.reach import Reach
 from lefs.store.files import PathLike, csv_text, write_whole
 from lefs.store.native import LawInPython, list_to_json
-from lefs.study._resuming import check_by_running
 from lefs.study.manifest import FIRST_WITH_CPU_TIME, differences, read_manifest, write_manifest
 from lefs.study.protocol import Key, Study, code_of_law
 from lefs.study.records import (
@@ -28,6 +27,7 @@ from lefs.study.records import (
     read_records,
     runs_text,
 )
+from lefs.study.running.resuming import check_by_running
 
 MANIFEST, RUNS, HISTORIES, SHOPS = "manifest.json", "runs.csv", "histories.csv", "instances.json"
 SOURCES = "sources.txt"

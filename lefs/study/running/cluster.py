@@ -10,9 +10,9 @@ from contextlib import closing, suppress
 from typing import Any
 
 from lefs.model import InputError
-from lefs.study._parcels import Packer
 from lefs.study.protocol import Run
 from lefs.study.records import Record
+from lefs.study.running.parcels import Packer
 
 _CONNECT_SECONDS = 5
 _WORKER_WAIT_SECONDS = 60
@@ -65,7 +65,7 @@ def _records(
     def perform_there(run: bytes, folders: list[str]) -> object:
         """Being local, this is sent whole. A worker that cannot import its task would just exit."""
         try:
-            from lefs.study._parcels import perform_packed
+            from lefs.study.running.parcels import perform_packed
         except ImportError as error:
             worker = distributed.get_worker().address
             raise OSError(f"the Dask worker at {worker} cannot import lefs: {error}") from None

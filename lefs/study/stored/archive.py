@@ -10,12 +10,11 @@ from pathlib import Path
 from lefs.model import InputError, check_choice
 from lefs.progress import watched
 from lefs.store.files import PathLike, write_whole
-from lefs.study.agreement import close, identical, widest_spread, witness
-from lefs.study.experiments import OUTCOMES as OUTCOMES
-from lefs.study.experiments import Stored, read_stored, write_report
 from lefs.study.protocol import Key, Run, Study
 from lefs.study.records import Record, Results, as_results, is_honest
-from lefs.study.runner import _compute
+from lefs.study.running.runner import _compute
+from lefs.study.stored.agreement import close, identical, widest_spread, witness
+from lefs.study.stored.experiments import Stored, read_stored, write_report
 
 PROFILES = ("quick", "paper", "full")
 _SAMPLED_METHODS = 16
@@ -33,7 +32,7 @@ def _sample(study: Study) -> set[Key]:
 
 
 def _judge(study: Study, stored: Stored) -> Callable[[Run, Record | None], str]:
-    """Return a function that gives a run's outcome, one of `OUTCOMES`, from its fresh record."""
+    """Return a function that gives a run's outcome, such as "agreed", from its fresh record."""
 
     @cache
     def may_diverge(label: str) -> bool:

@@ -13,9 +13,9 @@ from contextlib import closing, suppress
 import joblib
 import psutil
 
-from lefs.study._parcels import Packer, perform_packed
 from lefs.study.protocol import Run
 from lefs.study.records import Record, perform
+from lefs.study.running.parcels import Packer, perform_packed
 
 _DEATHS_WITHOUT_PROGRESS = 3
 

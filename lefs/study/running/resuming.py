@@ -8,11 +8,11 @@ from typing import Any
 from lefs.model import InputError
 from lefs.search.method import Method, is_users_method
 from lefs.search.reach import Reach
-from lefs.study import _old_digests
-from lefs.study.agreement import identical
 from lefs.study.manifest import FIRST_WITH_REACH, read_manifest
 from lefs.study.protocol import Key, Run, Study
 from lefs.study.records import Record, perform
+from lefs.study.running import old_digests as _old_digests
+from lefs.study.stored.agreement import identical
 
 _GLOBAL_RANDOM = re.compile(r"(?<![\w.])((np|numpy)\.)?random\.")
 

@@ -1,0 +1,1 @@
+"""Computing a study: on this machine or a cluster, into a folder that can be resumed."""

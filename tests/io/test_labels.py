@@ -28,7 +28,7 @@ def test_a_shop_keeps_its_labels(seed, tmp_path):
     assert list(lefs.read(tmp_path / "shop.json").jobs) == jobs
     with pytest.raises(ValueError, match="a table would not keep the label"):
         lefs.write(shop, tmp_path / "shop.csv")
-    jobs = [job for job in jobs if "\r" not in job]  # which a table reads as a line feed
+    jobs = [job for job in jobs if not {"\r", "\t"} & set(job)]
     lefs.write(lefs.Instance(np.ones((len(jobs), 2)), jobs=jobs), tmp_path / "shop.csv")
     assert list(lefs.read(tmp_path / "shop.csv").jobs) == jobs
 

@@ -22,7 +22,16 @@ from lefs import plots, progress
 from lefs.model import InputError
 from lefs.progress import counted
 
-__all__ = ["as_parameters", "begin", "counted", "link", "plain_errors", "say", "source"]
+__all__ = [
+    "as_parameters",
+    "begin",
+    "counted",
+    "link",
+    "plain_errors",
+    "plan_paths",
+    "say",
+    "source",
+]
 
 _QUIET_SECONDS = 3.0
 _GROUP_HEADING = re.compile(r'<th colspan="(\d+)" halign="left">')
@@ -134,12 +143,42 @@ class BadInput(ValueError):
         return [re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", str(self))]
 
 
-@contextmanager
-def plain_errors() -> Iterator[None]:
-    """Stop the notebook at bad input with one sentence, in place of a traceback."""
+def _in_one_message(error: Exception) -> BadInput:
     from lefs.io.notes import message_of
+    from lefs.io.questions import Unanswered
 
+    if not isinstance(error, Unanswered):
+        return BadInput(as_parameters(message_of(error)))
+    lines = [f"{name} = {value!r}" for name, value in error.choices.items()]
+    lead = [f"\n{error.lead}, end the first cell with:"] if lines else []
+    return BadInput("\n".join([as_parameters(error.questions), *lead, *lines]))
+
+
+@contextmanager
+def plain_errors(held: list[BadInput] | None = None) -> Iterator[None]:
+    """Stop the notebook at bad input with one message, in place of a traceback.
+
+    With a list in which it is `held`, only the block stops, and a later cell can raise it.
+    """
     try:
         yield
     except (InputError, OSError) as error:
-        raise BadInput(as_parameters(message_of(error))) from None
+        if held is None:
+            raise _in_one_message(error) from None
+        held.append(_in_one_message(error))
+
+
+def plan_paths(out: object, file: str | None, folder: str = "../build") -> list[str]:
+    """Return where to save a plan. True is a page and a workbook, under a name that is free.
+
+    A browser may show an old page under the same name, and `previous` may be the last plan.
+    """
+    if out is not True:
+        return [str(path) for path in (out if isinstance(out, list | tuple) else [out]) if path]
+    Path(folder).mkdir(exist_ok=True)
+    stem, number = f"{folder}/{Path(file or 'example').stem}_plan", 1
+    paths = [f"{stem}.html", f"{stem}.xlsx"]
+    while file and any(map(os.path.exists, paths)):
+        number += 1
+        paths = [f"{stem}_{number}.html", f"{stem}_{number}.xlsx"]
+    return paths

@@ -18,6 +18,7 @@ from nbconvert import HTMLExporter
 from papermill.engines import NBClientEngine, papermill_engines
 from tqdm import tqdm
 
+from lefs.io.notes import ON_OR_OFF
 from lefs.store.files import write_whole
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -75,9 +76,10 @@ def parsed_parameters(text, notebooks):
         if name not in defaults:
             known = ", ".join(sorted(defaults))
             raise ValueError(f"unknown parameter {name!r}; choose from {known}")
-        if defaults[name] in ("True", "False") and isinstance(value, str):
+        is_switch = name in ON_OR_OFF or defaults[name] == "False"
+        if (is_switch or defaults[name] == "True") and isinstance(value, str):
             parameters[name] = yaml.SafeLoader.bool_values.get(value.lower(), value)
-        if defaults[name] == "False" and isinstance(parameters[name], str):
+        if is_switch and isinstance(parameters[name], str):
             raise ValueError(f"{name} is true or false, not {value!r}")
     return parameters
 

@@ -6,6 +6,8 @@ from pathlib import Path
 
 from notebook_tools import NOTEBOOKS, ROOT, execute, export_html, parsed_parameters
 
+from lefs.notebook import plan_paths
+
 NOTEBOOK = NOTEBOOKS / "your_shop.ipynb"
 
 
@@ -32,7 +34,9 @@ def main():
         parameters = parsed_parameters(arguments.params, [NOTEBOOK])
         file = Path(arguments.file).expanduser()
         parameters["file"] = str(base_folder(file) / file)
-        for name in ("out", "log", "previous", "progress"):
+        paths = plan_paths(parameters.get("out", True), file.name, str(report.parent))
+        parameters["out"] = [str(base_folder(file) / Path(path).expanduser()) for path in paths]
+        for name in ("log", "previous", "progress"):
             if isinstance(parameters.get(name), str):
                 parameters[name] = str(base_folder(file) / Path(parameters[name]).expanduser())
         if (setups := base_folder(file) / str(parameters.get("setups"))).is_file():
@@ -45,8 +49,8 @@ def main():
     except KeyboardInterrupt:
         parser.exit(130, "Interrupted.\n")
     export_html(report, exclude_input=True, exclude_output_prompt=True)
-    if parameters.get("out", True) is True:
-        print(f"The plan is build/{file.stem}_plan.html")
+    for path in map(Path, parameters["out"]):
+        print(f"The plan is {path.relative_to(ROOT) if path.is_relative_to(ROOT) else path}")
     print("The report is build/your_shop.html")
 
 

@@ -8,6 +8,8 @@ import pytest
 from nbclient import NotebookClient
 from oracle import ROOT
 
+from lefs.notebook import plan_paths
+
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
@@ -99,6 +101,31 @@ def test_a_bad_file_gives_one_sentence_that_names_the_folder(run, tmp_path):
     (error,) = (each for cell in cells for each in cell.get("outputs", []) if "traceback" in each)
     assert len(error.traceback) == 1
     assert error.traceback[0].endswith(f"in the folder {tmp_path.resolve()}")
+
+
+def test_a_faulty_file_after_a_good_one_shows_and_saves_nothing_of_it(tmp_path):
+    (tmp_path / "good.csv").write_text("Order,Saw (h)\nGoodOrder,1\nB,2\n")
+    (tmp_path / "bad.csv").write_text("Order,Qty,Saw (h)\nA,5,1\n")
+    first, *rest = sources(ROOT / "notebooks" / "your_shop.ipynb", "code")
+    cells = []
+    for name in ("good", "bad"):
+        given = f"\nfile, out = '{name}.csv', ['{name}.html', '{name}_plan.csv']"
+        cells += map(nbformat.v4.new_code_cell, [first + given, *rest])
+    both = nbformat.v4.new_notebook(cells=cells)
+    NotebookClient(both, allow_errors=True, resources={"metadata": {"path": tmp_path}}).execute()
+    good, bad = both.cells[: len(rest) + 1], both.cells[len(rest) + 1 :]
+    assert "GoodOrder" in str([cell.outputs for cell in good])
+    assert "proved optimal" in good[-1].outputs[0].text
+    assert not [output for cell in bad[:-1] for output in cell.outputs if any(output.data.values())]
+    assert bad[-1].outputs[0].evalue.endswith("\nper_piece = True")
+    saved = {path.name for path in tmp_path.iterdir()}
+    assert saved == {"good.csv", "good.html", "good_plan.csv", "bad.csv"}
+
+
+def test_a_plan_is_saved_under_a_name_that_is_free(tmp_path):
+    (tmp_path / "week_plan.xlsx").touch()
+    paths = plan_paths(True, "orders/week.csv", str(tmp_path))
+    assert paths == [f"{tmp_path}/week_plan_2.html", f"{tmp_path}/week_plan_2.xlsx"]
 
 
 def test_a_slow_cell_shows_its_progress_and_then_nothing():

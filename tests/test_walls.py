@@ -41,11 +41,11 @@ MAY_IMPORT = {
 }
 # Within an extension, each folder imports only from those before it.
 FOLDERS = {
-    "io": ["cells", "layout", "tables", "workbooks", "benchmarks", "plans", "plants"],
+    "io": ["cells", "layout", "progress", "tables", "workbooks", "benchmarks", "plans", "plants"],
     "solver": ["local", "bounds", "labels", "guided", "proofs"],
 }
 EXTENSIONS = ("io", "fitting", "fronts", "solver", "plant", "parallel", "headings", "cli")
-OTHERS = {"_replace", "_fields", "_exit"}  # of named tuples, and of `os`
+OTHERS = {"_replace", "_fields", "_asdict", "_exit"}  # of named tuples, and of `os`
 
 
 def parsed(root):

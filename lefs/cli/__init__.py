@@ -33,6 +33,19 @@ def _options(parser: argparse.ArgumentParser, arguments: Sequence[str]) -> dict[
     return vars(parser.parse_args(arguments))
 
 
+def _with_command(error: Exception, arguments: Sequence[str]) -> str:
+    """Return an error's text. A file's questions end with the command that answers them."""
+    from lefs.io.notes import shell_word  # `lefs study` does without io
+    from lefs.io.questions import Unanswered
+
+    if not isinstance(error, Unanswered):
+        return cause(error)
+    if not error.switches or arguments[0] == "study":
+        return error.questions
+    words = ["lefs", *map(shell_word, arguments), *(each.as_flag() for each in error.switches)]
+    return f"{error.questions}\n\n{error.lead}, the command is:\n{' '.join(words)}"
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     parser = argparse.ArgumentParser(prog="lefs", description="Flow shops with learning effects.")
@@ -45,8 +58,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     add_study(commands.add_parser("study", help="compare methods over many shops"))
     add_example(commands.add_parser("example", help="write a workbook to paste your orders into"))
     add_compile(commands.add_parser("compile", help="compile now, for a quick first answer later"))
+    arguments = sys.argv[1:] if arguments is None else arguments
     try:
-        options = _options(parser, sys.argv[1:] if arguments is None else arguments)
+        options = _options(parser, arguments)
     except (InputError, OSError) as error:
         say(f"lefs: {cause(error)}", sys.stderr)
         return BAD_INPUT
@@ -60,7 +74,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return FAILED
     except (ValueError, OSError, MemoryError) as error:
-        say(f"lefs: {cause(error)}", sys.stderr)
+        say(f"lefs: {_with_command(error, arguments)}", sys.stderr)
         return BAD_INPUT if isinstance(error, ValueError) else FAILED
     except BaseException as error:
         if not _comes_from_ctrl_c(error):

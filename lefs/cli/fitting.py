@@ -33,7 +33,11 @@ def add_fit(parser: argparse.ArgumentParser) -> None:
     add("--unit", help="s, min, h or d: the unit of bare numbers")
     add("--hours", help="the working hours, if times are in days")
     add("--encoding", help="such as cp1250")
-    add("--hidden", action="store_true", help="read a workbook's hidden rows and columns")
+    add(
+        "--hidden",
+        action=argparse.BooleanOptionalAction,
+        help="read a workbook's hidden rows, as by default",
+    )
     parser.set_defaults(command=_fit)
 
 

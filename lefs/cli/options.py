@@ -40,7 +40,11 @@ def add_plant(parser: argparse.ArgumentParser) -> None:
         metavar="STAGE=COUNT",
         help="identical machines in a stage, such as CNC=2; may be repeated",
     )
-    add("--overtake", action="store_true", help="a plant with nothing else special")
+    add(
+        "--overtake",
+        action=argparse.BooleanOptionalAction,
+        help="plan a plant, or a line; by default, a plant if there is a start and a job skips",
+    )
     add = parser.add_argument_group("planning again, with --start as now").add_argument
     add("--previous", metavar="PLAN", help="an exported .csv or .xlsx, taken as followed until now")
     add(
@@ -56,13 +60,12 @@ def add_plant(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_problem(parser: argparse.ArgumentParser) -> None:
+def add_problem(parser: argparse.ArgumentParser, usual: str) -> None:
     parser.add_argument(
         "--objective",
-        default="makespan",
         help=f"what to minimise: {', '.join(NAMES)}, tadc, "
         "common-due-date:earliness=1,tardiness=2, or a mix such as "
-        "'0.3*total-completion + 0.7*max-tardiness'; by default, the makespan",
+        "'0.3*total-completion + 0.7*max-tardiness'; by default, " + usual,
     )
     parser.add_argument(
         "--between",
@@ -74,7 +77,11 @@ def add_problem(parser: argparse.ArgumentParser) -> None:
 
 def add_reading(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("dates and changeovers").add_argument
-    add("--start", metavar="DATE", help="when work can begin, such as '2027-03-22 06:00'")
+    add(
+        "--start",
+        metavar="DATE",
+        help="when work can begin, such as '2027-03-22 06:00', or '2027-03-22 06:00 Europe/Berlin'",
+    )
     repeated: dict[str, Any] = {"action": "append"}
     add("--hours", **repeated, help="such as 'Mon-Fri 06:00-14:00'; by default, all")
     add(
@@ -105,12 +112,16 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
         type=role_and_heading,
         metavar="ROLE=HEADING",
         help="label, time, setup, quantity, due, release, weight, group, learning, made, "
-        "machine, step, unit or status; may be repeated",
+        "machine, step, unit, status, done or left; may be repeated",
     )
     names: dict[str, Any] = {"action": "append", "metavar": "NAMES"}
-    add("--ignore", **names, help="headings or row labels to leave out")
-    add("--keep", **names, help="labels of rows to plan, though they look like totals or are done")
-    add("--hidden", action="store_true", help="read a workbook's hidden rows and columns")
+    add("--ignore", **names, help="headings, sheets, statuses or rows' labels to leave out")
+    add("--keep", **names, help="headings, statuses or rows' labels to plan after all")
+    add(
+        "--hidden",
+        action=argparse.BooleanOptionalAction,
+        help="read a workbook's hidden rows and columns",
+    )
     add("--skip-blanks", action="store_true", help="a missing time is a machine that is skipped")
     add(
         "--per-piece",

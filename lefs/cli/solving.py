@@ -31,7 +31,7 @@ def add_solve(parser: argparse.ArgumentParser) -> None:
         "the rule spt, wspt, edd, moore, johnson, palmer or cds; "
         "with settings, such as ga:population=100",
     )
-    add_problem(parser)
+    add_problem(parser, "the tardiness if the file has due dates, and otherwise the makespan")
     add("--seed", type=int, default=0)
     add("--time-limit", type=float, metavar="SECONDS")
     add(
@@ -159,7 +159,9 @@ def _solve(
     from lefs.io.notes import Kind, Note, doubts_among  # `lefs study` does without io
 
     as_json, settings = options.pop("json"), method_from_text(method)
-    objective = as_objective(options.pop("objective"))
+    objective = (named := options.pop("objective")) and as_objective(named)
+    if settings.name == "exact" and options["overtake"] is None:
+        options["overtake"] = False  # it takes only a line
     threads = _threads(options.pop("threads"), settings, time_limit)
     for path in out:
         for source in filter(None, [file, *map(options.get, ("log", "previous", "progress"))]):
@@ -168,6 +170,7 @@ def _solve(
     for line in lines:
         is_warning = isinstance(line, Note) and line.kind is Kind.WARNING
         say(line, sys.stderr if as_json or is_warning else sys.stdout)
+    objective = objective or lefs.io.usual_objective(shop)
     lefs.io.check_due_dates(shop, objective, lines)
     result = lefs.solve(
         shop,

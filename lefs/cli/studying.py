@@ -25,7 +25,8 @@ def add_study(parser: argparse.ArgumentParser) -> None:
         metavar="DIR",
         help="the study's folder; the same command carries on in it",
     )
-    add_problem(parser)
+    add_problem(parser, "the makespan")
+    parser.set_defaults(objective="makespan")
     add("--workers", type=int, metavar="N", help="default: one a core")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add = parser.add_argument_group("your own study, in place of the profile's").add_argument

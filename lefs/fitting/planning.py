@@ -1,10 +1,10 @@
 """Plan a file's orders with the rates that a log shows, and say what their uncertainty does."""
 
-import warnings
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
-from lefs.fitting.rates import Fit, percent, quiet_fit
+from lefs.fitting.rates import Fit, fit_of, percent
 from lefs.io.cells.values import spelling
 from lefs.io.choices import Source, choices_of
 from lefs.io.found import Reading
@@ -21,10 +21,12 @@ from lefs.io.notes import (
     warning,
 )
 from lefs.io.plans.wording import when
+from lefs.io.plants.making import completed
 from lefs.io.products import by_product, with_pieces
-from lefs.io.readers import completed, lines_in, picked, without_doubts
+from lefs.io.questions import asking
+from lefs.io.readers import one_line_in, without_doubts
+from lefs.io.sources import path_of
 from lefs.model import Floats, Instance
-from lefs.model.dates.working_hours import OverlappingHours
 from lefs.model.evaluation import job_completions
 from lefs.model.objectives import lateness
 from lefs.plant import Plant, PlantResult
@@ -89,11 +91,14 @@ def intake_with_log(
         return Intake(*intake(path, **choices), {})
     if any(choices.get(name) is not None for name in ("learning_index", "learning_rate", "law")):
         raise ReadError(Switch("log"), " gives the learning, so give no rate, index or law with it")
-    instance, said = choices.pop("instance", None), list[Note]()
-    chosen = choices_of(choices, said)
-    found = picked(path, lines_in(path, chosen, said), instance)
+    return asking(partial(_intake, path), choices | {"log": log, "steady": steady})
+
+
+def _intake(path: Source, given: dict[str, Any]) -> Intake:
+    chosen = choices_of(given)
+    found, log, steady = one_line_in(path, chosen), chosen.log, chosen.steady
     shared = {name: getattr(chosen, name) for name in _SHARED_CHOICES}
-    fitted = log if isinstance(log, Fit) else quiet_fit(log, **shared)
+    fitted = log if isinstance(log, Fit) else fit_of(log, {}, choices_of(shared))
     overridden = found.shop.learning is not None
     # A doubt of the file's own law no longer holds.
     notes = [note for note in found.notes if not (isinstance(note, Note) and note.about == "law")]
@@ -110,7 +115,7 @@ def intake_with_log(
     ]
     if overridden:
         notes.append(decided("The log overrides the file's learning."))
-    found = completed(path, replace(found, shop=shop, notes=notes), chosen)
+    found = completed(path_of(path), replace(found, shop=shop, notes=notes), chosen)
     lines = described(without_doubts(path, found.noting(_new_products(fitted, found)), chosen))
     return Intake(found.to_solve, lines, dict(zip(("low", "high"), ends, strict=True)))
 
@@ -119,8 +124,7 @@ def _finish_under(result: Result, shop: Instance) -> tuple[Instance, Floats]:
     """Return the result's jobs, and when each is done if its plan is followed in another shop."""
     if not isinstance(result, PlantResult):
         return shop, job_completions(shop, result.sequence)
-    with warnings.catch_warnings(action="ignore", category=OverlappingHours):  # it has been said
-        plant = result.plant.afresh().replace(shop=shop).at(result.plant.floor.timed_anew())
+    plant = result.plant.afresh().replace(shop=shop).at(result.plant.floor.timed_anew())
     return plant.on_clock, simulate(plant, result.plan).finish[plant.floor.is_open]
 
 

@@ -14,9 +14,10 @@ import pandas as pd
 from lefs import headings
 from lefs.fitting.curve import LEAST_FREEDOM, Curve, fit_curve, has_enough
 from lefs.io.cells.values import spelling
-from lefs.io.choices import Source, choices_of
+from lefs.io.choices import Choices, Source, choices_of
 from lefs.io.logs import read_log
 from lefs.io.notes import Note, ReadError, ReadWarning, Switch, decided, listed, warning
+from lefs.io.questions import asking
 from lefs.learning import Pieces, by_machine
 from lefs.model import Floats, Instance, check_choice, check_range
 from lefs.model.display import captioned
@@ -191,7 +192,15 @@ def quiet_fit(log: Source, columns: Mapping[str, str] | None = None, **choices: 
     """Do as `fit` does, without its warnings."""
     for name in choices:
         check_choice("argument", name, ["columns", *_CHOICES])
-    lots, _, notes = read_log(log, columns or {}, choices_of(choices, []))
+
+    def read(given: dict[str, Any]) -> Fit:
+        return fit_of(log, given.pop("columns") or {}, choices_of(given))
+
+    return asking(read, choices | {"columns": columns})
+
+
+def fit_of(log: Source, columns: Mapping[str, str], choices: Choices) -> Fit:
+    lots, _, notes = read_log(log, columns, choices)
     curves, lots = {}, lots.assign(excess=math.nan, outlier=False)
     machines = lots["machine"].unique()
     for machine, own in lots.groupby("machine", sort=False):

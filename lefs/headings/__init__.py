@@ -2,18 +2,19 @@
 
 from lefs.headings.meanings import (
     corner_says,
-    counts_pieces_done,
     is_a_job,
     is_a_machine,
     is_capacity,
     is_total,
     learning_kind,
+    may_be_due_or_release,
     names_jobs,
     names_machines,
     names_rows,
     names_steps,
     names_times,
     own_name,
+    progress_kind,
     role,
     without_units,
 )

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import pairwise
 
 from lefs.headings.units import marks
 from lefs.headings.vocabulary import BRACKETS, has, only, terms, words
@@ -73,9 +74,25 @@ def is_capacity(cell: object) -> bool:
     return not _numbered(cell) and only(cell, about, f"{_ANYTHING} period measure aside")
 
 
-def counts_pieces_done(cell: object) -> bool:
-    """Such as "Qty done" or "Pieces finished"."""
-    return has(cell, "quantity piece") and only(cell, "done", "quantity piece filler")
+def progress_kind(cell: object) -> str | None:
+    """Return "done" for a heading such as "Qty done" or "% complete", or "left" for "Qty open"."""
+    if only(cell, "done progress", "quantity piece measure filler job rate"):
+        return "done"
+    counted = only(cell, "left open", "quantity piece filler job") and has(cell, "quantity piece")
+    is_left = counted or only(cell, "left", f"{_TIMES} filler") or words(cell) == ["open"]
+    return "left" if is_left else None
+
+
+def may_be_due_or_release(heading: str) -> bool:
+    """Such as "Ready", or "Zips due", which may be what an order waits for."""
+    found = terms(heading)
+    is_unknown = any(not word.concepts and after.text == "due" for word, after in pairwise(found))
+    return is_unknown or {term.text for term in found} - {"date"} == {"ready"}
+
+
+def _heads_arrivals(heading: str) -> bool:
+    when = "due release date delivery arriving"
+    return has(heading, "supply") and only(heading, when, f"supply filler {_TIMES}")
 
 
 def learning_kind(cell: object) -> str | None:
@@ -135,16 +152,20 @@ def role(heading: str) -> str | None:
         return "time" if not own_name(heading) else None
     plain = not (_numbered(heading) or marked.other_measure)
     tests = [
-        ("unused", has(heading, "period") and has(heading, "due")),
+        ("unused", has(heading, "period") and has(heading, "due delivery")),
+        ("release", plain and _heads_arrivals(heading)),
+        ("unused", has(heading, "recorded") and only(heading, "recorded", "due date job filler")),
         ("due", has(heading, "due") and not marked.other_measure),
         ("label", plain and (names_jobs(heading) or names_rows(heading))),
         ("made", plain and only(heading, "made", "quantity piece total filler")),
         ("unused", has(heading, "never") or is_total(heading)),
         ("unused", plain and only(heading, "status done cancelled", "job")),
+        ("unused", words(heading) == ["on", "hold"]),
+        ("quantity", words(heading) == ["ordered"]),
         ("quantity", has(heading, "quantity")),
         ("unit", plain and only(heading, "unit", "time filler") and not marked.per_piece),
         ("quantity", not marked.unit and only(heading, "piece", "job identifier filler")),
-        ("unused", marked.other_measure),
+        ("unused", marked.other_measure or bool(progress_kind(heading))),
         ("group", plain and only(heading, "group", "job product setup identifier filler aside")),
         ("setup", has(heading, "setup")),
         ("weight", plain and only(heading, "weight", "job filler")),

@@ -1,5 +1,6 @@
 from .found import Reading as Reading
 from .intake import check_due_dates as check_due_dates
+from .intake import usual_objective as usual_objective
 from .notes import ReadError as ReadError
 from .notes import ReadWarning as ReadWarning
 from .notes import doubts as doubts

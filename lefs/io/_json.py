@@ -9,14 +9,25 @@ from typing import Any
 from lefs import headings
 from lefs.io.cells.values import Cell, Rows, is_number, rate_as_share
 from lefs.io.choices import Choices, capacity_of
-from lefs.io.found import Reading
-from lefs.io.notes import Note, ReadError, Switch, guessed, left_out, listed, unknown_layout
+from lefs.io.found import OWN_JSON, Reading
+from lefs.io.notes import (
+    Note,
+    Question,
+    ReadError,
+    Switch,
+    guessed,
+    left_out,
+    listed,
+    names_switch,
+    unknown_layout,
+)
 from lefs.io.tables.machine_counts import parallel_machines_in
 from lefs.model import Instance, check_choice
 from lefs.model.arguments import counts_by_stage
-from lefs.model.arrays import Labels, as_number
+from lefs.model.arrays import as_number
+from lefs.model.dates.named import named_entries
 from lefs.model.laws.position_laws import index_from_rate
-from lefs.store.native import from_json
+from lefs.store.native import from_json, hours_as_stored
 
 Table = Callable[[Rows, Choices], Reading]
 _FIELDS = {"due": "due", "weights": "weight", "release": "release", "quantities": "quantity"}
@@ -157,24 +168,25 @@ def _fields(
 
 
 def _flat_records(records: list[dict[str, Any]], table: Table, choices: Choices) -> Reading:
-    """Read records as a table's rows. Unlike a table's, their release dates hold unasked."""
     header = list(dict.fromkeys(key for each in records for key in each))
-    released = [k for k in header if _job_field(k) == "release" and k not in choices.ignore]
-    if released and _is_numeric([each.get(released[0]) for each in records]):
-        choices = replace(choices, columns={"release": released[0], **choices.columns})
     cells = ([_cell(each.get(key)) for key in header] for each in records)
     return table([[*header], *cells], choices)
 
 
-def _records_left_out(key: str, records: list[dict[str, Any]], stages: Labels) -> list[Note]:
-    """Say that records of the machines or jobs stand beside the times, and are only counted."""
-    notes = [left_out(f"Left out, apart from their number: the records under {key}.")]
-    if _says(key) != "machines":
-        return notes
-    for field in records[0]:
-        rows: Rows = [["machine", field], *(["", _cell(each.get(field))] for each in records)]
-        notes += parallel_machines_in(rows, stages, f"under {key}")
-    return notes
+def _counts_under(
+    key: str, value: Any, shop: Instance, choices: Choices, notes: list[Note]
+) -> dict[str, int]:
+    """Return the counts of machines in a list such as "machines_per_stage", or in its records."""
+    columns = {}
+    if _says(key) == "machines" and _is_records(value):
+        columns = {field: [each.get(field) for each in value] for field in value[0]}
+    elif _counts_each_stage(key, value, shop):
+        columns = {"count": value}
+    for field, cells in columns.items() if not choices.ignores(key) else ():
+        rows: Rows = [["machine", field], *(["", _cell(cell)] for cell in cells)]
+        if counts := parallel_machines_in(rows, shop.machines, key, choices, notes):
+            return counts
+    return {}
 
 
 def _are_counts(value: Any) -> bool:
@@ -193,7 +205,7 @@ def _counts_each_stage(key: str, value: Any, shop: Instance) -> bool:
 
 def _matrix(record: dict[str, Any], key: str, choices: Choices) -> Reading:
     rows, labels = _rows(record[key]) or ([], None)
-    notes, counts, names = [], dict[str, int](), dict[str, Any]()
+    notes, counts, names = list[Note](), dict[str, int](), dict[str, Any]()
     for other, value in record.items():
         kind = "jobs" if other == "n" else _says(other)
         if kind and other != key and not _is_field(other):
@@ -243,14 +255,16 @@ def _matrix(record: dict[str, Any], key: str, choices: Choices) -> Reading:
     fields, used, unread = _fields(record, record[key] if by_job else [], shape[0 if by_job else 1])
     if isinstance(fields.get("setups"), list):
         fields["setups"] = turned(fields["setups"])  # a table lies as the times do
-    if unread:
-        notes.append(
-            left_out(f"Left out, as not in a form that lefs reads: {listed(unread)}.", doubt=True)
-        )
+    if unsettled := [name for name in unread if not choices.ignores(name)]:
+        answers = {
+            "Write it as the manual shows": [],
+            "Plan without": [names_switch("ignore", *unsettled)],
+        }
+        raise Question(f"{listed(unsettled)} is not in a form that lefs reads.", answers=answers)
     if left := [
         k
         for k, v in record.items()
-        if k not in (key, *used, *unread)
+        if k not in (key, *used)
         and isinstance(v, list | dict)
         and not (_says(k) or headings.learning_kind(k))
     ]:
@@ -258,12 +272,13 @@ def _matrix(record: dict[str, Any], key: str, choices: Choices) -> Reading:
     names = {} if choices.transpose else names
     names |= {"jobs" if by_job else "machines": labels} if labels else {}
     shop = Instance(turned(rows), learning, **fields, **names, name=str(record.get("name", "")))
-    for other in (k for k in record if k != key and _says(k) and _is_records(record[k])):
-        notes += _records_left_out(other, record[other], shop.machines)
-    for other in (k for k in record if k != key and _counts_each_stage(k, record[k], shop)):
-        rows_of_counts: Rows = [["machine", "count"], *(["", _cell(n)] for n in record[other])]
-        notes += parallel_machines_in(rows_of_counts, shop.machines, f"under {other}")
-    return Reading(shop, f"JSON with a row for each {'job' if by_job else 'machine'}", notes)
+    machines: dict[str, int] = {}
+    for other in (k for k in record if k != key):
+        if _says(other) and _is_records(record[other]):
+            notes.append(left_out(f"Left out, apart from their number: the records under {other}."))
+        machines |= _counts_under(other, record[other], shop, choices, notes)
+    layout = f"JSON with a row for each {'job' if by_job else 'machine'}"
+    return Reading(shop, layout, notes).counting(machines)
 
 
 def _is_records(value: Any) -> bool:
@@ -278,14 +293,17 @@ def _native(record: dict[str, Any]) -> Reading:
     """Read a record with a format version, which holds a line or a plant."""
     shop = from_json({key: value for key, value in record.items() if key != "plant"})
     if (plant := record.get("plant")) is None:
-        return Reading(shop, "lefs JSON")
+        return Reading(shop, OWN_JSON)
     if not isinstance(plant, dict):
         raise ReadError('"plant" is an object, such as {"counts": {"CNC": 2}}')
     for key in plant:  # a misspelt field must not vanish
         check_choice("key of a plant", key, ("counts", "hours", "closed", "overtime"))
-    capacity = capacity_of(plant.get("hours"), plant.get("closed"), plant.get("overtime"), [])
+    hours = [
+        {name: hours_as_stored(text, record)} for name, text in named_entries(plant.get("hours"))
+    ]
+    capacity = capacity_of(hours, plant.get("closed"), plant.get("overtime"))
     capacity = replace(capacity, counts=counts_by_stage(plant.get("counts"), shop.machines))
-    return Reading(shop, "lefs JSON", capacity=capacity)
+    return Reading(shop, OWN_JSON, capacity=capacity)
 
 
 def _shop(value: Any, choices: Choices, table: Table) -> Reading:

@@ -12,9 +12,10 @@ from lefs.io.notes import Note, ReadError, Switch, decided, listed, warning
 from lefs.model import Instance
 from lefs.model.arguments import counts_by_stage
 from lefs.model.arrays import Labels
+from lefs.model.dates.calendar import start_text
 from lefs.model.dates.named import WHOLE_SHOP, name_and_period
 from lefs.model.dates.opening import MINUTE, Opening
-from lefs.model.dates.working_hours import Change
+from lefs.model.dates.periods import Change
 
 _EXAMPLE_START = Switch("start", "2027-03-22 06:00", quoted=True)
 
@@ -64,8 +65,8 @@ def with_capacity(found: Reading, choices: Choices) -> Reading:
             notes.append(warning(Switch("hours"), " gives no dates without ", Switch("start"), "."))
     own = _merged(_of_whole_shop(shop), _of_whole_shop(choices), shop.machines, notes)
     clock = {
-        "unit": shop.unit or choices.usual_unit(notes),
-        "start": str(choices.start.replace(tzinfo=None)) if choices.start else shop.start,
+        "unit": shop.unit or choices.usual_unit(),
+        "start": start_text(choices.start) if choices.start else shop.start,
         "hours": own.hours.get(WHOLE_SHOP),
         "closed": own.closed or None,
         "overtime": own.overtime or None,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
@@ -12,6 +13,9 @@ from lefs.model import Floats, Instance
 
 if TYPE_CHECKING:
     from lefs.plant import Plant
+    from lefs.plant.resuming.records import Report
+
+OWN_JSON = "lefs JSON"  # the layout of what `lefs.write` writes
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,8 @@ class Reading:
         column with the role `made`.
     capacity, plant
         What the file or the user gives beside a line's shop, and the plant that this makes.
+    reports
+        What the orders' own columns say of their progress.
     """
 
     shop: Instance
@@ -39,11 +45,19 @@ class Reading:
     made: Floats | None = field(default=None, repr=False)
     capacity: Capacity | None = field(default=None, repr=False)
     plant: Plant | None = None
+    reports: list[Report] = field(default_factory=list, repr=False)
 
     @property
     def to_solve(self) -> Instance | Plant:
         """The plant if there is one, and else the shop."""
         return self.shop if self.plant is None else self.plant
+
+    def counting(self, counts: Mapping[str, int]) -> Reading:
+        """Return the reading with the file's counts of machines, if any stage has several."""
+        if max(counts.values(), default=1) == 1:
+            return self
+        capacity = self.capacity or Capacity()
+        return replace(self, capacity=replace(capacity, counts={**capacity.counts, **counts}))
 
     def noting(self, *notes: Note) -> Reading:
         """Return the reading with further notes. None is said twice."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from lefs import headings
@@ -133,7 +134,15 @@ def described(found: Reading) -> list[str]:
     ]
 
 
-def check_due_dates(shop: Instance | Plant, objective: Any, lines: list[str]) -> None:
+def usual_objective(shop: Instance | Plant) -> str:
+    """Return what a plan minimises if the user does not say: due dates are there to be met."""
+    line = shop if isinstance(shop, Instance) else shop.on_clock
+    if line.due is None:
+        return "makespan"
+    return "total-tardiness" if line.weights is None else "weighted-tardiness"
+
+
+def check_due_dates(shop: Instance | Plant, objective: Any, lines: Sequence[str] = ()) -> None:
     """Refuse an objective that lacks its due dates, with the cause from the lines of `intake`."""
     line = shop if isinstance(shop, Instance) else shop.shop
     if line.due is None and "due" in as_objective(objective).uses:

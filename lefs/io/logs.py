@@ -1,6 +1,7 @@
 """A log of finished work: a row for each lot on each machine."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
@@ -17,8 +18,9 @@ from lefs.io.notes import Note, ReadError, column_switch, decided, errors_of, le
 from lefs.io.products import names_products
 from lefs.io.readers import tables_of
 from lefs.io.tables.accounting import account_for, area
+from lefs.io.tables.measures import marks_of, read_quantities, table_numbers, title_marks
 from lefs.io.tables.roles import Roles, heading_role, holds_times
-from lefs.io.tables.times import marks_of, read_quantities, read_times, table_numbers
+from lefs.io.tables.times import read_times
 from lefs.model import Floats, check_choice
 
 ROLES = ("product", "machine", "quantity", "time", "date", "made", "unit")
@@ -136,9 +138,9 @@ def _read(grid: Grid, named: Mapping[str, str], choices: Choices, notes: list[No
     if "" in (cells := grid.column(column["time"])):
         fault = "the lot has no time; fill it in, or delete the row"
         raise grid.fault(cells.index("") + 1, column["time"], fault)
-    said: list[Note] = []
-    times, unit = read_times(grid, roles, numbers, choices, said)
-    notes += [note for note in said if note.about != "whole job"]  # as a log's times usually are
+    if choices.per_piece is None and not marks_of(grid, column["time"]).per_piece:
+        choices = replace(choices, per_piece=bool(title_marks(grid).per_piece))
+    times, unit = read_times(grid, roles, numbers, choices, notes)
     lots = pd.DataFrame(
         {
             "row": grid.row_numbers[1:],
@@ -175,7 +177,7 @@ def read_log(source: Source, columns: Mapping[str, str], choices: Choices) -> Lo
     for role in columns:
         check_choice("role in a log", role, ROLES)
     title = "DataFrame" if isinstance(source, pd.DataFrame) else Path(source)
-    with errors_of(title):
+    with errors_of(str(title)):
         tables = tables_of(source, choices)
         logs = [name for name, (grid, _) in tables.items() if _candidates(grid)["quantity"]]
         name = max(logs or tables, key=lambda name: len(tables[name][0].cells))

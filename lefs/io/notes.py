@@ -1,6 +1,7 @@
 """What a reader has to say: notes and errors, as values that are also their own text."""
 
 import re
+import shlex
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -9,8 +10,17 @@ from typing import Any, Self
 
 from lefs.model import InputError
 
-_ON_OR_OFF = ("hidden", "overtake", "per_piece", "skip_blanks", "strict", "transpose")
+ON_OR_OFF = ("hidden", "overtake", "per_piece", "skip_blanks", "strict", "transpose")
 _FLAGS = {"columns": "column", "counts": "count"}
+
+
+def _in_quotes(text: str) -> str:
+    return shlex.quote(text) if re.search(r'["$`\\!]', text) else f'"{text}"'
+
+
+def shell_word(text: str) -> str:
+    """Write text so that a shell takes it as one word, and runs none of it."""
+    return text if re.fullmatch(r"[\w@%=.,:/+-]+", text) else _in_quotes(text)
 
 
 @dataclass(frozen=True)
@@ -27,14 +37,13 @@ class Switch:
         """Spell it as the command takes it, such as `--column due="Ship by"`."""
         if self.counts:
             values = [f"{stage}={count}" for stage, count in self.counts]
-            words = [each if re.fullmatch(r"[\w=.-]+", each) else f'"{each}"' for each in values]
-            return " ".join(f"--count {word}" for word in words)
+            return " ".join(f"--count {shell_word(value)}" for value in values)
         name = _FLAGS.get(self.name, self.name.replace("_", "-"))
         if self.value is False:
             return f"--no-{name}"
         if self.value is None:
             return f"--{name} {self.role}" if self.role else f"--{name}"
-        value = f'"{self.value}"' if self.quoted else self.value
+        value = _in_quotes(str(self.value)) if self.quoted else self.value
         return f"--{name} {self.role}={value}" if self.role else f"--{name} {value}"
 
     def as_parameter(self) -> str:
@@ -42,7 +51,7 @@ class Switch:
         if self.counts:
             pairs = ", ".join(f'"{stage}": {count}' for stage, count in self.counts)
             return f"`counts = {{{pairs}}}`"
-        if self.name in _ON_OR_OFF:
+        if self.name in ON_OR_OFF:
             return f"`{self.name} = {self.value is not False}`"
         if self.role:
             value = "HEADING" if self.value is None else self.value
@@ -55,10 +64,14 @@ def column_switch(role: str, heading: str | None = None) -> Switch:
     return Switch("columns", heading or "HEADING", role, quoted=heading is not None)
 
 
+def names_switch(name: str, *names: str) -> Switch:
+    """Return the switch `ignore`, `keep` or `machines` for some headings or labels."""
+    return Switch(name, ",".join(names), quoted=True)
+
+
 def count_switch(counts: Mapping[str, int] | None = None) -> Switch:
-    """Return the switch for those of these stages that have several machines, or an example."""
-    several = tuple((stage, count) for stage, count in (counts or {}).items() if count > 1)
-    return Switch("counts", counts=several or (("STAGE", 2),))
+    """Return the switch that gives these stages their counts of machines, or an example."""
+    return Switch("counts", counts=tuple((counts or {"STAGE": 2}).items()))
 
 
 class Message(str):
@@ -185,6 +198,28 @@ class ReadError(InputError):
         super().__init__(Message(*parts))
 
 
+class Question(ReadError):
+    """A file could well mean two things, or says something that a plan cannot hold.
+
+    `answers` maps each meaning to the switches that choose it, the likeliest first. An answer with
+    none is a change to the file. `place` names the file, and the sheet.
+    """
+
+    def __init__(
+        self, *parts: str | Switch, answers: Mapping[str, Switch | Sequence[Switch]]
+    ) -> None:
+        self.place: str = ""
+        self.answers = {
+            meaning: [each] if isinstance(each, Switch) else list(each)
+            for meaning, each in answers.items()
+        }
+        lines: list[str | Switch] = []
+        for meaning, switches in self.answers.items():
+            lines += ["\n     ", meaning, ":" if switches else "."]
+            lines += [part for switch in switches for part in (" ", switch)]
+        super().__init__(*parts, *lines)
+
+
 class ReadWarning(UserWarning):
     """Something in a file was left out, or could be read in two ways."""
 
@@ -203,12 +238,15 @@ def message_of(error: Exception) -> str:
 
 
 @contextmanager
-def errors_of(title: object) -> Iterator[None]:
-    """Put a file's name before what is wrong with it."""
+def errors_of(*title: str | Switch) -> Iterator[None]:
+    """Put the name of a file, or of a part of it, before what is wrong there."""
     try:
         yield
+    except Question as question:
+        question.place = Message(*title, ": ", question.place)
+        raise
     except InputError as error:
-        raise ReadError(f"{title}: ", message_of(error)) from None
+        raise ReadError(*title, ": ", message_of(error)) from None
 
 
 def listed(names: Sequence[str], most: int = 8, width: int = 40) -> str:

@@ -1,5 +1,6 @@
 """The products of a file's orders, which is what learning by pieces goes by."""
 
+import re
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -11,12 +12,14 @@ from lefs.io.found import Reading
 from lefs.io.notes import (
     Message,
     Note,
+    Question,
     ReadError,
     Switch,
     column_switch,
     decided,
     guessed,
     listed,
+    names_switch,
     warning,
 )
 from lefs.io.tables.unused import put_to_use
@@ -24,6 +27,8 @@ from lefs.learning import Pieces
 from lefs.model import Instance
 from lefs.model.laws.families import family_of
 from lefs.model.laws.position_laws import PositionLaw
+
+_SAYS_BEFORE = re.compile(r"(?i)before|previous")
 
 
 def names_products(heading: str) -> bool:
@@ -92,12 +97,21 @@ def with_pieces(found: Reading, law: Pieces) -> Instance:
     return shop.with_learning(Pieces(shop.law.index, shop.law.steady, made))
 
 
-def notes_on_law(found: Reading) -> list[Note]:
+def notes_on_law(found: Reading, *, has_log: bool) -> list[Note]:
     """Say where a file holds more than its law can use."""
     shop, notes = found.shop, []
     example = Switch("law", "pieces:rate=80%,steady=1000")
-    if found.made is not None and not isinstance(shop.law, Pieces):
-        unused = f"{found.roles['made']} plays no part without learning by pieces, such as "
+    if found.made is not None and not (isinstance(shop.law, Pieces) or has_log):
+        name = found.roles["made"]
+        could_be_done = shop.quantities is not None and not (found.made > shop.quantities).any()
+        if could_be_done and np.nansum(found.made) and not _SAYS_BEFORE.search(name):
+            answers = {
+                "Pieces of the order that are done": [column_switch("done", name)],
+                Message("The product's earlier pieces, for a law such as ", example): [],
+                "It plays no part": [names_switch("ignore", name)],
+            }
+            raise Question(f"{name} may say how far the work has come.", answers=answers)
+        unused = f"{name} plays no part without learning by pieces, such as "
         notes.append(decided(unused, example, ".", about="law"))
     if shop.learning is None or family_of(shop.law) is not PositionLaw or found.table is None:
         return notes

@@ -17,6 +17,10 @@ def title_of(source: Source) -> str:
     return "DataFrame" if isinstance(source, pd.DataFrame) else Path(source).name
 
 
+def path_of(source: Source) -> str:
+    return "DataFrame" if isinstance(source, pd.DataFrame) else str(source)
+
+
 def text_of(content: bytes, choices: Choices, notes: list[Note]) -> str:
     text = decoded(content, choices.encoding, notes)
     text = re.sub(r"(?m)^```\w*$", "", text)  # pasted from Markdown
@@ -28,10 +32,16 @@ def text_of(content: bytes, choices: Choices, notes: list[Note]) -> str:
 
 
 def sheets_of(source: Source, choices: Choices, notes: list[Note]) -> tuple[dict[str, Sheet], str]:
-    """Return a table's sheets by name, and its delimiter if it is text."""
+    """Return a table's sheets by name, and its delimiter if it is text.
+
+    What a filter hides has happened all the same, so it is read unless the user says otherwise.
+    """
     if isinstance(source, pd.DataFrame):
         return {"": Sheet(frame_rows(source))}, ""
     if is_workbook(content := file_bytes(Path(source).expanduser())):
-        return sheets(content, choices, of_shops=False), ""
+        book = sheets(content, choices, of_shops=False)
+        if choices.hidden is False:
+            book = {name: sheet.as_shown() for name, sheet in book.items()}
+        return book, ""
     delimiter = delimiter_of(text := text_of(content, choices, notes))
     return {"": Sheet(split_text(text, delimiter))}, delimiter

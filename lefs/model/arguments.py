@@ -12,7 +12,7 @@ import pandas as pd
 from lefs.model.arrays import Floats, Labels, finite_table, first_true, frozen
 from lefs.model.checks import InputError, check_choice
 from lefs.model.dates.calendar import MINUTES, Calendar, Dated
-from lefs.model.dates.working_hours import OverlappingHours, overlap_in
+from lefs.model.dates.working_hours import check_clear
 from lefs.model.laws.law import Law
 from lefs.model.laws.position_laws import Power, as_index
 from lefs.model.limits import check_size
@@ -125,8 +125,8 @@ def as_calendar(
     """Return the map between working time and dates, if there is a start."""
     if unit is not None:
         check_choice("unit", unit, list(MINUTES))
-    if hours is not None and (overlap := overlap_in(str(hours))):
-        warnings.warn(overlap, OverlappingHours, stacklevel=_CALLER_OF_INSTANCE)
+    if hours is not None:
+        check_clear(str(hours))
     if start is None:
         if closed or overtime:
             raise InputError('closures and overtime need a start, such as "2027-03-22 06:00"')

@@ -24,8 +24,8 @@ from lefs.model.arguments import (
 )
 from lefs.model.arrays import Floats, Labels, frozen
 from lefs.model.checks import check_choice
-from lefs.model.dates.calendar import Calendar, Dated
-from lefs.model.dates.working_hours import as_periods
+from lefs.model.dates.calendar import Calendar, Dated, as_moment, start_text
+from lefs.model.dates.periods import as_periods
 from lefs.model.derived import DerivedTables
 from lefs.model.digest import shop_digest
 from lefs.model.display import captioned
@@ -136,7 +136,7 @@ class Instance:
         closed, overtime = as_periods(closed), as_periods(overtime)
         calendar = as_calendar(unit, start, hours, closed, overtime)
         keep(unit=unit, hours=hours, closed=closed, overtime=overtime, calendar=calendar)
-        keep(start=calendar and str(calendar.start))
+        keep(start=calendar and start_text(as_moment(start)))
         moments = {"due": due, "release": release}
         keep(_dated={name: tuple(each) for name, each in moments.items() if has_dates(each)})
         keep(due=as_due_dates(in_working_time(due, calendar, earliest=-math.inf), jobs))

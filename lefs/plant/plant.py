@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import copy
-import warnings
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import cached_property
 from typing import Any
 
@@ -19,14 +18,8 @@ from lefs.model.arrays import Labels, frozen
 from lefs.model.dates.calendar import MINUTES, Calendar, minutes_in
 from lefs.model.dates.named import WHOLE_SHOP, named_entries
 from lefs.model.dates.opening import Opening
-from lefs.model.dates.working_hours import (
-    Change,
-    OverlappingHours,
-    as_periods,
-    change_of,
-    overlap_in,
-    week_of,
-)
+from lefs.model.dates.periods import Change, as_periods, change_of
+from lefs.model.dates.working_hours import ALWAYS, check_clear
 from lefs.model.display import captioned
 from lefs.model.instance import CLOCK
 from lefs.model.limits import MAX_MACHINES
@@ -34,7 +27,7 @@ from lefs.plant.floor import Floor
 from lefs.plant.names import find, machine_names, stage_named, unknown
 from lefs.plant.times import check_law
 
-_ALWAYS, _NEVER = ("always", "24/7"), ("never", "closed", "none", "")
+_NEVER = ("never", "closed", "none", "")
 _YEARS_AHEAD = 10  # how far from the start a closure or overtime may end
 _MOST_WEEKS = 25_000  # of work, in a plant that pauses
 
@@ -190,19 +183,17 @@ class Plant:
                 raise InputError(
                     f"{name or 'the plant'} never opens: give its hours, or count one machine fewer"
                 )
-            text = _ALWAYS[0] if text.casefold() in _ALWAYS else text
+            text = ALWAYS[0] if text.casefold() in ALWAYS else text
             if hours.setdefault(label, text) != text:
                 raise InputError(
                     f"the hours of {name or 'the plant'} are given twice. For both, write "
                     f'"{name and f"{name}: "}{hours[label]}; {text}"'
                 )
-            if text != _ALWAYS[0]:
+            if text != ALWAYS[0]:
                 try:
-                    week_of(text)
+                    check_clear(text)
                 except InputError as error:
                     raise InputError(f"the hours of {name or 'the plant'}: {error}") from None
-                if overlap := overlap_in(text):
-                    warnings.warn(f"{name and f'{name}: '}{overlap}", OverlappingHours, 3)
         return hours
 
     def _as_periods(self, given: Any) -> tuple[str, ...]:
@@ -221,7 +212,7 @@ class Plant:
         """Return a machine's week: its own, its stage's or the shop's. None is without a pause."""
         given = [self.hours[name] for name in self._names_of(machine) if name in self.hours]
         hours = given[-1] if given else self.shop.hours
-        return None if hours == _ALWAYS[0] else hours
+        return None if hours == ALWAYS[0] else hours
 
     @cached_property
     def _changes_by_name(self) -> dict[str, list[Change]]:
@@ -251,8 +242,9 @@ class Plant:
 
     def openings_from(self, start: datetime) -> tuple[Opening, ...]:
         """Return when each machine is open, counted from any moment."""
-        kinds = self.calendars
-        built = {kind: Opening(start, MINUTES[str(self.shop.unit)], *kind) for kind in set(kinds)}
+        assert self.shop.calendar is not None
+        kinds, minutes, zone = self.calendars, MINUTES[str(self.shop.unit)], self.shop.calendar.zone
+        built = {kind: Opening(start, minutes, *kind, zone) for kind in set(kinds)}
         return tuple(built[kind] for kind in kinds)
 
     @cached_property
@@ -287,9 +279,9 @@ class Plant:
         times: Floats | None = getattr(shop, field)
         if times is None or shop.calendar is None or not (shop.hours or shop.closed):
             return times
-        start, unit = shop.calendar.start, timedelta(minutes=MINUTES[str(shop.unit)])
+        until, unit = shop.calendar.minutes_until, MINUTES[str(shop.unit)]
         pairs = zip(shop.dates(field), times, strict=True)
-        times = np.array([(date - start) / unit if date else time for date, time in pairs])
+        times = np.array([until(date) / unit if date else time for date, time in pairs])
         return times if field == "due" else times.clip(min=0)
 
     @cached_property
@@ -337,7 +329,7 @@ class Plant:
         return f"<Plant {self.summary()}>"
 
     def _repr_html_(self) -> str:
-        hours = [self.hours_of(machine) or _ALWAYS[0] for machine in range(len(self.machines))]
+        hours = [self.hours_of(machine) or ALWAYS[0] for machine in range(len(self.machines))]
         stages = [self.stages[stage] for stage in self.stage_of]
         table = pd.DataFrame({"stage": stages, "machine": self.machines, "hours": hours})
         return captioned(self.summary(), table, index=False)

@@ -13,9 +13,14 @@ from lefs.model.laws.position_laws import PositionLaw, Power, Table
 from lefs.plant.floor import Floor
 
 
+def takes_law(shop: Instance) -> bool:
+    """Whether a plant can follow the shop's law."""
+    return family_of(shop.law) in (PositionLaw, Pieces)
+
+
 def check_law(shop: Instance) -> None:
     """Refuse a law that a plant cannot follow."""
-    if family_of(shop.law) not in (PositionLaw, Pieces):
+    if not takes_law(shop):
         raise InputError(
             f"a plant cannot follow the law {shop.law!r}: it learns by position or by pieces. "
             "A line takes any law"

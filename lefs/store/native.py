@@ -10,6 +10,7 @@ from lefs import learning
 from lefs.model import Floats, InputError, Instance, Ints, Law, check_choice
 from lefs.model.arrays import as_number
 from lefs.model.dates.calendar import Dated, as_moment, as_start
+from lefs.model.dates.working_hours import day_by_day, readings_of
 from lefs.model.instance import CLOCK, FIELDS
 from lefs.model.timetable import Timer
 
@@ -63,6 +64,8 @@ def from_json(record: dict[str, Any]) -> Instance:
             raise InputError(f'"{labels}" must be a list of labels')
     optional = (*FIELDS, *CLOCK, "details") if record["format_version"] > 1 else FIELDS
     fields = {key: record[key] for key in optional if record.get(key) is not None}
+    if "hours" in fields:
+        fields["hours"] = hours_as_stored(fields["hours"], record)
     for key, blank in (("due", math.inf), ("release", 0.0)):
         if record["format_version"] > 2 and isinstance(fields.get(key), list):
             fields[key] = [_moment_from_json(each, blank) for each in fields[key]]
@@ -75,6 +78,13 @@ def from_json(record: dict[str, Any]) -> Instance:
         **fields,
     )
     return _with_side_dates(shop, record) if record["format_version"] in (3, 4) else shop
+
+
+def hours_as_stored(hours: str, record: dict[str, Any]) -> str:
+    """Until version 4, hours that can be read two ways were taken to the letter."""
+    if record["format_version"] > 4 or hours == "always" or not readings_of(str(hours)):
+        return hours
+    return day_by_day(hours)
 
 
 def _moment_from_json(value: Any, blank: float) -> Any:

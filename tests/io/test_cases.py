@@ -38,7 +38,7 @@ def is_right(shop, case):
     return all(
         np.shape(getattr(shop, field)) == np.shape(case[field])
         and np.allclose(getattr(shop, field), case[field], atol=1e-3)
-        for field in case.keys() & {"times", "due", "weights"}
+        for field in case.keys() & {"times", "due", "weights", "release"}
     )
 
 

@@ -94,10 +94,11 @@ def test_a_field_never_vanishes(record, message, tmp_path):
         [{"job": job, "M1": a, "M2": b, "due": "Friday"} for job, (a, b) in enumerate(TIMES, 1)],
     ],
 )
-def test_due_dates_that_cannot_be_used_are_left_out_aloud(record, tmp_path):
+def test_due_dates_that_cannot_be_used_stop_the_reading(record, tmp_path):
     (tmp_path / "shop").write_text(json.dumps(record))
-    with pytest.warns(lefs.io.ReadWarning, match="Left out.*due"):
-        assert lefs.read(tmp_path / "shop") == lefs.Instance(TIMES)
+    with pytest.raises(ValueError, match='--ignore "due"'):
+        lefs.read(tmp_path / "shop")
+    assert lefs.intake(tmp_path / "shop", ignore="due")[0] == lefs.Instance(TIMES)
 
 
 def test_the_command_minimises_the_objective_and_says_who_is_late(tmp_path, monkeypatch, capsys):

@@ -30,14 +30,14 @@ def test_each_front_end_spells_a_switch_its_own_way(switch, flag, parameter):
 
 
 def test_a_note_knows_its_kind_its_cells_and_its_switch(load):
-    (note,) = load("Job,Saw,Drill,Release\nA,1,2,0\nB,3,4,5\n").notes
+    (note,) = load("Job,Saw,Drill,Due (days)\nA,1,2,0\nB,3,4,5\n").notes
     for each in (note, pickle.loads(pickle.dumps(note))):
-        assert (each.kind, each.about, each.columns) == (Kind.LEFT_OUT, "release", {4})
-        assert each.switches == [column_switch("release", "Release")]
+        assert (each.kind, each.about, each.columns) == (Kind.LEFT_OUT, "due", {4})
+        assert each.switches == [Switch("unit", "min")]
 
 
 def test_an_error_keeps_its_switch_on_the_way_out(load):
-    with pytest.raises(ValueError, match=r"row 3.*give `skip_blanks = True`"), plain_errors():
+    with pytest.raises(ValueError, match=r"(?s)row 3.*with:\nskip_blanks = True$"), plain_errors():
         load("Job,Saw,Drill\nA,1,2\nB,3,\nC,5,6\n")
 
 

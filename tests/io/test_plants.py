@@ -167,13 +167,11 @@ def test_a_hybrid_file_that_lacks_a_row_is_a_doubt(load):
     assert "lacks a row" in " ".join(doubts(load(cut).notes))
 
 
-def test_a_row_of_counts_is_told_its_flags(load):
+def test_a_row_of_counts_holds_unless_it_is_overridden_or_ignored(load):
     table = "Job,Saw,Paint booth,Pack\nA,5,8,2\nB,7,2,3\nMachines,2,3,1\n"
-    with pytest.raises(ReadError, match='--count Saw=2 --count "Paint booth=3" plans'):
-        load(table)
-    found = load(table, counts={"Saw": 2}, strict=True)
-    assert found.shop.jobs == ("A", "B")
-    assert "gives Paint booth 3 machines, and the plan has 1" in " ".join(found.notes)
+    assert list(load(table, strict=True).plant.counts.values()) == [2, 3, 1]
+    assert list(load(table, counts={"Saw": 1}).plant.counts.values()) == [1, 3, 1]
+    assert load(table, ignore="Machines").plant is None
 
 
 @pytest.mark.parametrize(
@@ -184,9 +182,9 @@ def test_a_row_of_counts_is_told_its_flags(load):
         ('{"machines_per_stage": [2, 1, 1], "times": [[1, 2, 3], [3, 4, 5]]}', "M1"),
     ],
 )
-def test_counts_that_are_left_out_are_a_doubt_until_given(load, content, stage):
-    assert f"; --count {stage}=2 gives" in " ".join(doubts(load(content).notes))
-    assert "parallel" not in " ".join(load(content, counts={stage: 2}).notes)
+def test_counts_beside_the_times_hold(load, content, stage):
+    counts = load(content, strict=True).plant.counts
+    assert {name: count for name, count in counts.items() if count > 1} == {stage: 2}
 
 
 @pytest.mark.parametrize(

@@ -37,11 +37,11 @@ def test_other_peoples_json_gives_the_rules(record, shop, tmp_path):
 
 
 @pytest.mark.parametrize("extra", [{"setups": [1, 2]}, {"setup": 5}, {"groups": [[0], [1, 2]]}])
-def test_a_rule_in_another_form_is_left_out_aloud(extra, tmp_path):
+def test_a_rule_in_another_form_stops_the_reading(extra, tmp_path):
     (tmp_path / "shop").write_text(json.dumps({"times": TIMES, **extra}))
-    shop, lines = lefs.intake(tmp_path / "shop")
-    assert shop == lefs.Instance(TIMES)
-    assert f"Left out, as not in a form that lefs reads: {next(iter(extra))}." in lines
+    with pytest.raises(ValueError, match="not in a form that lefs reads"):
+        lefs.intake(tmp_path / "shop")
+    assert lefs.intake(tmp_path / "shop", ignore=list(extra))[0] == lefs.Instance(TIMES)
 
 
 @pytest.mark.parametrize(

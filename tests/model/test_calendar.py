@@ -1,12 +1,16 @@
 """The map between working time and dates."""
 
 import datetime as dt
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
 
 import lefs
+from lefs.io.plans.dates import dated_jobs
 from lefs.model.dates.calendar import Calendar
+from lefs.model.dates.working_hours import week_of
 
 SHIFTS = {
     None: lambda day, minute: True,
@@ -125,7 +129,46 @@ def test_a_bad_closure_is_named(clock, message):
         lefs.Instance([[1]], **{"unit": "min", "start": "2027-03-22"} | clock)
 
 
-def test_hours_that_overlap_say_what_was_taken_and_how_to_write_the_other_meaning():
-    said = 'Fri 08:00-17:30.*"Mon-Thu 08:00-17:30; Fri 08:00-12:00"'
-    with pytest.warns(UserWarning, match=said):
-        lefs.Instance([[1]], hours="Mon-Fri 08:00-17:30; Fri 08:00-12:00")
+@pytest.mark.parametrize(
+    ("hours", "likely"),
+    [
+        ("Mon-Fri 08:00-17:30; Fri 08:00-12:00", "Mon-Thu 08:00-17:30; Fri 08:00-12:00"),
+        ("Mon-Fri 9:00-5:00", "Mon-Fri 09:00-17:00"),
+        ("Mon-Fri 09:00-05:00", "Mon-Fri 09:00-17:00"),
+        ("Mon-Fri 8-12, 1-4:30", "Mon-Fri 08:00-12:00, 13:00-16:30"),
+        ("Mon-Sat 6-2, 2-10", "Mon-Sat 06:00-14:00, 14:00-22:00"),
+    ],
+)
+def test_hours_that_could_mean_two_things_are_refused_with_both(hours, likely):
+    with pytest.raises(ValueError, match=f'write "{likely}" or') as caught:
+        lefs.Instance([[1]], hours=hours)
+    literal = lefs.Instance([[1]], hours=str(caught.value).split('"')[-2]).hours
+    assert (week_of(literal).worked == week_of(hours).worked).all()
+
+
+@pytest.mark.parametrize(
+    ("hours", "a_week"),
+    [
+        ("Mon-Fri 9am-5pm", 40),
+        ("Mon-Fri 9:00 a.m. to 12 pm, 1-5 PM", 35),
+        ("Mon-Fri 06:00-02:00", 100),
+        ("Mon-Fri 22:00-2:00, 2:30-6:00", 37.5),
+        ("06:00-06:00", 168),
+    ],
+)
+def test_hours_that_are_clear(hours, a_week):
+    assert week_of(lefs.Instance([[1]], hours=hours).hours).worked.sum() == 60 * a_week
+
+
+@pytest.mark.parametrize("hours", [None, "Mon-Sun 22:00-06:00", "Mon-Fri 08:00-16:00"])
+@pytest.mark.parametrize("start", ["2027-03-26 09:00", "2027-10-29 09:00"])
+def test_the_night_when_the_clocks_change_agrees_with_a_walk_in_utc(start, hours):
+    zone, worked = ZoneInfo("Europe/Berlin"), week_of(hours).worked
+    now, ends = datetime.fromisoformat(start).replace(tzinfo=zone).astimezone(UTC), []
+    while len(ends) < 60:
+        local, now = now.astimezone(zone), now + timedelta(hours=1)
+        if worked[1440 * local.weekday() + 60 * local.hour]:
+            ends.append(now.astimezone(zone).replace(tzinfo=None))
+    shop = lefs.Instance([[1]] * 60, unit="h", start=f"{start} Europe/Berlin", hours=hours)
+    for each in (shop, lefs.Plant(shop)):
+        assert dated_jobs(lefs.solve(each, "spt"))["finish_date"].tolist() == ends

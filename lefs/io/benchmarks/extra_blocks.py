@@ -13,7 +13,7 @@ from lefs.io.benchmarks.numeric_lines import Line, lines_taken, values_of
 from lefs.io.cells.values import counts_up
 from lefs.io.choices import Choices
 from lefs.io.found import Reading
-from lefs.io.notes import Note, ReadError, Switch, count_switch, guessed, left_out
+from lefs.io.notes import Note, Question, ReadError, Switch, count_switch, guessed, left_out
 from lefs.model import Floats, Instance
 from lefs.model.instance import JOB_FIELDS
 from lefs.model.limits import check_size
@@ -57,13 +57,12 @@ def line_before(
         return None
     if len(values) == machines and 1 <= values.min() <= values.max() <= MOST_PARALLEL:
         if values.max() > 1 and not (choices.counts is not None or "counts" in choices.ignore):
-            raise ReadError(
-                f"row {line.number} seems to count the parallel machines of each stage; ",
-                count_switch(dict(zip(shop.machines, map(int, values), strict=True))),
-                " plans with them, and ",
-                Switch("ignore", "counts"),
-                " as if each stage had one",
-            )
+            answers = {
+                "It does": count_switch(dict(zip(shop.machines, map(int, values), strict=True))),
+                "Each stage has one": Switch("ignore", "counts"),
+            }
+            what = f"row {line.number} seems to count the parallel machines of each stage."
+            raise Question(what, answers=answers)
         what = "gives each stage one machine" if values.max() == 1 else "seems to count machines"
         notes.append(left_out(f"Left out: row {line.number}, which {what}."))
         return []

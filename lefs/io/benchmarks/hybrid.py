@@ -48,6 +48,7 @@ def read_hybrid(sizes: tuple[int, int], body: list[Line], choices: Choices) -> R
         Switch("counts"),
         " confirms or changes a count.",
         doubt=is_unsure and choices.counts is None,
+        about="plant",
     )
     shop = Instance(times)
     capacity = Capacity(dict(zip(shop.machines, counts, strict=True)))

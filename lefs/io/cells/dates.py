@@ -1,13 +1,14 @@
 """Dates as people write them. A column's other cells settle whether 03/04 is in March or April."""
 
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from datetime import datetime, timedelta
 
 import pandas as pd
 
 from lefs.io.cells.values import Cell, Numbers, whole
-from lefs.io.notes import Note, ReadError, Switch, guessed
+from lefs.io.notes import Note, Question, Switch, guessed
 
 _CLOCK = r"\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[AaPp][Mm])?"
 _TIME = rf"(?:[T ,]+(?P<time>{_CLOCK})(?P<zone>Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?)?"
@@ -23,6 +24,21 @@ EPOCH_1900, EPOCH_1904 = datetime(1899, 12, 30), datetime(1904, 1, 1)
 def is_date(cell: Cell) -> bool:
     forms = (_YEAR_FIRST, _YEAR_LAST, _IN_WORDS)
     return isinstance(cell, str) and len(cell) < 60 and any(f.fullmatch(cell) for f in forms)
+
+
+def with_year(cell: Cell, near: datetime) -> Cell:
+    """Give a date such as "1 Mar" the year that brings it nearest to a moment."""
+    if not re.fullmatch(f"{_WEEKDAY}(?:{_DAY_AND_MONTH})", str(cell)[:60]):
+        return cell
+    texts = (f"{cell} {year}" for year in range(near.year - 1, near.year + 2))
+    dates = {text: date for text in texts if (date := date_in(text, day_first=True))}
+    return min(dates, key=lambda text: abs(dates[text].date() - near.date()), default=cell)
+
+
+def holds_dates(cells: list[Cell]) -> bool:
+    """Whether most of the cells that are not empty are dates."""
+    sample = [cell for cell in cells if cell != ""][:50]
+    return 2 * sum(is_date(with_year(cell, EPOCH_1904)) for cell in sample) > len(sample)
 
 
 def counted_date(value: float, epoch: datetime = EPOCH_1900) -> datetime | None:
@@ -43,12 +59,11 @@ def is_day_first(cells: list[Cell], chosen: str | None, notes: list[Note]) -> bo
     if any(int(part[1]) > 12 or int(part[2]) > 12 for part in found):
         return any(int(part[1]) > 12 for part in found)
     if "." not in unsure[0][0][: unsure[0].start(3)]:
-        raise ReadError(
-            f"{unsure[0][0]} reads as day-first or as month-first; give ",
-            Switch("dates", "day-first"),
-            " or ",
-            Switch("dates", "month-first"),
-        )
+        answers = {
+            "The day first": Switch("dates", "day-first"),
+            "The month first": Switch("dates", "month-first"),
+        }
+        raise Question(f"the date {unsure[0][0]} can be read two ways.", answers=answers)
     notes.append(
         guessed(
             f"{unsure[0][0]} was read as day-first; ",
@@ -74,9 +89,21 @@ def date_in(cell: Cell, day_first: bool) -> datetime | None:
             day = pd.Timestamp(f"{part[1]} {'20' * (len(part[2]) == 2)}{part[2]}").to_pydatetime()
         else:
             return None
+        if part["time"] in ("24:00", "24:00:00"):
+            return day + timedelta(days=1)
         written = f"{day.date()} {part['time'] or ''} {part['zone'] or ''}"
         return pd.Timestamp(written).floor("us").to_pydatetime()
     return None
+
+
+def have_passed(cells: Iterable[Cell], now: datetime, chosen: str | None) -> bool:
+    """Whether all these cells are dates up to now, whichever way round they are read."""
+    orders = [chosen == "day-first"] if chosen else [True, False]
+    for cell in set(cells):
+        dates = [date for first in orders if (date := date_in(with_year(cell, now), first))]
+        if not dates or max(dates).replace(tzinfo=None) > now.replace(tzinfo=None):
+            return False
+    return True
 
 
 def date_or_day_number(

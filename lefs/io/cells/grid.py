@@ -1,7 +1,7 @@
 """A rectangle of cells under one row of headings, in which each cell remembers its place."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
@@ -17,7 +17,7 @@ from lefs.io.cells.values import (
     label,
     rate_as_share,
 )
-from lefs.io.notes import Message, ReadError, Switch, listed
+from lefs.io.notes import ReadError, Switch, listed, names_switch
 
 
 @dataclass(frozen=True)
@@ -69,18 +69,16 @@ class Grid:
             or [c for c in columns if str(self.column_numbers[c]) == wanted]
         )
 
-    def texts(self) -> Iterator[str]:
-        """Yield each row's label, and every other cell that holds text."""
-        for first, *others in self.cells:
-            yield label(first)
-            yield from (cell for cell in others if isinstance(cell, str))
+    def switch(self, name: str, *columns: int) -> Switch:
+        """Return the switch `ignore`, `keep` or `machines` for some columns."""
+        names = (
+            self.name(c) if "," not in self.name(c) else self.column_numbers[c] for c in columns
+        )
+        return names_switch(name, *map(str, names))
 
-    def check_known(self, switch: Switch, names: Sequence[str], labels: Iterable[str]) -> None:
-        """Refuse a name that is neither a column's nor among the rows' labels."""
-        known = {each.casefold() for each in labels} if names else set()
-        for name in names:
-            if name.casefold() not in known and not self.find(name):
-                raise ReadError(switch, f" names {name!r}, which is no heading and no row's label")
+    def named(self, names: Iterable[str]) -> set[int]:
+        """Return the columns that any of some names mean."""
+        return {column for name in names for column in self.find(name)}
 
     def must_find(self, name: str, switch: Switch) -> int:
         if found := self.find(name):
@@ -132,9 +130,6 @@ class Grid:
             )
         elif cell == "":
             why = f"the {what} is missing (an empty cell, or a cut-off row)"
-            if what == "time":
-                advice = ". Where a job skips a machine, write 0 or give "
-                why = Message(why, advice, Switch("skip_blanks"))
         else:
             why = f"{label(cell)[:40]!r} is not a {what}"
         return self.fault(row, column, why)

@@ -9,7 +9,7 @@ from functools import lru_cache
 
 from lefs import headings
 from lefs.io.choices import Choices
-from lefs.io.notes import Note, Switch, decided, guessed
+from lefs.io.notes import Note, Question, Switch, guessed
 
 # A workbook's cell becomes the text that it shows, if that says more than its number: 90%, 5 min.
 Cell = str | float
@@ -192,23 +192,16 @@ class Numbers:
         open_forms = [text for text in texts if len(set(_values(text).values())) > 1]
         doubtful = [text for text in open_forms if "," in text or self.mark == ","]
         if doubtful and not choices.decimal:
-            notes.append(
-                guessed(
-                    f"{doubtful[0]} was read as {self(doubtful[0]):.10g}, with the decimal mark "
-                    f"'{self.mark}'; ",
-                    Switch("decimal"),
-                    " changes it.",
-                )
-            )
-        clocks = sorted((text for text in filter(is_clock, texts) if text.count(":") == 1), key=len)
-        if clocks and not choices.durations:
-            notes.append(
-                decided(
-                    f"{clocks[0]} was read as {self(clocks[0]):g} minutes; ",
-                    Switch("durations", "m:ss"),
-                    " changes it.",
-                )
-            )
+            self._doubt_mark(doubtful[0], bool(votes), delimiter, notes)
+
+    def _doubt_mark(self, text: str, has_votes: bool, delimiter: str, notes: list[Note]) -> None:
+        """Between commas or semicolons, 1,234 nearly always means one thing."""
+        if not has_votes and ("," not in text or delimiter not in (",", ";")):
+            values = sorted(_values(text).items(), key=lambda pair: pair[0] != self.mark)
+            answers = {f"As {value:.10g}": Switch("decimal", mark) for mark, value in values}
+            raise Question(f"{text} can be read two ways.", answers=answers)
+        read = f"{text} was read as {self(text):.10g}, with the decimal mark '{self.mark}'; "
+        notes.append(guessed(read, Switch("decimal"), " changes it."))
 
     def __call__(self, cell: Cell) -> float:
         """Return a cell's value, or NaN. A percentage gives the number before its sign."""

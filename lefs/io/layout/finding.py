@@ -11,7 +11,7 @@ from lefs.io.cells.values import (
 from lefs.io.choices import Choices
 from lefs.io.layout.header import first_data, header_rows, headings_of
 from lefs.io.layout.lines import Line, lines_of
-from lefs.io.layout.surroundings import main_section, side_columns
+from lefs.io.layout.surroundings import confirm_rows, main_section, side_columns
 from lefs.io.notes import Note, ReadError, left_out, listed, plural, unknown_layout
 
 
@@ -40,7 +40,7 @@ def find_table(rows: Rows, choices: Choices, notes: list[Note], delimiter: str =
         lines = lines_of([["" if c in side else cell for c, cell in enumerate(r)] for r in rows])
     if not any(line.values for line in lines):
         raise _refuse_without_numbers(lines)
-    lines = main_section(lines, notes)
+    lines = main_section(lines, choices, notes)
     counts = Counter(len(line.filled) for line in lines if line.values)
     usual = max(counts, key=lambda count: (counts[count], count))
     first = first_data(lines, usual)
@@ -69,9 +69,12 @@ def find_table(rows: Rows, choices: Choices, notes: list[Note], delimiter: str =
     if left:
         where = [f"{line.number} ({line.text[:24].strip()})" for line in left]
         what = f"Left out as titles or remarks: {plural('row', len(left))} {listed(where)}."
-        # Several numbers may be a job that stands above the header.
-        numeric = any(len(line.values) >= max(usual - 1, 2) for line in left if line.number < top)
-        notes.append(left_out(what, rows=[line.number for line in left], doubt=numeric))
+        notes.append(left_out(what, rows=[line.number for line in left]))
+    for line in left:
+        if line.number < top and len(line.values) >= max(usual - 1, 2):
+            confirm_rows(
+                [line], "stands above the header, but has as many numbers as a job", choices
+            )
     body += learning
     columns = sorted({column for line in stack + body for column in line.filled})
     if len(columns) * len(body) > MAX_CELLS:

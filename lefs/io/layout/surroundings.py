@@ -1,15 +1,17 @@
 """What stands beside, above or below a table: notes, and other tables."""
 
 import itertools
+from collections.abc import Iterable
 
 from lefs import headings
+from lefs.io.cells.dates import is_date
 from lefs.io.cells.values import (
     Cell,
     label,
 )
 from lefs.io.choices import Choices
 from lefs.io.layout.lines import Line, headed_values
-from lefs.io.notes import Message, Note, Switch, left_out, listed, plural
+from lefs.io.notes import Note, Question, left_out, listed, names_switch, plural
 
 _MOST_NAMED = 8  # other tables
 _OTHER_TABLES = "setup due release weight never"  # what a caption says of a table of no times
@@ -22,7 +24,14 @@ def _keys(line: Line, columns: set[int]) -> list[Cell]:
 def _belongs(heading: str, beside: set[str]) -> bool:
     """Whether a heading beyond an empty column says that it is part of the table before it."""
     in_series = headings.is_a_machine(heading) and any(map(headings.is_a_machine, beside))
-    return in_series or headings.role(heading) not in (None, "label", "machine", "time", "step")
+    is_timed = headings.marks(heading).unit and any(headings.marks(each).unit for each in beside)
+    return bool(in_series or is_timed) or headings.role(heading) not in (
+        None,
+        "label",
+        "machine",
+        "time",
+        "step",
+    )
 
 
 def side_columns(lines: list[Line], choices: Choices, notes: list[Note]) -> set[int]:
@@ -39,7 +48,6 @@ def side_columns(lines: list[Line], choices: Choices, notes: list[Note]) -> set[
     above = [line for line in wide if body and line.number < body[0].number][-1:]
     theirs = {str(key) for line in above for key in _keys(line, main)}
     side, named = set[int](), {name.casefold() for name in choices.named}
-    could_be_times = can_be_named = False
     for block, count in zip(blocks, counts, strict=True):
         own = {str(key) for line in above for key in _keys(line, block)}
         if block is main or named & {name.casefold() for name in own - theirs}:
@@ -52,19 +60,44 @@ def side_columns(lines: list[Line], choices: Choices, notes: list[Note]) -> set[
         foreign = follows and not (own and all(_belongs(name, theirs) for name in own))
         if again or longer or not full or foreign:
             side |= block
-            only_numbers = all(any(c in line.values for line in body) for c in block)
-            can_be_named |= only_numbers and bool(own - theirs) and not again
-            could_be_times |= count > 0 and full and not choices.machines
+            if count > 0 and full and not choices.machines:
+                _confirm_columns(block, body, main, own - theirs, choices, again=again)
     if side:
         tops = {c: label(line.at(c)) for line in above for c in side}
         names = [f"{c + 1} ({tops[c]})" if tops.get(c) else str(c + 1) for c in sorted(side)]
         what = f"Left out, as beside the table: {plural('column', len(side))} {listed(names)}."
-        advice = Message(" ", Switch("machines"), " can name their headings.")
-        columns = [column + 1 for column in side]
-        notes.append(
-            left_out(what, advice if can_be_named else "", columns=columns, doubt=could_be_times)
-        )
+        notes.append(left_out(what, columns=[column + 1 for column in side]))
     return side
+
+
+def _confirm_columns(
+    block: set[int], body: list[Line], main: set[int], own: set[str], choices: Choices, again: bool
+) -> None:
+    """Ask about numbers beyond an empty column, if they may be further machines or further jobs."""
+    first = f"column {min(block) + 1}"
+    if own and not again and all(any(c in line.values for line in body) for c in block):
+        answers = {
+            "They are part of the table": names_switch("keep", *sorted(own)),
+            "They play no part": names_switch("ignore", *sorted(own)),
+        }
+        raise Question(f"an empty column stands before {listed(sorted(own))}.", answers=answers)
+    has_other_jobs = any(line.at(min(block)) != line.at(min(main)) for line in body)
+    if again and has_other_jobs and not choices.ignores(first):
+        answers = {"It plays no part": names_switch("ignore", first)}
+        what = f"from {first} on, there is a second table with the same headings."
+        raise Question(what, answers={"If it has further jobs, move them below": [], **answers})
+
+
+def confirm_rows(lines: list[Line], what: str, choices: Choices) -> None:
+    """Ask about rows that are outside the table, and that could change the plan."""
+    if not choices.ignores(first := f"row {lines[0].number}"):
+        raise Question(
+            f"{first} ({lines[0].text[:40]}) {what}.",
+            answers={
+                "Move it into the table, or to a sheet of its own": [],
+                "It plays no part": names_switch("ignore", first),
+            },
+        )
 
 
 def _sections(lines: list[Line]) -> list[list[Line]]:
@@ -100,7 +133,25 @@ def _size(section: list[Line]) -> float:
     return 1e-9 * count if holds_no_times else count
 
 
-def main_section(lines: list[Line], notes: list[Note]) -> list[Line]:
+def bears_on_plan(cells: Iterable[Cell], names: Iterable[str]) -> bool:
+    """Whether the cells of another table speak of dates, of hours, or of the shop's own `names`."""
+    texts = {cell for cell in cells if isinstance(cell, str) and cell != ""}
+    ours = {headings.own_name(name).casefold() for name in names} - {""}
+    return any(
+        is_date(text)
+        or headings.has(text, "calendar setup due release")
+        or headings.own_name(text).casefold() in ours
+        for text in texts
+    )
+
+
+def _bears_on(section: list[Line], main: list[Line]) -> bool:
+    header = next((line for line in main if len(line.filled) > 1), main[0])
+    cells = (cell for line in section[:200] for cell in line.cells)
+    return bool(header.values) or bears_on_plan(cells, map(label, header.cells[1:]))
+
+
+def main_section(lines: list[Line], choices: Choices, notes: list[Note]) -> list[Line]:
     """Return the first table of some size, unless its caption says that it holds no times."""
     sections = _sections(lines)
     sizes = list(map(_size, sections))
@@ -109,9 +160,9 @@ def main_section(lines: list[Line], notes: list[Note]) -> list[Line]:
     if len(others) > _MOST_NAMED:  # the last note stands for all the rest
         others[_MOST_NAMED - 1 :] = [list(itertools.chain(*others[_MOST_NAMED - 1 :]))]
     for each in others:
-        what = (
-            f"Left out, as another table: rows {each[0].number} to {each[-1].number} "
-            f"({each[0].text[:40]}). This layout is read one table to a file or sheet."
-        )
-        notes.append(left_out(what, rows=[line.number for line in each], doubt=True))
+        if _bears_on(each, main):
+            confirm_rows(each, "begins another table, and this layout has one to a sheet", choices)
+        rows = f"rows {each[0].number} to {each[-1].number} ({each[0].text[:40]})"
+        numbers = [line.number for line in each]
+        notes.append(left_out(f"Left out, as another table: {rows}.", rows=numbers))
     return main + [line for each in others for line in each if line.gives_learning and line.values]

@@ -7,7 +7,8 @@ from typing import Any
 import pandas as pd
 
 from lefs.model import Instance
-from lefs.model.dates.calendar import Calendar
+from lefs.model.dates.calendar import MINUTES, Calendar
+from lefs.model.dates.opening import elapsed
 from lefs.plots.steps import steps_of
 from lefs.search import Result
 
@@ -62,8 +63,24 @@ def dated_steps(result: Result) -> pd.DataFrame:
     return _with_dates(steps_of(result), _work_dates(result) if result.planned.calendar else {})
 
 
+def _lateness_on_clock(
+    shop: Instance, worked: float, finish: datetime, due: datetime | None
+) -> float:
+    """Turn a line's lateness from working time into time on the clock. Dates are rounded."""
+    assert shop.calendar is not None
+    if due is None:
+        return worked
+    late = elapsed(due, finish, shop.calendar.zone) / MINUTES[str(shop.unit)]
+    if worked <= 0:
+        return min(late, 0.0)
+    return late if late > 0 else worked
+
+
 def dated_jobs(result: Result) -> pd.DataFrame:
-    """Return the jobs in the same way. A job starts and finishes as its operations do."""
+    """Return the jobs in the same way. A job starts and finishes as its operations do.
+
+    With a calendar, its lateness is on the clock.
+    """
     shop, table = result.planned, result.jobs
     if shop.calendar is None:
         return table
@@ -81,4 +98,7 @@ def dated_jobs(result: Result) -> pd.DataFrame:
     dates["finish"] = [finish for _, finish in _spans(shop, last)]
     if "due" in table:
         dates["due"] = due_dates(shop, table["job"])
+    if "due" in table and not result.is_on_clock:
+        rows = zip(table["lateness"], dates["finish"], dates["due"], strict=True)
+        table["lateness"] = [_lateness_on_clock(shop, *row) for row in rows]
     return _with_dates(table, dates)

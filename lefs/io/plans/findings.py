@@ -79,8 +79,6 @@ def late_remarks(result: Result) -> list[str]:
     lines: list[str] = []
     if not counts_due_dates(result):
         return lines
-    if result.hides_pauses and (result.jobs["lateness"] > 0).any():
-        lines.append("Lateness counts working time only.")
     if result.criterion == MAKESPAN:
         switch = Switch("objective", "total-tardiness")
         lines.append(Message("This order ignores the due dates; ", switch, " plans for them."))
@@ -90,8 +88,10 @@ def late_remarks(result: Result) -> list[str]:
 def assessment(result: Result) -> list[str]:
     """Say how good the schedule is, and what it saves against the shop's own order."""
     shop = result.planned
+    counts_time = result.objective != "tardy-jobs"
+    heading = result.heading + (" in working time" if result.hides_pauses and counts_time else "")
     lines = [
-        f"{result.heading}: {value_words(result, result.value)}, {_quality(result)}.",
+        f"{heading}: {value_words(result, result.value)}, {_quality(result)}.",
         *_one_order(result),
         *([] if result.follows_a_plan else [_saving(result)]),
     ]

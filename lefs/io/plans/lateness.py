@@ -4,7 +4,6 @@ from datetime import date, datetime, timedelta
 from typing import Any
 
 from lefs.io.plans.dates import dated_jobs
-from lefs.model.dates.calendar import day_words
 from lefs.plots.amounts import clock_duration, duration
 from lefs.search import Result
 
@@ -22,15 +21,9 @@ def day_ended(moment: datetime) -> date:
 
 
 def lateness_in(result: Result, job: dict[Any, Any]) -> str:
-    """Word the lateness in a row of `dated_jobs`, or return "" if there is none.
-
-    Ten minutes of working time may be a whole weekend, so a later day is named.
-    """
+    """Word the lateness in a row of `dated_jobs`, or return "" if there is none."""
     if job["lateness"] <= 0:
         return ""
-    if result.is_on_clock:
+    if result.planned.calendar:
         return clock_duration(job["lateness"], str(result.planned.unit))
-    words = duration(job["lateness"], result.planned.unit)
-    if result.hides_pauses and day_ended(job["finish_date"]) > day_ended(job["due_date"]):
-        return f"{words} (done {day_words(day_ended(job['finish_date']))})"
-    return words
+    return duration(job["lateness"], result.planned.unit)

@@ -1,54 +1,68 @@
-"""Make a plant of a shop that was read, and put it where it stands now."""
+"""Make a plant of a shop that was read, if it is one, and put it where it stands now."""
 
 from dataclasses import replace
 
+from lefs.io.capacity import without_effect
 from lefs.io.choices import Capacity, Choices
-from lefs.io.found import Reading
-from lefs.io.notes import Note, errors_of, warning
-from lefs.io.plants.progress import progress_in_orders
+from lefs.io.found import OWN_JSON, Reading
+from lefs.io.notes import Message, Question, Switch, decided, errors_of
 from lefs.io.plants.resuming import where_it_stands
+from lefs.io.progress.in_orders import shows_work
+from lefs.model.dates.periods import changes_of
 from lefs.plant import Plant
-from lefs.plant.names import stage_named
+from lefs.plant.times import takes_law
 
 
-def _counts_settled(notes: list[Note], plant: Plant) -> list[Note]:
-    """Drop the doubts about counts of machines. Say where the file's differ from the user's."""
-    kept, planned = [], list(plant.counts.values())
-    for note in notes:
-        if not (isinstance(note, Note) and note.about == "counts"):
-            kept.append(note)
-            continue
-        for name, count in (pair for switch in note.switches for pair in switch.counts):
-            stage = stage_named(name, plant.stages)
-            if stage is not None and planned[stage] != count:
-                differs = (
-                    f"the file gives {name} {count} machines, and the plan has {planned[stage]}."
-                )
-                kept.append(warning(differs, doubt=False))
-    return kept
+def _needs_a_line(found: Reading, choices: Choices) -> str | None:
+    """Return what keeps the shop a line, whatever its file says."""
+    if choices.asks_for_plant or found.layout == OWN_JSON:
+        return None
+    if found.shop.between != "free":
+        return found.shop.between
+    if not takes_law(found.shop):
+        return "its law of learning"
+    if choices.overtake is False:
+        return Message("the method exact or ", Switch("overtake", False))
+    return None
 
 
-def with_plant(found: Reading, capacity: Capacity, choices: Choices) -> Reading:
-    """Return the reading with its plant."""
-    plant = Plant(found.shop, capacity.counts, capacity.hours, capacity.closed, capacity.overtime)
-    notes = found.notes if choices.counts is None else _counts_settled(found.notes, plant)
-    return replace(found, plant=plant, notes=notes)
-
-
-def resumed(found: Reading, title: str, choices: Choices) -> Reading:
-    """Return the reading with its plant where it stands now, if anything says where that is."""
-    assert found.plant is not None
-    reports, said = [], list[Note]()
-    if found.table is not None:
-        with errors_of(title):
-            reports = progress_in_orders(found.table, found.roles, title, found.shop, choices, said)
-    if not (reports or choices.plans_again):
+def _with_plant(found: Reading, choices: Choices) -> Reading:
+    """Counts and progress make a plant. So do skips, in a plan with dates."""
+    shop, capacity = found.shop, found.capacity or Capacity()
+    is_plant = found.capacity is not None or any(map(shows_work, found.reports))
+    skips = choices.start is not None and (shop.times == 0).any() and found.layout != OWN_JSON
+    if not (is_plant or (skips and shop.times.any())):
         return found
-    plant, notes = where_it_stands(found.plant, choices, reports)
-    settled = {"progress", "begun"} if reports else set()
-    if choices.previous is not None:  # a closure that is over may still have held that plan up
-        settled |= {"past", "begun"}
-    elif choices.progress is not None:
-        settled |= {"begun"}
+    if (cause := _needs_a_line(found, choices)) is None:
+        plant = Plant(shop, capacity.counts, capacity.hours, capacity.closed, capacity.overtime)
+        return replace(found, plant=plant)
+    if is_plant:
+        undo = [note.switches[0] for note in found.notes if note.about == "plant"]
+        raise Question(
+            "only a plant can hold parallel machines or work that is partly done, but ",
+            cause,
+            " needs a line.",
+            answers={"Do without that": [], "Plan a line, with all its work": undo},
+        )
+    waits = ", so an order waits its turn at a stage that it skips."
+    return found.noting(decided("This is planned as a line, for ", cause, waits))
+
+
+def _resumed(found: Reading, choices: Choices) -> Reading:
+    if found.plant is None or not (choices.plans_again or any(map(shows_work, found.reports))):
+        return found
+    plant, notes = where_it_stands(found.plant, choices, found.reports)
+    settled = {"begun", "past"} if choices.previous is not None else {"begun"}
     earlier = [note for note in found.notes if note.about not in settled]
-    return replace(found, plant=plant, notes=earlier).noting(*said, *notes)
+    return replace(found, plant=plant, notes=earlier).noting(*notes)
+
+
+def completed(title: str, found: Reading, choices: Choices) -> Reading:
+    """Return a reading with its plant, if it has one, as that stands now."""
+    with errors_of(title):
+        found = _with_plant(found, choices)
+    if (calendar := found.shop.calendar) is not None:
+        shop, plant = found.shop, found.plant
+        own = [(shop.hours, changes_of(shop.closed, shop.overtime))]
+        found = found.noting(*without_effect(calendar.start, plant.calendars if plant else own))
+    return _resumed(found, choices)

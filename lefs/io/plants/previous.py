@@ -66,9 +66,6 @@ class _Table:
         return lengths
 
     def _date(self, cell: Cell, day_first: bool) -> datetime | None:
-        if isinstance(cell, str) and cell.endswith(" 24:00"):  # as a workbook shows a day's end
-            day = self._date(cell.removesuffix(" 24:00"), day_first)
-            return day and day + timedelta(days=1)
         date = date_or_day_number(cell, day_first, self._numbers, self.grid.epoch)
         return date and date.replace(tzinfo=None)
 

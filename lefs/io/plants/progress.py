@@ -1,25 +1,21 @@
-"""Read what really happened: from a table of progress, or from the orders' own columns."""
-
-from collections.abc import Iterator
+"""Read a table of what really happened."""
 
 from lefs import headings
 from lefs.io.cells.grid import Grid
-from lefs.io.cells.values import label
 from lefs.io.choices import Choices
 from lefs.io.notes import Note, ReadError, decided, listed, plural
-from lefs.io.plants.progress_rows import (
+from lefs.io.plants.table import table_under
+from lefs.io.progress.rows import (
     PLACES,
     RowReader,
     columns_of,
     role_of,
     says_something,
-    status_in,
 )
-from lefs.io.plants.table import table_under
 from lefs.io.workbooks.values import Sheet
 from lefs.model import Instance
 from lefs.plant.names import stage_named
-from lefs.plant.resuming.records import Report, Status
+from lefs.plant.resuming.records import Report
 
 
 def _is_header(row: list[str]) -> bool:
@@ -63,63 +59,16 @@ def read_progress(
         if not job and says_something(report):
             raise grid.fault(row, columns["order"], "the order is missing")
         if reader.cell(row, "status") != "" and report.status is None:
-            what = "status; write done, running, waiting, not started or cancelled"
+            what = "status; write done, running, waiting, not started, on hold or cancelled"
             raise grid.misfit(row, columns["status"], what)
+        if (report.share_done or 0) > 1:
+            raise ReadError(f"row {grid.row_numbers[row]}: more of {job} is done than was ordered")
         reports += [report] * says_something(report)
     sheet = f", sheet {name}" if len(book) > 1 else ""
+    reader.note_guesses()
     notes += reader.notes
     rows = f"{len(reports)} {plural('row', len(reports))}"
     notes.append(decided(f"Progress: {rows} of {title}{sheet}: {_in_words(grid, columns)}."))
     if unused:
         notes.append(decided(f"Left out of {title}: {listed(unused)}."))
     return reports
-
-
-def progress_in_orders(
-    grid: Grid,
-    roles: dict[str, str],
-    title: str,
-    shop: Instance,
-    choices: Choices,
-    notes: list[Note],
-) -> list[Report]:
-    """Read the orders' own status and quantity done. `roles` has the headings that are in use."""
-    ignored = {column for name in choices.ignore for column in grid.find(name)}
-    used = {column for name in (*roles.values(), *shop.machines) for column in grid.find(name)}
-    columns = {
-        role: column
-        for role, column in columns_of(grid).items()
-        if role in ("status", "done", "pieces done") and column not in ignored | used
-    }
-    for role, own in {"order": "label", "stage": "machine", "status": "status"}.items():
-        if own in roles and (found := grid.find(roles[own])) and found[0] != columns.get("done"):
-            columns[role] = found[0]
-    if "order" not in columns or not columns.keys() & {"status", "done", "pieces done"}:
-        return []
-    if role_of(grid.name(columns.get("status", columns["order"]))) == "done":
-        columns["done"] = columns.pop("status")
-    reader = RowReader(grid, columns, shop, choices)
-    reports = list(filter(says_something, _of_open_orders(reader, title, choices)))
-    if reports:
-        notes += [*reader.notes, decided(f"Progress in the orders: {_in_words(grid, columns)}.")]
-    if "stage" not in columns and any(each.pieces for each in reports):
-        notes.append(decided("An order's pieces done have been through every stage."))
-    return reports
-
-
-def _of_open_orders(reader: RowReader, title: str, choices: Choices) -> Iterator[Report]:
-    """Yield the reports on what the shop holds: the reader of shops has left out the rest."""
-    shop, kept = reader.shop, set(map(str.casefold, choices.keep))
-    rows, known = list(enumerate(reader.jobs()))[1:], set(shop.jobs)
-    statuses = {status_in(reader.cell(row, "status")) or reader.ticked(row) for row, _ in rows}
-    # A list in which everything is still "open" or "not started" says nothing of the shop floor.
-    is_kept_up = bool({Status.DONE, Status.RUNNING} & statuses)
-    for row, job in rows:
-        if job in known and kept.isdisjoint(
-            [job.casefold(), label(reader.cell(row, "status")).casefold()]
-        ):
-            report = reader.report(row, title, job)
-            if report.status in (Status.UNFINISHED, Status.NOT_STARTED) and not is_kept_up:
-                report = report._replace(status=None)
-            if report.stage is None or stage_named(report.stage, shop.machines) is not None:
-                yield report._replace(pieces=report.pieces or None)

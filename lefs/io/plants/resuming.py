@@ -1,7 +1,6 @@
 """Planning again, from the user's files and choices."""
 
 import math
-from dataclasses import replace
 from datetime import timedelta
 from typing import Any
 
@@ -46,8 +45,8 @@ def _old_plan(previous: Any, shop: Instance, choices: Choices, notes: list[Note]
         if isinstance(previous, Result):
             text, delimiter = as_csv(previous).decode("utf-8-sig"), ","
             book = {"": Sheet(split_text(text, delimiter))}
-        else:  # a filter in a spreadsheet hides rows that still belong to the plan
-            book, delimiter = sheets_of(previous, Choices(hidden=True), [])
+        else:
+            book, delimiter = sheets_of(previous, Choices(), [])
         plan = read_plan(book, title, delimiter, shop, choices, notes)
     first = shop.calendar.words(min(row.start for row in plan.rows))
     notes.append(
@@ -99,7 +98,7 @@ def where_it_stands(
     plan = None if previous is None else _old_plan(previous, plant.shop, choices, notes)
     if progress is not None:
         with errors_of(title := title_of(progress)):
-            book, delimiter = sheets_of(progress, replace(choices, encoding=None), notes)
+            book, delimiter = sheets_of(progress, Choices(), notes)
             notes += [note for sheet in book.values() for note in sheet.notes]
             reports.append(read_progress(book, title, delimiter, plant.shop, choices, notes))
     plant, remarks = resumed(plant, plan, reports, _freeze(freeze, plant.shop))

@@ -1,12 +1,15 @@
 """The last step of reading a table: each of its cells is in the shop, or in a note."""
 
+import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import Cell, Rows, label
-from lefs.io.notes import Note, left_out, listed
+from lefs.io.choices import Choices, as_named
+from lefs.io.notes import Note, ReadError, Switch, left_out, listed
 from lefs.io.tables.machine_counts import SEARCHED, parallel_machines_in
+from lefs.io.tables.roles import Roles
 from lefs.model.arrays import Labels
 
 
@@ -69,9 +72,27 @@ def _left_out_cells(grid: Grid, used: list[Area], ignored: Iterable[str]) -> Row
     ]
 
 
+def _check_names(grid: Grid, roles: Roles, choices: Choices) -> None:
+    """Refuse a name in `ignore` or `keep` that means nothing here."""
+    if not (choices.ignore or choices.keep):
+        return
+    of_rows = [c for c in roles if roles[c] in ("label", "machine", "status")]
+    cells = [cell for c in of_rows for cell in grid.column(c)]
+    cells += [cell for number in grid.header for cell in grid.source[number - 1]]
+    known = {as_named(label(cell)) for cell in cells} | choices.elsewhere
+    for switch, names in (("ignore", choices.ignore), ("keep", choices.keep)):
+        for name in names:
+            is_place = re.fullmatch(r"(row|column) \d+", name)
+            if not (as_named(name) in known or is_place or grid.find(name)):
+                fault = f" names {name!r}, which is no heading and no row's label"
+                raise ReadError(Switch(switch), fault)
+
+
 def close_account(
-    grid: Grid, used: list[Area], stages: Labels, ignored: Iterable[str], notes: list[Note]
-) -> None:
-    """Account for a table of times, and look at what it left out for parallel machines."""
+    grid: Grid, roles: Roles, used: list[Area], stages: Labels, choices: Choices, notes: list[Note]
+) -> dict[str, int]:
+    """Account for a table of times. Return the counts of machines that stand around it."""
+    _check_names(grid, roles, choices)
     account_for(grid, used, notes)
-    notes += parallel_machines_in(_left_out_cells(grid, used, ignored), stages, "which is left out")
+    around = _left_out_cells(grid, used, choices.ignore)
+    return parallel_machines_in(around, stages, None, choices, notes)

@@ -2,15 +2,16 @@
 
 import re
 from itertools import takewhile
+from typing import NamedTuple
 
 import numpy as np
 
 from lefs import headings
 from lefs.io.cells.grid import Grid
-from lefs.io.cells.values import Numbers, is_value, label
+from lefs.io.cells.values import Numbers, is_value, label, whole
 from lefs.io.choices import Choices
-from lefs.io.notes import Note, Switch, count_switch, listed, warning
-from lefs.io.tables.machine_counts import counts_machines, counts_not_applied
+from lefs.io.notes import Note, Question, decided, listed, names_switch
+from lefs.io.tables.machine_counts import counts_machines, notes_on_counts
 from lefs.model import Floats
 
 
@@ -73,54 +74,39 @@ def _is_extreme(row: Floats, jobs: Floats) -> bool:
     return bool((row >= jobs.max(axis=0)).all() or (row == jobs.min(axis=0)).all())
 
 
-def _note_counts(
-    grid: Grid, row: int, machines: list[int], numbers: Numbers, choices: Choices, notes: list[Note]
-) -> None:
-    """Refuse a row that gives a stage several machines, unless the user has counted them."""
-    values = [numbers(grid.cells[row][c]) for c in machines]
-    several = [c for c, value in zip(machines, values, strict=True) if value > 1]
-    if not several:
-        return
-    name = label(grid.cells[row][0])
-    stages = headings.without_units([grid.name(c) for c in machines])
-    counts = {
-        stage: int(value)
-        for stage, value in zip(stages, values, strict=True)
-        if float(value).is_integer()
-    }
-    if choices.counts is None:
-        raise grid.fault(
-            row,
-            several[0],
-            "this counts parallel machines; ",
-            count_switch(counts),
-            " plans with them, and ",
-            Switch("ignore", name, quoted=True),
-            " as if each stage had one",
-        )
-    notes.append(counts_not_applied(f"{name} counts parallel machines.", counts))
+def _counts_in(grid: Grid, row: int, machines: list[int]) -> dict[str, int]:
+    """Read a row that counts each stage's machines. A blank is one."""
+    filled = [c for c in machines if grid.cells[row][c] != ""]
+    counts = {c: whole(grid.cells[row][c]) or 0 for c in filled}
+    if unfit := [c for c in filled if counts[c] < 1]:
+        raise grid.misfit(row, unfit[0], "count of machines")
+    return {grid.name(c): count for c, count in counts.items()}
+
+
+class Body(NamedTuple):
+    jobs: list[int]  # their rows
+    others: dict[int, str]  # the names of the rows that are no jobs, by their numbers in the file
+    counts: dict[str, int]  # of each stage's machines
+    of_counts: list[int]  # the row that gives them, if any does
 
 
 def job_rows(
     grid: Grid, machines: list[int], numbers: Numbers, choices: Choices, notes: list[Note]
-) -> tuple[list[int], dict[int, str]]:
-    """Return the rows of the jobs. Name the others by their numbers, but for rows of learning."""
+) -> Body:
+    """Tell the jobs from the other rows. Rows of learning are in neither."""
     names = [label(row[0]) for row in grid.cells]
-    keep, ignore = ({name.casefold() for name in each} for each in (choices.keep, choices.ignore))
-    grid.check_known(Switch("keep"), choices.keep, grid.texts())
-    grid.check_known(Switch("ignore"), choices.ignore, names)
-    kept = [r for r in range(1, len(names)) if names[r].casefold() in keep]
-    out = {r for r in range(1, len(names)) if names[r].casefold() in ignore}
+    kept = [r for r in range(1, len(names)) if choices.keep and choices.keeps(names[r])]
+    out = {r for r in range(1, len(names)) if choices.ignore and choices.ignores(names[r])}
     rows = [
         r
         for r in range(1, len(names))
         if r in kept or r in out or not headings.learning_kind(names[r])
     ]
-    for row in rows:
-        if row in out or row in kept or not counts_machines(names[row]):
-            continue
-        _note_counts(grid, row, machines, numbers, choices, notes)
-        out.add(row)
+    counting = [r for r in rows if r not in out and r not in kept and counts_machines(names[r])]
+    counts = _counts_in(grid, counting[0], machines) if counting else {}
+    if counting:
+        notes += notes_on_counts(names[counting[0]], counts)
+    out.update(counting)
     out |= {row for row in rows if _says_total(grid, row)}
 
     def values(wanted: list[int]) -> Floats:
@@ -143,17 +129,22 @@ def job_rows(
         unsure = [r for r in dict.fromkeys(likely + worded) if r not in out and r not in kept]
         if unsure:
             others = values([row for row in rows if row not in out and row not in unsure])
-            doubt = any(r in likely or _is_extreme(values([r])[0], others) for r in unsure)
-            what = "read as a job, though it looks like a total or follows one: "
-            advice = Switch("ignore"), " changes it."
+            labels = [names[r] for r in unsure]
+            if any(r in likely or _is_extreme(values([r])[0], others) for r in unsure):
+                answers = {
+                    "No job": names_switch("ignore", *labels),
+                    "A job": names_switch("keep", *labels),
+                }
+                what = f"{listed(labels)} looks like a total, or follows one."
+                raise Question(what, answers=answers)
             notes.append(
-                warning(what, listed([names[r] for r in unsure]), "; ", *advice, doubt=doubt)
+                decided(f"Read as a job, though it is named like a total: {listed(labels)}.")
             )
     out -= set(kept)
     axis = "column" if grid.turned else "row"
-    numbered = {grid.row_numbers[row]: names[row] for row in sorted(out)}
+    numbered = {grid.row_numbers[row]: names[row] for row in sorted(out.difference(counting[:1]))}
     left = {number: name or f"{axis} {number}" for number, name in numbered.items()}
-    return [row for row in rows if row not in out], left
+    return Body([row for row in rows if row not in out], left, counts, counting[:1])
 
 
 def is_sum_column(grid: Grid, machines: list[int], numbers: Numbers) -> bool:

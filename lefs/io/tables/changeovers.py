@@ -17,10 +17,21 @@ from lefs.io.cells.values import Rows, carried_on, spelling
 from lefs.io.choices import Choices
 from lefs.io.found import Reading
 from lefs.io.layout.finding import find_table
-from lefs.io.notes import Note, ReadError, Switch, column_switch, decided, guessed, left_out, listed
+from lefs.io.notes import (
+    Note,
+    Question,
+    ReadError,
+    Switch,
+    column_switch,
+    decided,
+    guessed,
+    left_out,
+    listed,
+    names_switch,
+)
 from lefs.io.tables.accounting import account_for, area
+from lefs.io.tables.measures import measured, table_numbers, title_marks
 from lefs.io.tables.roles import holds_times
-from lefs.io.tables.times import measured, table_numbers, title_marks
 from lefs.io.tables.unused import put_to_use
 from lefs.model import Floats, Instance
 from lefs.model.rules import check_setups_size
@@ -94,8 +105,15 @@ def _entries(
                     raise grid.fault(row + 1, c, "this setup is given twice, with two values")
                 given.cells.append(place)
     for name, places in unknown.items():
-        what = f"Left out of the setups, as no machine of the shop: {name[:40]}."
-        notes.append(left_out(what, cells=places, doubt=True))
+        if not choices.ignores(name):
+            answers = {
+                "Spell it as the orders do": [],
+                "It plays no part": [names_switch("ignore", name)],
+            }
+            raise Question(
+                f"{name[:40]} is none of the machines {listed(shop.machines)}.", answers=answers
+            )
+        notes.append(left_out(f"Left out of the setups: {name[:40]}.", cells=places))
     if others := [c for c in columns if c not in keys + values]:
         what = f"Left out of the setups, as no times: {listed([grid.name(c) for c in others])}."
         notes.append(left_out(what, **grid.place_of(others)))
@@ -107,10 +125,10 @@ def _entries(
     return found
 
 
-def _grouped(found: Reading, known: set[str], notes: list[Note]) -> Reading:
-    """Give a shop without groups the column that the setups name, unless they name its jobs."""
+def _grouped(found: Reading, known: set[str], is_named: bool, notes: list[Note]) -> Reading:
+    """Group the jobs by the column that the setups name, unless they name the groups already."""
     shop = found.shop
-    if shop.groups is None and not known >= set(map(spelling, shop.jobs)):
+    if not known >= set(map(spelling, shop.group_labels)) and not is_named:
         for heading, names in found.texts.items():
             if known >= set(map(spelling, names)):
                 notes.append(
@@ -155,7 +173,9 @@ def _as_setups(entries: dict[_Entry, _Given], shop: Instance, notes: list[Note])
     return setups if len(shape) == 3 else setups.T
 
 
-def _note_other_groups(entries: dict[_Entry, _Given], shop: Instance, notes: list[Note]) -> None:
+def _note_other_groups(
+    entries: dict[_Entry, _Given], shop: Instance, choices: Choices, notes: list[Note]
+) -> None:
     """Name the groups that no job has. One that only ever comes before is likely the start."""
     ours = set(map(spelling, shop.group_labels))
     places: dict[str, list[tuple[int, int]]] = defaultdict(list)
@@ -164,29 +184,44 @@ def _note_other_groups(entries: dict[_Entry, _Given], shop: Instance, notes: lis
             places[group] += given.cells
     ends = [{entry.groups[end] for entry in entries} for end in (0, -1)]
     one_sided = [name for name in places if not all(spelling(name) in end for end in ends)]
-    if usual := [name for name in places if name not in one_sided]:
-        what = f"Left out of the setups, as no job's group: {listed(usual)}."
-        notes.append(left_out(what, cells=itertools.chain(*(places[name] for name in usual))))
-    if one_sided:
-        what = (
-            f"Left out of the setups: {listed(one_sided)}, which is no job's group. From group to "
-            "group, the plan has no setup before the first job or after the last. Delete it "
-            "from the table to confirm that."
+    if unsettled := [name for name in one_sided if not choices.ignores(name)]:
+        raise Question(
+            f"{listed(unsettled)} is no job's group. From group to group, a plan has no setup "
+            "before the first job or after the last.",
+            answers={"Plan without that": names_switch("ignore", *unsettled)},
         )
-        cells = itertools.chain(*(places[name] for name in one_sided))
-        notes.append(left_out(what, cells=cells, doubt=True))
+    if places:
+        what = f"Left out of the setups, as no job's group: {listed(list(places))}."
+        notes.append(left_out(what, cells=itertools.chain(*places.values())))
 
 
-def with_changeovers(found: Reading, rows: Rows, delimiter: str, choices: Choices) -> Reading:
-    """Return the reading with the setups of a table."""
+def with_changeovers(
+    found: Reading, rows: Rows, delimiter: str, title: str, choices: Choices
+) -> Reading:
+    """Return the reading with the setups of a table. Its `title` may name their one machine."""
     notes: list[Note] = []
-    plain = Choices(decimal=choices.decimal, durations=choices.durations, hours=choices.hours)
+    plain = Choices(
+        decimal=choices.decimal,
+        durations=choices.durations,
+        hours=choices.hours,
+        ignore=choices.ignore,
+    )
     grid = find_table(rows, plain, notes, delimiter)
     if not grid.row_numbers[0]:
         raise ReadError("a table of setups needs a header, and labels in its first column")
     if not (entries := _entries(grid, found.shop, plain, notes)):
         raise ReadError(f"it names none of the machines {listed(found.shop.machines)}")
-    found = _grouped(found, {group for entry in entries for group in entry.groups}, notes)
+    own = spelling(headings.own_name(title, "setup filler"))
+    if machine := _machine_keys(found.shop).get(own):
+        entries = {
+            each._replace(machine=each.machine or machine): entries[each] for each in entries
+        }
+    found = _grouped(
+        found,
+        {group for entry in entries for group in entry.groups},
+        "group" in choices.columns,
+        notes,
+    )
     shop = found.shop.replace(setups=_as_setups(entries, found.shop, notes))
-    _note_other_groups(entries, shop, notes)
+    _note_other_groups(entries, shop, plain, notes)
     return replace(found, shop=shop, notes=found.notes + list(dict.fromkeys(notes)))

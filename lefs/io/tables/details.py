@@ -29,7 +29,7 @@ def details_of(
     grid: Grid, roles: Roles, rows_of: list[list[int]], jobs: list[str], choices: Choices
 ) -> dict[str, dict[str, str]]:
     """Return texts by heading and job, in the file's order. Text goes before numbers if many."""
-    ignored = {column for name in choices.ignore for column in grid.find(name)}
+    ignored = grid.named(choices.ignore)
     spare = [c for c in sorted(roles) if roles[c] == "unused" and c not in ignored]
     headed = [c for c in spare if grid.row_numbers[0] and grid.cells[0][c] != ""]
     details: dict[str, dict[str, str]] = {}

@@ -6,15 +6,14 @@ from typing import Any
 import numpy as np
 
 from lefs import headings
-from lefs.io.cells.dates import is_date
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import Cell, as_first_spelt, is_broken, label
 from lefs.io.choices import Choices
 from lefs.io.notes import (
     Message,
     Note,
+    Question,
     ReadError,
-    Switch,
     column_switch,
     decided,
     guessed,
@@ -24,7 +23,7 @@ from lefs.io.notes import (
 )
 from lefs.io.tables.deadlines import Work, read_dates
 from lefs.io.tables.details import details_of
-from lefs.io.tables.times import read_quantities, table_numbers
+from lefs.io.tables.measures import read_quantities, table_numbers
 from lefs.model import Floats
 
 _WORDS = {
@@ -118,8 +117,7 @@ def job_fields(
 ) -> tuple[dict[str, Any], dict[str, str]]:
     """Return the shop's fields, and the heading of each role in use.
 
-    A field that cannot be read is left out aloud, since the times are of use without it. One that
-    the user has named is an error.
+    Only a field that cannot change the plan is left out for a bad cell.
     """
     fields: dict[str, Any] = {"details": details_of(grid, roles, rows_of, work.jobs, choices)}
     used = {role: grid.name(c) for c, role in roles.items() if grid.column_numbers[c]}
@@ -130,27 +128,35 @@ def job_fields(
         if column is None:
             continue
         name = used[role] = grid.name(column)
-        what = f"the {words} under {name}"
+        is_empty = not any(cell != "" for cell in grid.column(column))
+        is_all_there = role == "release" and all(
+            headings.only(e, "yes") for e in grid.column(column)
+        )
         try:
-            if role == "release" and not named:
-                switch = column_switch("release", name)
-                dated = choices.start is None and any(map(is_date, grid.column(column)))
-                start = Message(", with a ", Switch("start")) if dated else ""
-                raise ReadError("they would alter the plan; ", switch, " applies them", start)
-            fields |= _field(by_job(grid, column, rows_of), column, role, work, choices, notes)
-        except ReadError as error:
-            if role == "quantity":  # only learning by pieces needs them, and will ask
-                why = Message(
-                    f"The shop has no quantities: {what} are unfit, since ", message_of(error)
-                )
-                notes.append(decided(why, ".", about=role))
+            if not (is_empty or is_all_there):
+                fields |= _field(by_job(grid, column, rows_of), column, role, work, choices, notes)
                 continue
+            note = left_out(f"Left out, as it says nothing: {name}.", **grid.place_of([column]))
+        except Question as question:
+            if role != "due" or named or choices.start:
+                raise
+            # Without a start, the plan has no dates that they could be held against.
+            need = next(iter(question.answers.values()))[0]
+            why = Message(f"Left out: the {words} under {name}; ", need, " puts them to use.")
+            note = left_out(why, about=role, doubt=True, **grid.place_of([column]))
+        except ReadError as error:
             if named:
-                raise ReadError(f"{what}: ", message_of(error)) from None
-            why = Message(f"Left out: {what}, since ", message_of(error), ".")
-            filled = any(cell != "" for cell in grid.column(column))
-            notes.append(left_out(why, about=role, doubt=filled, **grid.place_of([column])))
-            del used[role]
+                raise ReadError(f"the {words} under {name}: ", message_of(error)) from None
+            if role not in ("quantity", "group"):  # setups and learning ask for these themselves
+                answers = {
+                    "Correct the file": [],
+                    f"Plan without {words}": [grid.switch("ignore", column)],
+                }
+                raise Question(message_of(error), ".", answers=answers) from None
+            why = Message(f"Left out: the {words} under {name}, since ", message_of(error), ".")
+            note = left_out(why, about=role, **grid.place_of([column]))
+        notes.append(note)
+        del used[role]
     return fields, {role: name for role, name in used.items() if role not in ("time", "unused")}
 
 

@@ -1,6 +1,5 @@
 """Long tables: a row an operation, with its job, machine and time."""
 
-import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -11,16 +10,21 @@ from lefs.io.cells.values import Numbers, as_first_spelt, is_broken, label
 from lefs.io.choices import Choices
 from lefs.io.found import Reading
 from lefs.io.notes import Note, ReadError, Switch, column_switch, decided, listed
+from lefs.io.progress.columns import progress_columns
+from lefs.io.progress.in_orders import reports_in
+from lefs.io.progress.status import closed_rows
 from lefs.io.tables.accounting import area, close_account
 from lefs.io.tables.deadlines import Work
 from lefs.io.tables.fields import by_job, job_fields, pieces_made, text_columns
+from lefs.io.tables.machine_counts import counts_by_machine
+from lefs.io.tables.machines import counts_in_names
+from lefs.io.tables.measures import table_numbers
 from lefs.io.tables.roles import (
     Roles,
 )
 from lefs.io.tables.route import Operations, route_of
-from lefs.io.tables.status import finished_rows
-from lefs.io.tables.times import read_times, table_numbers
-from lefs.io.tables.unused import note_unused
+from lefs.io.tables.times import read_times
+from lefs.io.tables.unused import check_spare_columns, note_unused
 from lefs.model import Instance
 from lefs.model.limits import check_size
 
@@ -58,7 +62,6 @@ def _operations(
     keys = column["label"], column["machine"]
     names, row_of, left = _names(grid, *keys, notes), Operations(), {}
     known = {name.casefold(): name for name in {*names[0], *names[1]}}
-    grid.check_known(Switch("ignore"), choices.ignore, known)
     ignored = {known.get(name.casefold()) for name in choices.ignore}
     suspect = {name for name in known.values() if not name or headings.is_total(name)}
     suspect -= {known.get(name.casefold(), "-") for name in choices.keep}
@@ -74,9 +77,9 @@ def _operations(
             raise grid.misfit(row, broken[0], "label")
         elif row_of.setdefault(pair, row) != row:
             earlier = grid.row_numbers[row_of[pair]]
-            raise grid.fault(
-                row, keys[0], f"job {pair[0]} on machine {pair[1]} is repeated from row {earlier}"
-            )
+            twice = f"job {pair[0]} on machine {pair[1]} is repeated from row {earlier}. "
+            advice = "In a flow shop no job comes to a machine twice"
+            raise grid.fault(row, keys[0], twice, advice)
     if not row_of:
         raise ReadError("the table holds no processing times")
     return row_of, left
@@ -98,14 +101,13 @@ def read_long(grid: Grid, roles: Roles, choices: Choices, notes: list[Note]) -> 
     numeric = [c for c in roles if roles[c] in ("time", "setup", "learning")]
     numbers = table_numbers(grid, numeric, choices, notes)
     row_of, left = _operations(grid, column, numbers, choices, notes)
-    grid.check_known(Switch("keep"), choices.keep, itertools.chain(grid.texts(), *row_of))
     job_of = {row: job for (job, _), row in row_of.items()}
-    finished = finished_rows(grid, roles, job_of, choices, notes, row_a_job=False)
+    progress = progress_columns(grid, roles, (), choices)
+    finished = closed_rows(grid, roles, progress, job_of, (), choices, notes)
     row_of = {pair: row for pair, row in row_of.items() if row not in finished}
     jobs = list(dict.fromkeys(job for job, _ in row_of))
     check_size(len(jobs), len({machine for _, machine in row_of}))
     machines = route_of(grid, row_of, column.get("step"), choices, notes)
-    note_unused(grid, roles, left, column_switch("time"), choices, notes)
 
     rows = np.array([[row_of.get((job, machine), 0) for machine in machines] for job in jobs])
     visited = rows > 0
@@ -114,7 +116,11 @@ def read_long(grid: Grid, roles: Roles, choices: Choices, notes: list[Note]) -> 
         raise ReadError(f"job {job} visits none of {listed(machines)}; see ", Switch("ignore"))
     ends = np.cumsum(visited.sum(axis=1))
     rows_of = [each.tolist() for each in np.split(np.arange(1, ends[-1] + 1), ends[:-1])]
-    grid = grid.rows([0, *rows[visited].tolist()])
+    whole, grid = grid, grid.rows([0, *rows[visited].tolist()])
+    operations = [(jobs[job], machines[machine]) for job, machine in np.argwhere(visited)]
+    counts = counts_by_machine(grid, roles, [machine for _, machine in operations], choices, notes)
+    check_spare_columns(grid, roles, jobs, choices)
+    note_unused(whole, roles, left, column_switch("time"), notes)
     grid = _with_quantities(grid, column.get("quantity"), rows_of)
     columns, unit = read_times(grid, roles, numbers, choices, notes)
     if setups := [grid.name(c) for c in roles if roles[c] == "setup"]:
@@ -143,9 +149,12 @@ def read_long(grid: Grid, roles: Roles, choices: Choices, notes: list[Note]) -> 
         unit=unit,
     )
     in_shop = area(grid, range(len(grid.cells)), [c for c in roles if roles[c] != "unused"])
-    close_account(grid, [in_shop], shop.machines, choices.ignore, notes)
+    counts |= close_account(whole, roles, [in_shop], shop.machines, choices, notes)
+    counts |= counts_in_names(shop, choices, notes)
+    reports = reports_in(grid, progress, dict(enumerate(operations, 1)), shop, choices, notes)
     used["time"] = grid.name(column["time"])
     layout = "a long table with a row for each operation"
     texts = text_columns(grid, roles, rows_of)
     made = pieces_made(grid, roles, rows_of, choices)
-    return Reading(shop, layout, notes, used, texts=texts, made=made)
+    found = Reading(shop, layout, notes, used, texts=texts, made=made, reports=reports)
+    return found.counting(counts)

@@ -7,7 +7,7 @@ from lefs import headings
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import counts_up, is_number, whole
 from lefs.io.choices import Choices
-from lefs.io.notes import Note, ReadError, Switch, column_switch, guessed, listed
+from lefs.io.notes import Note, Question, ReadError, Switch, column_switch, guessed, listed
 from lefs.io.tables.cycles import keys_by_shape, numbers_the_machines, tell_rows_apart
 from lefs.io.tables.roles import (
     Roles,
@@ -115,10 +115,9 @@ def _time_column(grid: Grid, said: dict[int, str | None]) -> int | None:
     runs = [c for c in timed if headings.has(grid.name(c), "run each")]
     found = runs or timed or worded or free
     if len(found) > 1:
-        raise ReadError(
-            f"the times could be under {listed([grid.name(c) for c in found])}; say which with ",
-            column_switch("time"),
-        )
+        names = [grid.name(c) for c in found]
+        answers = {f"Under {name}": column_switch("time", name) for name in names[:8]}
+        raise Question(f"the times could be under {listed(names)}.", answers=answers)
     return next(iter(found), None)
 
 
@@ -131,6 +130,18 @@ def _check_has_jobs(grid: Grid, said: dict[int, str | None]) -> None:
         if 1 < len(set(cells)) < len(cells):
             what = "this has a row for each operation, but no column is known to name the job; "
             raise ReadError(what, "say which with ", column_switch("label"))
+
+
+def _names_of_steps(grid: Grid, said: dict[int, str | None], steps: int) -> int | None:
+    """Return a column such as "Operation type", which names the work of steps that are numbers."""
+    if said[steps] == "machine" or not all(map(is_number, grid.column(steps))):
+        return None
+    for column in said:
+        is_worded = headings.has(grid.name(column), "step machine") and said[column] != "label"
+        is_text = not any(cell == "" or is_number(cell) for cell in grid.column(column))
+        if is_worded and is_text and 1 < len(set(grid.column(column))) < len(grid.cells) - 1:
+            return column
+    return None
 
 
 def _is_another_order(grid: Grid, column: int) -> bool:
@@ -161,7 +172,9 @@ def long_roles(grid: Grid, choices: Choices, notes: list[Note]) -> Roles | None:
         return None
     named_roles(grid, choices)  # refuses a heading that is not there
     job, machine = reversed(keys) if choices.transpose else keys
-    rest = {c: role for c, role in said.items() if c not in keys}
+    if machine not in named and (worded := _names_of_steps(grid, said, machine)) is not None:
+        said[machine], machine = "step", worded
+    rest = {c: role for c, role in said.items() if c not in (job, machine)}
     last = grid.column(columns[-1])
     if grid.cells[0][3:] == [""] and all(str(c)[:1] in "-0" or "%" in str(c) for c in last):
         rest[columns[-1]] = "learning"
@@ -175,16 +188,12 @@ def long_roles(grid: Grid, choices: Choices, notes: list[Note]) -> Roles | None:
     steps = [c for c in steps if c != time and _is_another_order(grid, c)]
     if steps and "step" not in rest.values() and not choices.machines:
         name = grid.name(steps[0])
-        read = f"The route follows the rows, but {name} numbers the machines in another order; "
-        confirm = Switch("ignore", name, quoted=True)
-        notes.append(
-            guessed(
-                read,
-                column_switch("step", name),
-                " follows it, and ",
-                confirm,
-                " confirms the rows.",
-            )
+        answers = {
+            f"The route follows {name}": column_switch("step", name),
+            "It follows the rows": grid.switch("ignore", steps[0]),
+        }
+        raise Question(
+            f"{name} numbers the machines in another order than the rows.", answers=answers
         )
     others = (None, "label", "machine", "time")
     roles = {c: "unused" if role in others else str(role) for c, role in rest.items()}
@@ -192,5 +201,5 @@ def long_roles(grid: Grid, choices: Choices, notes: list[Note]) -> Roles | None:
         found = sorted((c for c in roles if roles[c] == role), key=lambda c: c not in named)
         roles |= dict.fromkeys(found[1:], "unused")
     roles |= {c: "unused" for c in roles if roles[c] == "setup" and not holds_times(grid.column(c))}
-    one_of_each(grid, roles, named, notes)
+    one_of_each(grid, roles, named, choices)
     return dict(sorted((roles | {job: "label", machine: "machine", time: "time"}).items()))

@@ -3,11 +3,25 @@
 import re
 from collections import defaultdict
 
-from lefs import headings
-from lefs.io.notes import Note, Switch, count_switch, guessed, listed, warning
-from lefs.io.tables.machine_counts import counts_not_applied
+import numpy as np
 
-_SEVERAL = re.compile(r"(?i)\([2-9] ?(x|×|ma\w+|stations|units)\)|[ (][x×] ?[2-9]\)?$")
+from lefs import headings
+from lefs.io.choices import Choices
+from lefs.io.notes import (
+    Note,
+    Question,
+    Switch,
+    count_switch,
+    decided,
+    guessed,
+    listed,
+    names_switch,
+)
+from lefs.model import Floats, Instance
+from lefs.model.arguments import counts_by_stage
+
+_MOST_WAITING = 30  # each is a row of the chart
+_SEVERAL = re.compile(r"(?i)\([2-9] ?(x|×|(?P<word>ma\w+|stations|units))\)|[ (][x×] ?[2-9]\)?$")
 _NUMBER_OR_LETTER = re.compile(r"[\s_#.-]*\d+$|[\s_-]+[A-Z]$")
 
 
@@ -33,7 +47,7 @@ def in_route_order(names: list[str], notes: list[Note]) -> list[str]:
     return route
 
 
-def _twins(names: list[str]) -> list[str]:
+def _twins(names: list[str]) -> list[list[str]]:
     """Return machines such as CNC 1 and CNC 2. "Stage 1" and "Stage 2" only number the route."""
     by_stem = defaultdict(list)
     for name in names:
@@ -43,22 +57,60 @@ def _twins(names: list[str]) -> list[str]:
             by_stem[stem.casefold()].append(name)
     if len(names) > 3 and list(by_stem.values()) == [names]:
         return []  # a word for "stage" that we do not know
-    return [name for alike in by_stem.values() if len(alike) > 1 for name in alike]
+    return [alike for alike in by_stem.values() if len(alike) > 1]
 
 
-def note_parallel(names: list[str], notes: list[Note]) -> None:
-    """Warn of names that suggest several machines in one stage."""
+def _check_twins(names: list[str], times: Floats) -> None:
+    """Twins of which each job visits only one need no question: the file has chosen for it."""
+    short = dict(zip(names, headings.without_units(names), strict=True))
+    of_twins = {
+        tuple(alike): times[:, [names.index(name) for name in alike]] for alike in _twins(names)
+    }
+    twins = [alike for alike, own in of_twins.items() if ((own > 0).sum(axis=1) > 1).any()]
+    if not twins:
+        return
+    firsts = [name for name in names if not any(name in alike[1:] for alike in twins)]
+    counts = count_switch({short[alike[0]]: len(alike) for alike in twins})
+    answers = {
+        "Side by side, with the first one's times": [names_switch("machines", *firsts), counts],
+        "One after the other": [names_switch("machines", *names)],
+    }
+    if any(np.ptp(of_twins[alike], axis=1).any() for alike in twins):
+        answers = dict(reversed(answers.items()))
+    which = listed([name for alike in twins for name in alike])
+    raise Question(f"{which} may be parallel machines.", answers=answers)
+
+
+def _check_not_a_wait(name: str, jobs: int, choices: Choices) -> None:
+    """A wait is a stage with room for every order, and needs nobody to be there."""
+    room = [count_switch({name: min(jobs, _MOST_WAITING)})]
+    if choices.start is not None:
+        room.append(Switch("hours", f"{name}: always", quoted=True))
+    answers = {
+        f"Up to {min(jobs, _MOST_WAITING)} orders can wait at once": room,
+        "It takes one order at a time": [count_switch({name: 1})],
+        "It plays no part": [names_switch("ignore", name)],
+    }
+    raise Question(f"{name} seems to be a wait, and no machine.", answers=answers)
+
+
+def counts_in_names(shop: Instance, choices: Choices, notes: list[Note]) -> dict[str, int]:
+    """Return the counts in names such as "Sew (2 machines)". Ask about those that may be one."""
+    names, counts = list(shop.machines), {}
+    given = {name.casefold() for name in counts_by_stage(choices.counts, shop.machines)}
+    if not choices.machines:
+        _check_twins(names, shop.times)
     for name, stage in zip(names, headings.without_units(names), strict=True):
-        if several := _SEVERAL.search(name):
-            counts = {stage: int(re.sub(r"\D", "", several[0]))}
-            notes.append(counts_not_applied(f"{name} seems to name parallel machines.", counts))
-    if twins := _twins(names):
-        notes.append(
-            warning(
-                f"{listed(twins)} are planned in series, so every job visits each. ",
-                Switch("machines"),
-                " confirms the route, or leaves one out; for parallel machines, keep one and give ",
-                count_switch(),
-                ".",
-            )
-        )
+        if not given.isdisjoint([name.casefold(), stage.casefold()]):
+            continue
+        if headings.has(stage, "wait") and len(shop.jobs) > 1 and not choices.machines:
+            _check_not_a_wait(stage, len(shop.jobs), choices)
+        if several := _SEVERAL.search(stage):
+            counts[name] = count = int(re.sub(r"\D", "", several[0]))
+            one = count_switch({stage: 1})
+            if not several["word"]:
+                answers = {f"{count} machines": count_switch({stage: count}), "One machine": one}
+                raise Question(f"{stage} may name parallel machines.", answers=answers)
+            read = f"{stage} has {count} parallel machines; "
+            notes.append(decided(read, one, " plans with one.", about="plant"))
+    return counts

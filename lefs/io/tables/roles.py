@@ -11,10 +11,11 @@ from lefs.io.cells.values import (
     is_value,
 )
 from lefs.io.choices import Choices
-from lefs.io.notes import Note, Switch, column_switch, listed, warning
+from lefs.io.notes import Question, Switch, column_switch
 
 Roles = dict[int, str]  # by column
 FIELDS = ("quantity", "due", "release", "weight", "group", "made")  # each has one column at most
+_NOUNS = {"quantity": "quantity", "due": "due date", "release": "release date", "weight": "weight"}
 
 
 def holds_times(cells: list[Cell]) -> bool:
@@ -26,7 +27,7 @@ def holds_times(cells: list[Cell]) -> bool:
 
 def named_roles(grid: Grid, choices: Choices) -> Roles:
     """Return the roles that --ignore and --column give."""
-    roles = {column: "unused" for name in choices.ignore for column in grid.find(name)}
+    roles = dict.fromkeys(grid.named(choices.ignore), "unused")
     for role, name in sorted(choices.columns.items(), key=lambda pair: pair[0] == "label"):
         roles[grid.must_find(name, Switch("columns", role=role))] = role
     return roles
@@ -44,23 +45,28 @@ def heading_role(grid: Grid, column: int) -> str | None:
     return above if above in ("unused", "setup", "learning") else role
 
 
-def one_of_each(grid: Grid, roles: Roles, named: Roles, notes: list[Note]) -> None:
-    """Where two columns claim one role, keep the user's, or else the first."""
+def _ask_which(grid: Grid, role: str, first: int, other: int) -> Question:
+    names = grid.name(first), grid.name(other)
+    answers = {f"{name} holds": [column_switch(role, name)] for name in names}
+    if role == "quantity":
+        answers[f"{names[1]} counts the pieces that are done"] = [column_switch("done", names[1])]
+    return Question(f"both {names[0]} and {names[1]} could be the {_NOUNS[role]}.", answers=answers)
+
+
+def one_of_each(grid: Grid, roles: Roles, named: Roles, choices: Choices) -> None:
+    """Where two columns claim one role, keep the user's. If they differ and both count, ask."""
     counts = [c for c in roles if roles[c] == "quantity"]
-    done = [c for c in counts if c not in named and headings.counts_pieces_done(grid.name(c))]
-    if len(done) < len(counts):  # beside the quantity that was ordered, they are progress
-        roles |= dict.fromkeys(done, "unused")
+    kinds = {c: headings.progress_kind(grid.name(c)) for c in counts if c not in named}
+    has_total = any(kinds.get(c) is None for c in counts)
+    for column, kind in kinds.items():
+        if kind == "done" or (kind == "left" and has_total):  # alone, what is left is the order
+            roles[column] = "unused"
     for role in FIELDS:
-        first, *others = sorted(
-            [c for c in roles if roles[c] == role] or [0], key=lambda c: c not in named
-        )
-        roles |= dict.fromkeys(others, "unused")
-        if others and first not in named:
-            names = listed([grid.name(c) for c in (first, *others)])
-            notes.append(
-                warning(
-                    f"of {names}, the first was read as the {role}; ",
-                    column_switch(role),
-                    " changes it.",
-                )
-            )
+        claims = [c for c in roles if roles[c] == role]
+        claims.sort(key=lambda c: (c not in named, not any(grid.column(c))))
+        for other in claims[1:]:
+            differs = any(grid.column(other)) and grid.column(other) != grid.column(claims[0])
+            matters = role in _NOUNS and not (role == "quantity" and choices.per_piece is False)
+            if differs and matters and claims[0] not in named:
+                raise _ask_which(grid, role, claims[0], other)
+            roles[other] = "unused"

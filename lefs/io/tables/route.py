@@ -11,6 +11,7 @@ from lefs.io.choices import Choices, first_machines
 from lefs.io.notes import (
     Message,
     Note,
+    Question,
     ReadError,
     Switch,
     count_switch,
@@ -19,7 +20,7 @@ from lefs.io.notes import (
     left_out,
     listed,
 )
-from lefs.io.tables.machines import by_number, in_route_order, natural, note_parallel
+from lefs.io.tables.machines import by_number, in_route_order, natural
 
 Operations = dict[tuple[str, str], int]  # the row of each job and machine
 
@@ -93,16 +94,15 @@ def _check_skips(
     halves = (pair for pair in itertools.pairwise(jobs) if lacking.issuperset(pair))
     split = any(all(((a, m) in row_of) != ((b, m) in row_of) for m in route) for a, b in halves)
     if not choices.skip_blanks and (cut_off or split or len(lacking) == len(jobs)):
-        parallel = Message(
-            "Is a name misspelt, or has a stage parallel machines? Give those one name, and ",
-            count_switch(),
-            ".",
-        )
-        raise ReadError(
-            f"job {gaps[0][0]} has no row for machine {gaps[0][1]}, among {listed(route)}. ",
-            "Is the file cut off?" if cut_off else parallel,
-            " If the job skips the machine, give ",
-            Switch("skip_blanks"),
+        mend = "If the file is cut off, save it again"
+        if not cut_off:
+            mend = Message("Give a stage one name, and its parallel machines with ", count_switch())
+        raise Question(
+            f"job {gaps[0][0]} has no row for machine {gaps[0][1]}, among {listed(route)}.",
+            answers={
+                "A job skips a machine that it has no row for": Switch("skip_blanks"),
+                mend: [],
+            },
         )
     skips = listed([f"{job} skips {machine}" for job, machine in gaps[:1000]])
     notes.append(decided(f"A job with no row for a machine takes the time 0 there: {skips}."))
@@ -116,7 +116,6 @@ def route_of(
     route = _chosen(machines, choices)
     if not route:
         route = _by_rows(grid, row_of, step, notes)
-        note_parallel(route, notes)
     if others := [name for name in machines if name not in route]:
         rows = [row for (_, machine), row in row_of.items() if machine in others]
         what = f"Left out: the operations on {listed(others)}, which are not among "

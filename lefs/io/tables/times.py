@@ -2,77 +2,41 @@
 
 import re
 from collections import defaultdict
-from dataclasses import replace
-from typing import NamedTuple
+from itertools import pairwise
 
 import numpy as np
 
 from lefs import headings
 from lefs.io.cells.grid import Grid
-from lefs.io.cells.values import Cell, Numbers, is_percentage, is_skip, label, rate_marks
+from lefs.io.cells.values import (
+    Numbers,
+    carried_on,
+    is_skip,
+    label,
+)
 from lefs.io.choices import Choices
 from lefs.io.notes import (
     Message,
     Note,
+    Question,
     ReadError,
     Switch,
     column_switch,
     decided,
     guessed,
     listed,
-    warning,
+    message_of,
+    plural,
+)
+from lefs.io.tables.measures import (
+    UNIT_NAMES,
+    Measured,
+    marks_of,
+    measured,
+    read_quantities,
+    title_marks,
 )
 from lefs.model import Floats
-
-UNIT_NAMES = {"s": "seconds", "min": "minutes", "h": "hours", "d": "days"}
-
-
-class Measured(NamedTuple):
-    """A column's numbers, and the unit of each: "" where nothing names one."""
-
-    values: Floats
-    units: list[str]
-
-    def converted(self, bare: str | None, unit: str | None, choices: Choices) -> Floats:
-        """Return the numbers in `unit`. Those that have none are in `bare`."""
-        if unit is None:
-            return self.values
-        named = {each: choices.minutes_in(each or bare or unit) for each in set(self.units)}
-        minutes, size = np.array([named[each] for each in self.units]), choices.minutes_in(unit)
-        exact = np.where(minutes < 1, self.values / 60, self.values * minutes) / size
-        return np.asarray(np.where(minutes == size, self.values, exact))
-
-
-def marks_of(grid: Grid, column: int) -> headings.Marks:
-    """Return what a column's heading says of its numbers, or else the headings around it.
-
-    Its first cells may say it too, as "30 s/pc" does.
-    """
-    in_cells = filter(None, (rate_marks(row[column]) for row in grid.cells[1:50]))
-    sources = [
-        next(in_cells, headings.Marks()),
-        headings.marks(grid.name(column)),
-        headings.marks(grid.context(column)),
-    ]
-    return headings.Marks(
-        next((each.unit for each in sources if each.unit), None),
-        next((each.per_piece for each in sources if each.per_piece), 0),
-        any(each.speed for each in sources),
-    )
-
-
-def _check_one_kind(grid: Grid, column: int, amounts: list[Cell]) -> None:
-    """Refuse a column in which only some cells are speeds, or times per piece."""
-    marked = {cell: rate_marks(cell) for cell in amounts}
-    if not any(marked.values()):
-        return
-    usual, headed = marks_of(grid, column), headings.marks(grid.name(column))
-    for row, cell in enumerate(grid.column(column), 1):
-        if cell in marked:
-            own = marked[cell] or headed
-            same_kind = (own.per_piece, own.speed) == (usual.per_piece, usual.speed)
-            if not same_kind or (usual.speed and own.unit != usual.unit):
-                raise grid.fault(row, column, f"{label(cell)} is not in the unit of its column")
 
 
 def _note_skips(grid: Grid, columns: list[int], choices: Choices, notes: list[Note]) -> None:
@@ -92,48 +56,6 @@ def _note_skips(grid: Grid, columns: list[int], choices: Choices, notes: list[No
             notes.append(guessed(read, advice, Switch("skip_blanks"), " confirms the skips."))
 
 
-def title_marks(grid: Grid) -> headings.Marks:
-    """Read a title such as "Times in minutes", but not one such as "One shift is 8 hours"."""
-    for phrase in re.split(r"[\n.;:,–]| - ", grid.title):
-        found = headings.marks(phrase.strip()[:200])
-        counts = re.search(r"\d\s*[^\W\d]", phrase) or headings.has(phrase, "due capacity setup")
-        if (found.unit or found.per_piece) and not counts:
-            return found
-    return headings.Marks()
-
-
-def table_numbers(grid: Grid, columns: list[int], choices: Choices, notes: list[Note]) -> Numbers:
-    """Return the reader of these columns' cells. A heading may say that 1:30 is m:ss."""
-    said = " ".join(grid.name(c) + grid.context(c) for c in columns[:50])
-    if choices.durations is None and re.search(r"(?i)(?<![:\w])(m+|min):s", said):
-        choices = replace(choices, durations="m:ss")
-    cells = (row[c] for row in grid.cells[1:] for c in columns)
-    return Numbers(cells, choices, notes, grid.delimiter)
-
-
-def measured(
-    grid: Grid, column: int, numbers: Numbers, *, blank_is_zero: bool, what: str = "time"
-) -> Measured:
-    """Read a column of times. A dash is 0."""
-    cells, usual = grid.column(column), marks_of(grid, column).unit or ""
-    found = {cell: numbers.measure(cell) for cell in set(cells)}
-    for cell, (value, _) in found.items():
-        if value != value and (is_skip(cell) or (blank_is_zero and cell == "")):
-            found[cell] = 0.0, None
-    _check_one_kind(grid, column, [cell for cell, (value, _) in found.items() if value > 0])
-    values = np.array([found[cell][0] for cell in cells], dtype=float)
-    percentages = {cell for cell in found if is_percentage(cell)}
-    unfit = ~np.isfinite(values)
-    if percentages:
-        unfit |= [cell in percentages for cell in cells]
-    if unfit.any():
-        raise grid.misfit(int(unfit.argmax()) + 1, column, what)
-    if what != "due date" and (values < 0).any():  # an order may be overdue from the start
-        row = int((values < 0).argmax())
-        raise grid.fault(row + 1, column, f"the {what} {label(cells[row])} is negative")
-    return Measured(values, [found[cell][1] or usual for cell in cells])
-
-
 def _with_unit_column(grid: Grid, column: int, found: Measured) -> Measured:
     units = {cell: headings.marks(f"({cell})").unit for cell in grid.column(column)}
     own = [units[cell] or each for cell, each in zip(grid.column(column), found.units, strict=True)]
@@ -151,7 +73,7 @@ def one_unit(
     named, titled = set().union(*used.values()) - {""}, title_marks(grid).unit
     unmarked = [grid.name(c) for c in used if "" in used[c]]
     if not named:
-        unit = choices.unit or titled or choices.usual_unit(notes)
+        unit = choices.unit or titled or choices.usual_unit()
         if titled and not choices.unit:
             notes.append(
                 decided(
@@ -164,6 +86,10 @@ def one_unit(
     first = next(iter(used.values()))
     leads = len(named) == 1 and first == named  # as in "Saw (h), Drill, Paint"
     bare = choices.unit or titled or (min(named) if leads else "min")
+    if unmarked and not (choices.unit or titled or leads) and bare not in named:
+        likely = [*sorted(named), bare]
+        answers = {UNIT_NAMES[each].capitalize(): Switch("unit", each) for each in likely}
+        raise Question(f"the numbers under {listed(unmarked)} have no unit.", answers=answers)
     if unmarked and not choices.unit:
         notes.append(
             guessed(
@@ -179,27 +105,31 @@ def one_unit(
         day = ""
         if "d" in units:
             hours = choices.minutes_in("d") / 60
-            day = Message(f" A day is {hours:g} hours; ", Switch("hours"), " changes it.")
+            day = Message(
+                f" A day is {hours:g} hours, unless its machine has its own ", Switch("hours"), "."
+            )
         others = " and ".join(UNIT_NAMES[each] for each in UNIT_NAMES if each in units - {unit})
         notes.append(decided(f"Times in {others} became {UNIT_NAMES[unit]}.", day))
     return bare, unit
 
 
-def read_quantities(grid: Grid, column: int, numbers: Numbers) -> Floats:
-    """Read whole columns of "10" or of "10 pcs"."""
-    values = []
-    for row, cell in enumerate(grid.column(column), 1):
-        number, _, word = cell.rpartition(" ") if isinstance(cell, str) else ("", "", "")
-        counted = number and headings.only(word, "piece")
-        values.append(numbers(number) if counted else grid.number(row, column, numbers, "quantity"))
-        if not 0 <= values[-1] < np.inf:
-            raise grid.misfit(row, column, "quantity")
-    return np.array(values)
-
-
 def _is_our_own(grid: Grid) -> bool:
     """Whether `lefs.write` wrote the table, whose times are those of whole jobs."""
     return grid.cells[0][:2] == ["job", "machine"] and grid.cells[0][3:4] == ["learning_index"]
+
+
+def _is_whole_time(grid: Grid, column: int) -> bool:
+    """Whether a heading or the title says "per order" or "total", or the numbers are speeds."""
+    said = f"{grid.name(column)} {grid.context(column)} {grid.title[:200]}"
+    found = headings.words(re.sub(r"[()\[\]]", " ", said).replace("/", " per "))
+    per_job = any(headings.has(a, "per") and headings.has(b, "job") for a, b in pairwise(found))
+    return per_job or headings.has(grid.name(column), "total") or marks_of(grid, column).speed
+
+
+def _could_be_per_piece(grid: Grid, runs: list[int], quantity: int) -> bool:
+    if _is_our_own(grid) or all(_is_whole_time(grid, column) for column in runs):
+        return False
+    return any(label(cell) != "1" for cell in grid.column(quantity))
 
 
 def _per_piece(
@@ -214,13 +144,10 @@ def _per_piece(
                 Switch("per_piece"), " needs quantities: name them with ", column_switch("quantity")
             )
         if marked and choices.per_piece is None:
-            notes.append(
-                warning(
-                    "the times are per piece, but no column gives a quantity, so each job is one "
-                    "piece; ",
-                    column_switch("quantity"),
-                    " names one.",
-                )
+            name_it = Message("Add a column Qty, or name one with ", column_switch("quantity"))
+            raise Question(
+                "the times are per piece, but no column gives a quantity.",
+                answers={name_it: [], "Each job is one piece": Switch("per_piece", False)},
             )
         return []
     name = grid.name(quantity)
@@ -237,18 +164,38 @@ def _per_piece(
                 ".",
             )
         )
-    elif not (all(marks_of(grid, c).speed for c in runs) or _is_our_own(grid)):
-        notes.append(
-            warning(
-                "each time was read as that of the whole job. If it is per piece, ",
-                Switch("per_piece"),
-                f" multiplies it by {name}; if not, ",
-                Switch("per_piece", False),
-                " confirms it.",
-                about="whole job",
-            )
-        )
+    elif _could_be_per_piece(grid, runs, quantity):
+        answers = {
+            f"Each is for one piece, and is multiplied by {name}": Switch("per_piece"),
+            "Each is for the whole order": Switch("per_piece", False),
+        }
+        what = f"there are quantities under {name}, and the times do not say what they are for."
+        raise Question(what, answers=answers)
     return marked
+
+
+def _check_no_blanks(grid: Grid, runs: list[int]) -> None:
+    blanks = [(r, c) for r, row in enumerate(grid.cells[1:], 1) for c in runs if row[c] == ""]
+    if blanks:
+        more = f" So it is in {len(blanks) - 1} more {plural('cell', len(blanks) - 1)}."
+        raise Question(
+            message_of(grid.misfit(*blanks[0], "time")),
+            "." + (more if blanks[1:] else ""),
+            answers={"An empty cell is a skipped machine": Switch("skip_blanks"), "Fill it in": []},
+        )
+
+
+def _measured_columns(grid: Grid, columns: list[int], numbers: Numbers) -> dict[int, Measured]:
+    """Read columns of times, and name the bad cells of them all at once."""
+    found, faults = {}, list[str]()
+    for column in columns:
+        try:
+            found[column] = measured(grid, column, numbers, blank_is_zero=True)
+        except ReadError as error:
+            faults += ["\n" * bool(faults), message_of(error)]
+    if faults:
+        raise ReadError(*faults[:16])
+    return found
 
 
 def read_times(
@@ -259,10 +206,9 @@ def read_times(
     setups = [c for c in roles if roles[c] == "setup"]
     quantity = next((c for c in roles if roles[c] == "quantity"), None)
     units = next((c for c in roles if roles[c] == "unit"), None)
-    found = {
-        c: measured(grid, c, numbers, blank_is_zero=choices.skip_blanks or c in setups)
-        for c in runs + setups
-    }
+    found = _measured_columns(grid, runs + setups, numbers)
+    if not choices.skip_blanks:
+        _check_no_blanks(grid, runs)
     _note_skips(grid, runs, choices, notes)
     if units is not None:
         found = {c: _with_unit_column(grid, units, each) for c, each in found.items()}
@@ -285,7 +231,12 @@ def read_times(
             decided(f"{grid.name(c)} is a speed: a job's time is its quantity divided by it.")
         )
     bare, unit = one_unit(grid, found, choices, notes)
-    times = {c: each.converted(bare, unit, choices) for c, each in found.items()}
+    times, named = {}, [c for c in roles if roles[c] == "machine"]
+    for c, column in found.items():
+        machines = [grid.name(c)] * len(column.units)
+        if named:
+            machines = carried_on(grid.column(named[0]))
+        times[c] = column.converted(bare, unit, choices, machines)
     if scaled and quantity is not None:
         count = read_quantities(grid, quantity, numbers)
         usual = title_marks(grid).per_piece or 1

@@ -1,14 +1,27 @@
-"""Say which rows and columns of a table are left out."""
+"""Say which rows and columns of a table are left out, and ask about those that may matter."""
 
 from collections.abc import Iterable, Mapping
 
-from lefs.io.cells.dates import is_date
+from lefs import headings
+from lefs.io.cells.dates import have_passed, holds_dates
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import (
-    Cell,
+    is_number,
+    label,
 )
 from lefs.io.choices import Choices
-from lefs.io.notes import Kind, Message, Note, Switch, column_switch, left_out, listed, plural
+from lefs.io.notes import (
+    Kind,
+    Message,
+    Note,
+    Question,
+    Switch,
+    column_switch,
+    left_out,
+    listed,
+    plural,
+)
+from lefs.io.tables.deadlines import which_dates
 from lefs.io.tables.roles import Roles, holds_times
 
 
@@ -40,21 +53,43 @@ def put_to_use(name: str, notes: list[Note]) -> list[Note]:
     return kept
 
 
-def _dates_left_out(grid: Grid, column: int, roles: Roles, choices: Choices) -> Note:
-    name = grid.name(column)
-    advice = Message(column_switch("release", name), " makes them release dates")
-    if "due" not in roles.values():
-        advice = Message(advice, ", and ", column_switch("due", name), " due dates")
-    if choices.start is None:
-        advice = Message(advice, ", with a ", Switch("start"))
-    what, confirm = f"Left out: the dates under {name}. ", Switch("ignore", name, quoted=True)
-    parts = what, advice, "; ", confirm, " confirms that they play no part."
-    return left_out(*parts, doubt=True, **grid.place_of([column]))
+def _check_dates(grid: Grid, column: int, roles: Roles, choices: Choices) -> None:
+    """Dates that have all passed hold nothing up, unless a blank among them means "not yet"."""
+    name, cells = grid.name(column), grid.column(column)
+    if headings.has(name, "recorded") or headings.role(name) in choices.columns:
+        return
+    if choices.start is not None and not have_passed(cells, choices.start, choices.dates):
+        is_past = "" in cells and headings.has(name, "actual")
+        usual = "ignore" if "due" in roles.values() else "due"
+        raise which_dates(grid, column, "status" if is_past else usual)
 
 
-def _holds_dates(cells: list[Cell]) -> bool:
-    sample = [cell for cell in cells if cell != ""][:50]
-    return 2 * sum(map(is_date, sample)) > len(sample)
+def check_spare_columns(grid: Grid, roles: Roles, jobs: list[str], choices: Choices) -> None:
+    """Ask about each unused column that could change the plan."""
+    for column in sorted({c for c in roles if roles[c] == "unused"} - grid.named(choices.ignore)):
+        name, cells = grid.name(column), grid.column(column)
+        texts = {label(cell) for cell in cells} - {""}
+        no_part = {"It plays no part": [grid.switch("ignore", column)]}
+        if not texts:
+            continue
+        if holds_dates(cells):
+            _check_dates(grid, column, roles, choices)
+        elif headings.has(name, "period") and headings.has(name, "due delivery"):
+            if "due" not in roles.values():
+                answers = {"Give each order's date in a column Due": [], **no_part}
+                raise Question(f"{name} gives no dates that lefs can read.", answers=answers)
+        elif headings.only(name, "delivery") and holds_times(cells) and "due" not in roles.values():
+            uses = {
+                "A machine": [grid.switch("keep", column)],
+                "Due dates": [column_switch("due", name)],
+            }
+            raise Question(f"the numbers under {name} could be two things.", answers=uses | no_part)
+        elif headings.has(name, "wait") and holds_times(cells) and texts != {"0"}:
+            answers = {"Give each wait a row, as an operation of its own": [], **no_part}
+            raise Question(f"{name} seems to be a wait between operations.", answers=answers)
+        elif texts <= set(jobs) and not any(map(is_number, texts)) and "" in cells:
+            what = f"{name} names other orders, and a plan cannot make one wait for another."
+            raise Question(what, answers={"Give the later one a release date": [], **no_part})
 
 
 def note_unused(
@@ -62,7 +97,6 @@ def note_unused(
     roles: Roles,
     rows: dict[int, str],
     switch: Switch,
-    choices: Choices,
     notes: list[Note],
 ) -> None:
     """Say what is left out: unused columns, and `rows` by their numbers in the file.
@@ -70,10 +104,6 @@ def note_unused(
     `switch` is how to make a column of numbers count as work.
     """
     unused = [c for c in roles if roles[c] == "unused"]
-    ignored = {column for name in choices.ignore for column in grid.find(name)}
-    for column in [c for c in unused if c not in ignored and _holds_dates(grid.column(c))]:
-        notes.append(_dates_left_out(grid, column, roles, choices))
-        unused.remove(column)
     filled = [c for c in unused if any(cell != "" for cell in grid.column(c))]
     columns = filled + [c for c in unused if c not in filled and grid.cells[0][c]]
     if columns:

@@ -14,6 +14,7 @@ from lefs.io.layout.shapes import check_not_ragged
 from lefs.io.notes import (
     Message,
     Note,
+    Question,
     ReadError,
     Switch,
     column_switch,
@@ -21,17 +22,19 @@ from lefs.io.notes import (
     guessed,
     listed,
     unknown_layout,
-    warning,
 )
+from lefs.io.progress.columns import progress_columns
+from lefs.io.progress.in_orders import Places, reports_in
+from lefs.io.progress.status import closed_rows
 from lefs.io.tables.accounting import area, close_account
 from lefs.io.tables.body import is_sum_column, job_rows
 from lefs.io.tables.deadlines import Work
 from lefs.io.tables.fields import job_fields, pieces_made, text_columns
-from lefs.io.tables.machines import in_route_order, note_parallel
+from lefs.io.tables.machines import counts_in_names, in_route_order
+from lefs.io.tables.measures import marks_of, table_numbers
 from lefs.io.tables.roles import Roles, holds_times
-from lefs.io.tables.status import finished_rows
-from lefs.io.tables.times import marks_of, read_times, table_numbers
-from lefs.io.tables.unused import note_unused
+from lefs.io.tables.times import read_times
+from lefs.io.tables.unused import check_spare_columns, note_unused
 from lefs.io.tables.wide_roles import wide_roles
 from lefs.model import Instance
 from lefs.model.laws.position_laws import Power
@@ -122,14 +125,15 @@ def _setup_columns(
         )
     for c in (c for c in roles if roles[c] == "setup" and c not in pairs.values()):
         roles[c] = "unused"
-        if c in setups and not pairs:
-            notes.append(
-                warning(
-                    f"{grid.name(c)} belongs to no one machine, and is left out. ",
-                    column_switch("setup", grid.name(c)),
-                    " adds it to the time on each.",
-                )
-            )
+        if c in setups and any(label(cell) not in ("", "0") for cell in grid.column(c)):
+            answers = {"It plays no part": [grid.switch("ignore", c)]}
+            if pairs:
+                answers = {"Head it with its machine's name": []} | answers
+            else:
+                answers = {
+                    "It is added on each machine": [column_switch("setup", grid.name(c))]
+                } | answers
+            raise Question(f"{grid.name(c)} belongs to no one machine.", answers=answers)
     return pairs
 
 
@@ -202,7 +206,6 @@ def _route(
     column_of = {grid.name(c): c for c in machines}
     if not grid.row_numbers[0] or len(column_of) < len(machines):
         return machines
-    note_parallel(list(column_of), notes)
     return [column_of[name] for name in in_route_order(list(column_of), notes)]
 
 
@@ -213,18 +216,20 @@ def read_wide(grid: Grid, choices: Choices, notes: list[Note]) -> Reading:
         raise _no_times(whole)
     numeric = [c for c in roles if roles[c] in ("time", "setup", "learning")]
     numbers = table_numbers(whole, numeric, choices, notes)
-    rows, others = job_rows(whole, machines, numbers, choices, notes)
+    rows, others, counts, of_counts = job_rows(whole, machines, numbers, choices, notes)
     if not rows:
         raise ReadError("the table holds no processing times")
     check_size(len(rows), len(machines))
-    in_use = set(rows)
+    in_use = {*rows, *of_counts}
     of_learning = [
         row
         for row in range(1, len(whole.cells))
         if row not in in_use and whole.row_numbers[row] not in others
     ]
     job_of = _jobs_by_row(whole, rows)
-    finished = finished_rows(whole, roles, job_of, choices, notes, row_a_job=True)
+    stages = [whole.name(c) for c in machines]
+    progress = progress_columns(whole, roles, stages, choices)
+    finished = closed_rows(whole, roles, progress, job_of, stages, choices, notes)
     rows = [row for row in rows if row not in finished]
     grid = whole.rows([0, *rows])
     if not choices.skip_blanks:
@@ -232,13 +237,17 @@ def read_wide(grid: Grid, choices: Choices, notes: list[Note]) -> Reading:
     if not choices.machines:
         machines = _route(grid, roles, machines, numbers, notes)
     setups = _setup_columns(grid, roles, machines, choices, notes)
-    note_unused(whole, roles, others, Switch("machines"), choices, notes)
+    check_spare_columns(grid, roles, list(job_of.values()), choices)
+    note_unused(whole, roles, others, Switch("machines"), notes)
 
     columns, unit = read_times(grid, roles, numbers, choices, notes)
     fixed = np.column_stack(
         [columns[setups[c]] if c in setups else 0 * columns[c] for c in machines]
     )
-    times = np.column_stack([columns[c] for c in machines]) + fixed
+    runs = np.column_stack([columns[c] for c in machines])
+    if len(set(setups.values())) < len(setups):  # a setup for all is none where a job skips
+        fixed = np.where(runs > 0, fixed, 0.0)
+    times = runs + fixed
     marked = [marks_of(grid, c) for c in machines]
     altered = bool(setups) or any(
         each.unit not in (None, unit)
@@ -262,11 +271,21 @@ def read_wide(grid: Grid, choices: Choices, notes: list[Note]) -> Reading:
         times, _law(by_job, by_machine), **fields, fixed=fixed, jobs=jobs, machines=names, unit=unit
     )
     in_shop = [c for c in roles if roles[c] != "unused"]
-    areas = [area(whole, [0, *rows], in_shop), area(whole, of_learning, learning_columns)]
-    close_account(whole, areas, shop.machines, choices.ignore, notes)
+    areas = [
+        area(whole, [0, *rows, *of_counts], in_shop),
+        area(whole, of_learning, learning_columns),
+    ]
+    label_of = dict(zip(map(grid.name, machines), shop.machines, strict=True))
+    counts = {label_of[name]: count for name, count in counts.items() if name in label_of}
+    counts |= close_account(whole, roles, areas, shop.machines, choices, notes)
+    counts |= counts_in_names(shop, choices, notes)
+    progress = [each._replace(stage=label_of.get(str(each.stage))) for each in progress]
+    places: Places = {row: (job, None) for row, job in enumerate(shop.jobs, 1)}
+    reports = reports_in(grid, progress, places, shop, choices, notes)
     of_job, of_machine = ("column", "row") if grid.turned else ("row", "column")
     layout = f"a table with a {of_job} for each job and a {of_machine} for each machine"
     used.pop("setup", None)
     texts = text_columns(grid, roles, rows_of)
     made = pieces_made(grid, roles, rows_of, choices)
-    return Reading(shop, layout, notes, used, texts=texts, made=made)
+    found = Reading(shop, layout, notes, used, texts=texts, made=made, reports=reports)
+    return found.counting(counts)

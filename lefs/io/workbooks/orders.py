@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from lefs import headings
 from lefs.io.cells.grid import Grid
-from lefs.io.cells.values import Cell, heading, label, spelling
+from lefs.io.cells.values import Cell, counts_up, heading, label, spelling
 from lefs.io.notes import Note, ReadError, decided, left_out, listed
 from lefs.io.tables.roles import FIELDS, heading_role, holds_times
 
@@ -37,6 +37,8 @@ def key_columns(orders: Grid, times: Grid) -> tuple[int, int] | None:
     ):
         return None
     for b in (c for c, role in enumerate(_roles(times)) if role in ("label", "group") or c == 0):
+        if counts_up(times.column(b)) and not headings.names_jobs(times.name(b)):
+            continue  # it only numbers the rows
         known = set(map(_key, times.column(b)))
         for a in range(len(orders.cells[0])):
             names = [_key(cell) for cell in orders.column(a) if cell != ""]

@@ -1,13 +1,15 @@
 """Workbooks: a sheet is a shop, or else gives learning, orders or changeovers for one."""
 
 import itertools
+import re
+from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from lefs import headings
-from lefs.io.cells.dates import is_date
+from lefs.io.cells.dates import date_in, is_date
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import Numbers, Rows, is_number, is_percentage, is_value, label
 from lefs.io.choices import Choices
@@ -15,7 +17,20 @@ from lefs.io.found import Reading
 from lefs.io.layout.finding import find_table
 from lefs.io.layout.orientation import oriented
 from lefs.io.layout.shapes import check_shape
-from lefs.io.notes import Message, Note, ReadError, Switch, decided, left_out, message_of
+from lefs.io.layout.surroundings import bears_on_plan
+from lefs.io.notes import (
+    Message,
+    Note,
+    Question,
+    ReadError,
+    Switch,
+    decided,
+    errors_of,
+    left_out,
+    listed,
+    message_of,
+    names_switch,
+)
 from lefs.io.tables.accounting import account_for, area
 from lefs.io.tables.long import read_long
 from lefs.io.tables.long_roles import long_roles
@@ -115,113 +130,128 @@ def _grids(
     return found
 
 
-def _sheet_left_out(name: str, sheet: Sheet, stages: Labels, why: str | None) -> list[Note]:
-    """Say that a sheet of numbers is no shop: `why`, or because it counts the machines."""
-    confirm = Message(" ", Switch("ignore", name, quoted=True), " confirms that it plays no part.")
-    if parallel := parallel_machines_in(sheet.rows, stages, f"on sheet {name}"):
-        return [*parallel, left_out(f"Left out: sheet {name}.", confirm)]
-    if why is None:
-        return [left_out(f"Left out: sheet {name}.")]
-    return [left_out(f"Left out: sheet {name} (", why, ").", confirm, doubt=True)]
+def _check_plays_no_part(name: str, sheet: Sheet, stages: Labels, why: InputError | None) -> None:
+    """Ask about a sheet that is not used, if it may be more orders, or may say when work stops."""
+    cells = [cell for row in sheet.rows[:200] for cell in row[:50]]
+    ignore = names_switch("ignore", name)
+    if headings.has(name, "calendar"):
+        days = [date for cell in cells if (date := date_in(cell, day_first=True))]
+        answers: dict[str, list[Switch]] = {
+            Message(
+                "Give them as ", Switch("hours"), ", ", Switch("closed"), " or ", Switch("overtime")
+            ): []
+        }
+        is_one_a_row = all(sum(map(is_date, row)) < 2 for row in sheet.rows[:200])
+        is_plain = all(re.match(r"\d{4}-", str(cell)) for cell in cells if is_date(cell))
+        if days and is_one_a_row and is_plain and headings.has(name, "holiday"):
+            closed = Switch("closed", ", ".join(str(day.date()) for day in days), quoted=True)
+            answers = {"The whole shop is closed on these days": [closed, ignore]}
+        what = f"sheet {name} may say when the shop works."
+        raise Question(what, answers=answers | {"It plays no part": [ignore]})
+    if why is not None and (isinstance(why, Question) or bears_on_plan(cells, stages)):
+        what = Message(f"sheet {name} is not used: ", Message(message_of(why)).split("\n")[0])
+        raise Question(
+            what.rstrip("."), ".", answers={"It plays no part": ignore, "Or mend it": []}
+        )
 
 
-def _shops(sheets: dict[str, Sheet], sizes: dict[str, int], choices: Choices) -> dict[str, Reading]:
-    """Read each sheet that is a shop. A fault is an error in the fullest, and else a note."""
-    grids, readings, notes = _grids(sheets, choices), dict[str, Reading](), []
-    for name in sorted(grids, key=lambda name: -sizes[name]):
+def _shops(
+    sheets: dict[str, Sheet], sizes: dict[str, int], choices: Choices
+) -> tuple[dict[str, Reading], dict[str, InputError]]:
+    """Read each sheet that is a shop, or the one that is asked for. The fullest must be one.
+
+    Also return why each other sheet is none.
+    """
+    grids, readings, faults = _grids(sheets, choices), dict[str, Reading](), {}
+    names = [str(choices.instance)] if choices.instance in grids else list(grids)
+    for name in sorted(names, key=lambda name: -sizes[name]):
         try:
-            if isinstance(table := grids[name], ReadError):
-                raise table
-            readings[name] = _read_grid(table[0], choices, table[1])
+            with errors_of(f"sheet {name}") if not readings else nullcontext():
+                if isinstance(table := grids[name], ReadError):
+                    raise table
+                readings[name] = _read_grid(table[0], choices, table[1])
         except InputError as error:
             if not readings:
-                hidden = _hidden(sheets[name])
-                raise ReadError(f"sheet {name}, ", message_of(error), *hidden) from None
-            stages = next(iter(readings.values())).shop.machines
-            notes += _sheet_left_out(name, sheets[name], stages, message_of(error))
-    return {
-        name: replace(readings[name], notes=readings[name].notes + notes)
-        for name in sheets
-        if name in readings
-    }
+                raise
+            faults[name] = error
+    return {name: readings[name] for name in sheets if name in readings}, faults
 
 
-def _hidden(sheet: Sheet) -> list[str]:
-    """Return what is to be added to an error, if hidden cells may be its cause."""
-    return [Message(" (", note, ")") for note in sheet.notes if note.about == "hidden"]
+def _learnt(found: Reading, name: str, sheet: Sheet, choices: Choices) -> Reading:
+    """Return a reading with the learning of another sheet."""
+    said: list[Note] = []
+    with errors_of(f"sheet {name}"):
+        if found.shop.learning is not None:
+            raise ReadError("the sheet of times already has its learning")
+        shop = _with_learning(found.shop, name, sheet.rows, choices, said)
+    found = replace(found, shop=shop, layout=f"{found.layout}, with learning from sheet {name}")
+    return found.noting(*(decided(f"Sheet {name}: ", note, doubt=note.is_doubt) for note in said))
 
 
-def read_sheets(sheets: dict[str, Sheet], choices: Choices) -> list[Reading]:
-    """Read every shop of a workbook."""
-    ignored = [name for name in sheets if name.casefold() in map(str.casefold, choices.ignore)]
-    if len(ignored) == len(sheets):
-        ignored = []  # a heading may have the name of the only sheet
-    folded = {name.casefold() for name in ignored}
-    choices = replace(choices, ignore=[n for n in choices.ignore if n.casefold() not in folded])
-    sheets = {
-        name: each
-        for name, each in sheets.items()
-        if name not in ignored and (any(map(any, each.rows)) or each.notes)
-    }
-    sizes = {
-        name: sum(is_value(cell) or is_date(cell) for row in sheet.rows for cell in row)
-        for name, sheet in sheets.items()
-    }
+def changeover_sheet(book: dict[str, Sheet], choices: Choices) -> str | None:
+    """Return the sheet that has the changeovers: the one that is asked for, or the only one."""
+    asked = [name for name in book if name.casefold() == str(choices.setups).casefold()]
+    if choices.setups is not None or len(book) < 2:
+        return next(iter(asked), None)
+    found = [
+        name
+        for name, sheet in book.items()
+        if _holds_changeovers(name, sheet.rows) and _size(sheet) and not choices.ignores(name)
+    ]
+    if found[1:]:
+        answers = {"Put them in one table, with a column Machine": list[Switch]()}
+        answers |= {f"Only {name}": [Switch("setups", name, quoted=True)] for name in found}
+        raise Question(f"the sheets {listed(found)} all hold changeovers.", answers=answers)
+    return next(iter(found), None)
+
+
+def _size(sheet: Sheet) -> int:
+    return sum(is_value(cell) or is_date(cell) for row in sheet.rows for cell in row)
+
+
+def read_sheets(book: dict[str, Sheet], choices: Choices) -> list[Reading]:
+    """Read every shop of a workbook, as yet without its changeovers."""
+    # A heading may have the name of the only sheet.
+    sheets = {name: each for name, each in book.items() if not choices.ignores(name)} or book
+    choices = choices.knowing(book)
+    sizes = {name: _size(sheet) for name, sheet in sheets.items()}
     if not (filled := [name for name in sheets if sizes[name]]):
-        hidden = [note for sheet in sheets.values() for note in _hidden(sheet)]
-        raise ReadError("the workbook holds no processing times", *hidden)
-    asked = str(choices.setups).casefold()
-    setups = [n for n in filled if n.casefold() == asked or _holds_changeovers(n, sheets[n].rows)]
-    if setups == filled and len(sheets) > 1:
-        raise ReadError(f"sheet {setups[0]} holds changeovers, and no other has processing times")
-    setups = [] if setups == filled else setups
-    rest = [name for name in filled if name not in setups]
-    counts = [name for name in rest if lists_machines(sheets[name].rows)]
-    counts = [] if counts == rest else counts
-    rest = [name for name in rest if name not in counts]
+        raise ReadError("the workbook holds no processing times")
+    setups = changeover_sheet(book, choices)
+    rest = [n for n in filled if n != setups and not _holds_changeovers(n, sheets[n].rows)]
+    if not rest and len(sheets) > 1:
+        raise ReadError(f"sheet {filled[0]} holds changeovers, and no other has processing times")
+    aside = [n for n in rest if lists_machines(sheets[n].rows) or headings.has(n, "calendar")]
+    rest = [name for name in rest if name not in aside] or rest or filled
     learning = [name for name in rest if len(rest) > 1 and _holds_learning(name, sheets[name].rows)]
     shops = [name for name in rest if name not in learning] or [learning.pop(0)]
-    readings = _shops({name: sheets[name] for name in shops}, sizes, choices)
+    readings, faults = _shops({name: sheets[name] for name in shops}, sizes, choices)
     for name in learning:
-        before = [each for each in filled[: filled.index(name)] if each in readings]
-        owner = before[-1] if before else max(readings, key=sizes.__getitem__)
-        said: list[Note] = []
-        try:
-            if readings[owner].shop.learning is not None:
-                raise ReadError(f"sheet {owner} already has its learning")
-            shop = _with_learning(readings[owner].shop, name, sheets[name].rows, choices, said)
-        except InputError as error:
-            raise ReadError(f"sheet {name}, ", message_of(error)) from None
-        layout = f"{readings[owner].layout}, with learning from sheet {name}"
-        on_sheet = [decided(f"Sheet {name}: ", note, doubt=note.is_doubt) for note in said]
-        readings[owner] = replace(
-            readings[owner], shop=shop, layout=layout, notes=[*readings[owner].notes, *on_sheet]
-        )
-    notes = [
-        left_out(f"Left out: sheet {name}.")
-        for name in sheets
-        if any(map(any, sheets[name].rows)) and not sizes[name]
-    ]
-    notes += [left_out(f"Left out: sheet {name}.") for name in ignored]
-    for name in counts:
-        stages = next(iter(readings.values())).shop.machines
-        notes += _sheet_left_out(name, sheets[name], stages, why=None)
-    notes += [
-        left_out(
-            f"Left out: the changeovers of sheet {name}, since they would alter the plan; ",
-            Switch("setups", name, quoted=True),
-            " applies them.",
-            doubt=True,
-        )
-        for name in setups
-        if name.casefold() != asked
-    ]
+        before = [each for each in filled[: filled.index(name)] if each in shops]
+        owner = before[-1] if before else max(shops, key=sizes.__getitem__)
+        if owner in readings or choices.instance not in shops:
+            owner = owner if owner in readings else max(readings, key=sizes.__getitem__)
+            readings[owner] = _learnt(readings[owner], name, sheets[name], choices)
+    used = {*shops, *learning, setups} - faults.keys()
+    stages, counts, notes = (
+        next(iter(readings.values())).shop.machines,
+        dict[str, int](),
+        list[Note](),
+    )
+    for name in (name for name in book if name not in used and any(map(any, book[name].rows))):
+        if name in sheets:
+            with errors_of(f"sheet {name}"):
+                own = parallel_machines_in(sheets[name].rows, stages, name, choices, notes)
+            if own:
+                counts |= own
+                continue
+            if not (name in aside and lists_machines(sheets[name].rows)):
+                _check_plays_no_part(name, sheets[name], stages, faults.get(name))
+        notes.append(left_out(f"Left out: sheet {name}."))
+    is_one_of_several = len(readings) > 1 or choices.instance in readings
     return [
-        replace(
-            each,
-            shop=each.shop.with_name(name if len(readings) > 1 else ""),
-            notes=each.notes + notes,
-            sheet=name,
-        )
+        replace(each, shop=each.shop.with_name(name if is_one_of_several else ""), sheet=name)
+        .noting(*notes)
+        .counting(counts)
         for name, each in readings.items()
     ]

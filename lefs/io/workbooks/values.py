@@ -11,18 +11,31 @@ import pandas as pd
 from lefs.io.cells.dates import EPOCH_1900
 from lefs.io.cells.source import MAX_CELLS
 from lefs.io.cells.values import Cell, Rows, heading, label
-from lefs.io.notes import Note, ReadError
+from lefs.io.notes import Note, ReadError, Switch, left_out, listed
 
 _ISO_DURATION = re.compile(r"PT(\d{1,6})H(\d\d?)M(\d\d?(?:\.\d+)?)S")
 
 
 @dataclass
 class Sheet:
-    """Rows from the first on, and what has to be said of them."""
+    """Rows from the first on, and what has to be said of them.
+
+    If some rows or columns are `hidden`, that names them, and `shown` has the rest.
+    """
 
     rows: Rows
     notes: list[Note] = field(default_factory=list)
     epoch: datetime.datetime = EPOCH_1900
+    hidden: list[str] = field(default_factory=list)
+    shown: Rows = field(default_factory=list)
+
+    def as_shown(self) -> "Sheet":
+        """Return the sheet without what is hidden."""
+        if not self.hidden:
+            return self
+        what = f"Left out, as hidden: {listed(self.hidden)}. "
+        note = left_out(what, Switch("hidden"), " reads them.", about="hidden")
+        return Sheet(self.shown, [*self.notes, note], self.epoch)
 
 
 def _as_duration(value: datetime.date, epoch: datetime.datetime) -> datetime.timedelta | None:

@@ -16,7 +16,7 @@ from lefs import headings
 from lefs.io.cells.source import MAX_CELLS
 from lefs.io.cells.values import Cell, Rows, Uncalculated, label, rate_marks
 from lefs.io.choices import Choices
-from lefs.io.notes import Note, Switch, guessed, left_out, listed
+from lefs.io.notes import Note, guessed
 from lefs.io.tables.extent import check_top
 from lefs.io.workbooks.package import packed, workbook_and_sheets
 from lefs.io.workbooks.values import Sheet, as_cell
@@ -104,9 +104,11 @@ def _fill_merged(rows: Rows, xml: bytes) -> None:
                 row[column - 1] = rows[top - 1][column - 1]
 
 
-def _leave_out_hidden(rows: Rows, xml: bytes) -> list[Note]:
-    left, columns = [], set[int]()
-    for kind, attributes in _HIDDEN.findall(xml):
+def _without_hidden(rows: Rows, xml: bytes) -> tuple[list[str], Rows]:
+    """Name the hidden rows and columns that hold anything, and return the rows without them."""
+    left, columns, marks = [], set[int](), _HIDDEN.findall(xml)
+    rows = [list(row) for row in rows] if marks else []
+    for kind, attributes in marks:
         at = {key: int(n) for key, n in re.findall(rb"""\b(r|min|max)=["'](\d{1,9})""", attributes)}
         if kind == b"col":
             columns.update(range(at.get(b"min", 1) - 1, min(at.get(b"max", 0), 16_384)))
@@ -119,10 +121,7 @@ def _leave_out_hidden(rows: Rows, xml: bytes) -> list[Note]:
             tops.setdefault(column, row[column])
             row[column] = ""
     left += [f"column {column + 1} ({label(top)})" for column, top in sorted(tops.items())]
-    if not left:
-        return []
-    what = f"Left out, as hidden: {listed(left)}. "
-    return [left_out(what, Switch("hidden"), " reads them.", about="hidden")]
+    return left, rows
 
 
 def _first_rows(sheet: Any, most: int) -> Rows:
@@ -170,7 +169,5 @@ def xlsx_sheets(parts: dict[str, bytes], choices: Choices, *, of_shops: bool) ->
             formulas = _stored_cells(with_formulas[sheet.title], MAX_CELLS)
             notes += _mark_uncalculated(rows, stored, formulas, bool(_STALE.search(main)))
         _fill_merged(rows, xml)
-        if not choices.hidden:
-            notes += _leave_out_hidden(rows, xml)
-        found[sheet.title] = Sheet(rows, notes, book.epoch)
+        found[sheet.title] = Sheet(rows, notes, book.epoch, *_without_hidden(rows, xml))
     return found

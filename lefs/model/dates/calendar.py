@@ -3,12 +3,14 @@
 import math
 import re
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from functools import lru_cache
+from zoneinfo import ZoneInfo
 
 from lefs.model.checks import InputError
-from lefs.model.dates.opening import MINUTE, Opening, monday_of
-from lefs.model.dates.working_hours import DAYS, WEEK, changes_of, week_of
+from lefs.model.dates.opening import MINUTE, Opening, elapsed, monday_of
+from lefs.model.dates.periods import changes_of
+from lefs.model.dates.working_hours import DAYS, WEEK, week_of
 
 MINUTES = {"s": 1 / 60, "min": 1.0, "h": 60.0, "d": 1440.0}
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
@@ -25,11 +27,22 @@ def as_moment(given: object, what: str = "the start") -> datetime:
     """Read a date with its time of day, and with its time zone if it has one."""
     if isinstance(given, datetime) and given.tzinfo:  # its text would lose the zone's rules
         return as_moment(given.replace(tzinfo=None), what).replace(tzinfo=given.tzinfo)
+    text = given.isoformat() if isinstance(given, date) else str(given).strip()
     try:
-        text = given.isoformat() if isinstance(given, date) else str(given).strip()
+        if named := re.fullmatch(r"(.*\d) ([A-Za-z]{3}[\w/+-]*)", text):
+            return as_moment(named[1], what).replace(tzinfo=ZoneInfo(named[2]))
         return datetime.fromisoformat(re.sub(r" (\d:)", r" 0\1", text))
-    except ValueError:
-        raise InputError(f'{what} is written as "2027-03-22 06:00", not {given!r}') from None
+    except (ValueError, KeyError, OSError):
+        raise InputError(
+            f'{what} is written as "2027-03-22 06:00" or "2027-03-22 06:00 Europe/Berlin", '
+            f"not {given!r}"
+        ) from None
+
+
+def start_text(start: datetime) -> str:
+    """Write a start as a shop keeps it: with its zone, if that has a name."""
+    zone = f" {start.tzinfo.key}" if isinstance(start.tzinfo, ZoneInfo) else ""
+    return f"{start.replace(tzinfo=None)}{zone}"
 
 
 def as_start(given: object) -> datetime:
@@ -47,17 +60,24 @@ def minutes_in(unit: str, hours: str | None = None) -> float:
 
 @lru_cache(maxsize=8)  # a shop is made anew for each thing that a reader adds to it
 def _opening_around(
-    start: datetime, hours: str | None, closed: tuple[str, ...], overtime: tuple[str, ...]
+    start: datetime,
+    hours: str | None,
+    closed: tuple[str, ...],
+    overtime: tuple[str, ...],
+    zone: ZoneInfo | None,
 ) -> tuple[datetime, Opening]:
     """Return a Monday that is a usual week before the start and all changes, and the spans."""
     changes = changes_of(closed, overtime)
     first = monday_of(min([start, *(change.begin for change in changes)]))
     monday = first - min(timedelta(weeks=1), first - datetime.min)
-    return monday, Opening(monday, 1.0, hours, changes)
+    return monday, Opening(monday, 1.0, hours, changes, zone)
 
 
 class Calendar:
-    """A shop's working hours, as a map between dates and the working time since its start."""
+    """A shop's working hours, as a map between dates and the working time since its start.
+
+    Dates are as the shop's clocks show them. If the start names a `zone`, those change with it.
+    """
 
     def __init__(
         self,
@@ -68,15 +88,21 @@ class Calendar:
         overtime: tuple[str, ...] | None = None,
     ) -> None:
         self.start, self.minutes = as_start(start), minutes_in(unit, hours)
+        zone = as_moment(start).tzinfo
+        self.zone = zone if isinstance(zone, ZoneInfo) else None
         self._monday, self._opening = _opening_around(
-            self.start, hours and str(hours), closed or (), overtime or ()
+            self.start, hours and str(hours), closed or (), overtime or (), self.zone
         )
         self._zero = self._worked_until(self.start)
 
     def _worked_until(self, moment: datetime) -> float:
-        clock = (moment - self._monday) / MINUTE
+        clock = elapsed(self._monday, moment, self.zone)
         weeks = min(math.floor(clock / WEEK), 0)  # the first week repeats backwards
         return weeks * self._opening.weekly + self._opening.worked(clock - weeks * WEEK)
+
+    def minutes_until(self, moment: datetime) -> float:
+        """Return the minutes that pass from the start to a moment, worked or not."""
+        return elapsed(self.start, moment, self.zone)
 
     def time(self, moment: datetime) -> float:
         """Return the working time from the start to a moment. It is negative before the start."""
@@ -93,7 +119,11 @@ class Calendar:
         weeks = min(math.floor(worked / self._opening.weekly), 0)
         clock = weeks * WEEK + self._opening.begins(worked - weeks * self._opening.weekly)
         try:
-            return self._monday + timedelta(seconds=round(60 * clock) + back)
+            passed = timedelta(seconds=round(60 * clock) + back)
+            if self.zone is None:
+                return self._monday + passed
+            moment = self._monday.replace(tzinfo=self.zone).astimezone(UTC) + passed
+            return moment.astimezone(self.zone).replace(tzinfo=None)
         except OverflowError:
             raise InputError(f"the time {time:g} is past any date; is the unit right?") from None
 

@@ -3,14 +3,17 @@
 import math
 from bisect import bisect_right
 from collections.abc import Sequence
-from datetime import datetime, time, timedelta
+from datetime import datetime, time, timedelta, tzinfo
 
 import numpy as np
 
 from lefs.model.arrays import Floats, Ints
-from lefs.model.dates.working_hours import WEEK, Change, week_of
+from lefs.model.dates.periods import Change
+from lefs.model.dates.working_hours import WEEK, week_of
 
 MINUTE = timedelta(minutes=1)
+_NO_TIME = timedelta(0)
+_WEEKS_IN_ZONE = 160  # for which a zone's changes of the clock are followed, at the least
 _ROUNDING = 1e-7  # minutes; work that overruns a shift by so little does not wait for the next
 
 
@@ -19,7 +22,17 @@ def monday_of(moment: datetime) -> datetime:
     return datetime.combine(moment.date() - timedelta(days=moment.weekday()), time())
 
 
-def _open_spans(monday: datetime, hours: str | None, changes: Sequence[Change]) -> tuple[Ints, int]:
+def elapsed(begin: datetime, end: datetime, zone: tzinfo | None) -> float:
+    """Return the minutes that pass between two readings of a zone's clocks."""
+    length = end - begin
+    if zone is not None:
+        length += (zone.utcoffset(begin) or _NO_TIME) - (zone.utcoffset(end) or _NO_TIME)
+    return length / MINUTE
+
+
+def _open_spans(
+    monday: datetime, hours: str | None, changes: Sequence[Change], fewest_weeks: int
+) -> tuple[Ints, int]:
     """Return the open spans in minutes from a Monday, and how many weeks they cover.
 
     The last of those weeks is a usual one.
@@ -28,7 +41,7 @@ def _open_spans(monday: datetime, hours: str | None, changes: Sequence[Change]) 
     changes = sorted(changes, key=lambda change: not (change.opens or change.whole_days))
     ends = [[(moment - monday) // MINUTE for moment in (each.begin, each.end)] for each in changes]
     changed = np.array(ends, dtype=np.int64).reshape(-1, 2).clip(min=0)
-    weeks, usual = changed.max(initial=0) // WEEK + 2, week_of(hours).worked
+    weeks, usual = max(changed.max(initial=0) // WEEK + 2, fewest_weeks), week_of(hours).worked
     of_a_week = np.flatnonzero(np.diff(usual, prepend=~usual[0]))
     of_weeks = WEEK * np.arange(weeks)[:, None] + of_a_week
     edges = np.union1d(np.append(of_weeks, WEEK * weeks), changed)
@@ -38,10 +51,18 @@ def _open_spans(monday: datetime, hours: str | None, changes: Sequence[Change]) 
     return edges[np.diff(is_open, prepend=False, append=False)].reshape(-1, 2), int(weeks)
 
 
+def _in_real_time(edges: Ints, monday: datetime, zone: tzinfo, until: int) -> Ints:
+    """Turn minutes on a zone's clocks into minutes that have passed, as far as `until`."""
+    followed = edges.clip(max=until).ravel().tolist()
+    shifts = [round(elapsed(monday, monday + each * MINUTE, zone)) - each for each in followed]
+    return np.maximum.accumulate(edges.ravel() + shifts).reshape(edges.shape)
+
+
 class Opening:
     """The spans in which a machine is open, counted from `start` in units of `minutes`.
 
     Of two changes of equal strength, the later holds. The last week of the spans repeats for ever.
+    In a `zone`, the night when the clocks change is an hour shorter or longer.
 
     Attributes
     ----------
@@ -54,16 +75,25 @@ class Opening:
     """
 
     def __init__(
-        self, start: datetime, minutes: float, hours: str | None, changes: Sequence[Change] = ()
+        self,
+        start: datetime,
+        minutes: float,
+        hours: str | None,
+        changes: Sequence[Change] = (),
+        zone: tzinfo | None = None,
     ) -> None:
-        edges, weeks = _open_spans(monday_of(start), hours, changes)
-        zero = (start - monday_of(start)) / MINUTE
+        monday = monday_of(start)
+        edges, weeks = _open_spans(monday, hours, changes, _WEEKS_IN_ZONE if zone else 0)
+        zero, last_week = elapsed(monday, start, zone), (weeks - 1) * WEEK
+        usual_from = elapsed(monday, monday + last_week * MINUTE, zone) if zone else last_week
+        if zone is not None:
+            edges = _in_real_time(edges, monday, zone, last_week)
         spans = (edges[edges[:, 1] > zero] - zero).clip(min=0) / minutes
         self.opens, self.closes = spans.T.tolist()
         self._after = np.cumsum(spans[:, 1] - spans[:, 0]).tolist()
         self.before = [0.0, *self._after[:-1]]
         self.week, self.weekly = WEEK / minutes, float(week_of(hours).worked.sum() / minutes)
-        self.usual_from = ((weeks - 1) * WEEK - zero) / minutes
+        self.usual_from = (usual_from - zero) / minutes
         self.worked_until_usual = self._after[-1] - self.weekly
         self.rounding = _ROUNDING / minutes
         self.never_pauses = bool(edges[-1, 0] <= zero)

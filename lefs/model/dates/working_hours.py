@@ -1,10 +1,8 @@
-"""When a shop works, from text: its week, and the dates on which it departs from that."""
+"""A shop's week, from text such as "Mon-Fri 06:00-14:00"."""
 
 import re
-from collections.abc import Iterable
-from datetime import date, datetime, timedelta
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,21 +11,15 @@ from lefs.model.checks import InputError
 
 DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 DAY, WEEK = 1440, 7 * 1440  # minutes
+ALWAYS = ("always", "24/7")  # in place of hours
+CLOCK = r"([01]?\d|2[0-4])(?:[:.]([0-5]\d))?"
 
 _WEEKDAY = r"(mon|tue|wed|thu|fri|sat|sun)[a-z]*"
-_CLOCK = r"([01]?\d|2[0-4])(?:[:.]([0-5]\d))?"
 _DAYS = re.compile(rf"{_WEEKDAY}(?:-{_WEEKDAY})?")
-_HOURS = re.compile(rf"{_CLOCK}-{_CLOCK}")
-_DATE = r"(\d{4}-\d\d?-\d\d?)"
-_PERIOD = re.compile(
-    rf"{_DATE}(?:[ T]+{_CLOCK})?(?:\s*(?:to|\.\.|[-–—])\s*(?:{_DATE}[ T]*)?(?:{_CLOCK})?)?"
-)
+_HOURS = re.compile(rf"\b{CLOCK}([ap]m)?-{CLOCK}([ap]m)?\b")
 _LONGEST_BREAK, _LONGEST_SHIFT = 3 * 60, 14 * 60
-_LONGEST_NIGHT = timedelta(hours=12)
-
-
-class OverlappingHours(UserWarning):
-    """Two parts of the working hours disagree about a day."""
+_NOON = 12 * 60
+_LATEST_EVENING = 3 * 60  # until which a day's work may run on past midnight, unquestioned
 
 
 class _Shift(NamedTuple):
@@ -47,11 +39,25 @@ class _Shift(NamedTuple):
 
 
 def _as_clock(minute: int) -> str:
-    return f"{minute % DAY // 60:02}:{minute % 60:02}"
+    return "24:00" if minute == DAY else f"{minute % DAY // 60:02}:{minute % 60:02}"
 
 
-def _minute(hours: str, minutes: str | None) -> int:
-    return 60 * int(hours) + int(minutes or 0)
+def minute_of(hours: str, minutes: str | None, half: str | None = None) -> int:
+    """Return a time of day in minutes. Its `half` may be "am" or "pm"."""
+    minute = 60 * int(hours) + int(minutes or 0)
+    return minute if half is None else minute % _NOON + _NOON * (half == "pm")
+
+
+def _span_of(part: re.Match[str]) -> tuple[int, int]:
+    begin, end = minute_of(*part.groups()[:3]), minute_of(*part.groups()[3:])
+    if part[6] == "pm" and not part[3] and begin + _NOON < end:  # as in 1-5pm
+        begin += _NOON
+    return begin, end
+
+
+def _tidied(hours: str) -> str:
+    text = re.sub(r"(?<=\d)\s*([ap])\.?m\b\.?", r"\1m", hours.lower())
+    return re.sub(r"\s*(?:[-–—]|\bto\b)\s*", "-", text)
 
 
 def _next_span(spans: list[tuple[int, int]], begin: int, end: int) -> tuple[int, int]:
@@ -71,8 +77,7 @@ def _shifts(hours: str) -> list[_Shift]:
         f'"Mon-Fri 06:00-10:00, 10:30-14:00; Sat 06:00-12:00", not {hours!r}'
     )
     names, shifts = [name.lower() for name in DAYS], list[_Shift]()
-    text = re.sub(r"\s*(?:[-–—]|\bto\b)\s*", "-", hours.lower())
-    for piece in re.findall(r"[^\s,;]+", text):
+    for piece in re.findall(r"[^\s,;]+", _tidied(hours)):
         if part := _DAYS.fullmatch(piece):
             if not shifts or shifts[-1].spans:
                 shifts.append(_Shift([], []))
@@ -80,7 +85,7 @@ def _shifts(hours: str) -> list[_Shift]:
             days = [(first + day) % 7 for day in range((last - first) % 7 + 1)]
             shifts[-1].days.extend(day for day in days if day not in shifts[-1].days)
         elif part := _HOURS.fullmatch(piece):
-            begin, end = _minute(part[1], part[2]), _minute(part[3], part[4])
+            begin, end = _span_of(part)
             if max(begin, end) > DAY:
                 raise fault
             shifts = shifts or [_Shift(list(range(7)), [])]
@@ -108,100 +113,65 @@ def week_of(hours: str | None) -> Week:
     return Week(frozen(worked), len({day for shift in shifts for day in shift.days}))
 
 
-def overlap_in(hours: str) -> str | None:
-    """Say so if later hours for a day may have been meant to replace earlier ones."""
-    shifts = _shifts(hours)
-    replaced = [
-        [day for later in shifts[number + 1 :] for day in later.days if _clash(shift, later, day)]
-        for number, shift in enumerate(shifts)
-    ]
-    if not any(replaced):
-        return None
-    day = next(days[0] for days in replaced if days)
-    taken = _joined(sorted(span for shift in shifts if day in shift.days for span in shift.spans))
-    others = [
-        shift._replace(days=[each for each in shift.days if each not in days])
-        for shift, days in zip(shifts, replaced, strict=True)
-    ]
-    meant = "; ".join(str(shift) for shift in others if shift.days)
-    return (
-        f"the hours name {DAYS[day]} twice, and all of them were taken: {_Shift([day], taken)}. "
-        f'If the later ones are to replace the earlier, write "{meant}".'
+def _by_twelve_hours(hours: str) -> str:
+    """Return the hours as they are meant if their clock has only twelve, as in 9:00-5:00."""
+    text = _tidied(hours)
+    shows_24 = any(int(each) > 12 for each in re.findall(r"(?<![\d:.])\d+", text))
+
+    def meant(part: re.Match[str]) -> str:
+        begin, end = _span_of(part)
+        is_24_hours = part[4].startswith("0") and (end < _LATEST_EVENING or end == begin)
+        if part[3] or part[6]:
+            return part[0]
+        if 60 <= end <= begin < _NOON + 60 and not is_24_hours:
+            return f"{_as_clock(begin)}-{_as_clock(end + _NOON)}"
+        if part[1] in ("1", "2", "3", "4") and not shows_24:
+            return f"{_as_clock(begin + _NOON)}-{_as_clock(end + _NOON)}"
+        return part[0]
+
+    return _HOURS.sub(meant, text)
+
+
+def _later_in_place_of_earlier(shifts: list[_Shift]) -> list[_Shift]:
+    """Take from each shift the days for which a later one gives some of the same hours."""
+    kept = []
+    for number, shift in enumerate(shifts):
+        minutes, replaced = shift.minutes(), set[int]()
+        for later in shifts[number + 1 :]:
+            if minutes & later.minutes() and not minutes <= later.minutes():
+                replaced.update(later.days)
+        kept.append(shift._replace(days=[day for day in shift.days if day not in replaced]))
+    return [shift for shift in kept if shift.days]
+
+
+def day_by_day(hours: str) -> str:
+    """Spell the hours, taken to the letter, in a way that has one reading."""
+    days_of: dict[tuple[tuple[int, int], ...], list[int]] = {}
+    for day, worked in enumerate(week_of(hours).worked.reshape(7, DAY)):
+        edges = np.flatnonzero(np.diff(worked, prepend=False, append=False)).tolist()
+        days_of.setdefault(tuple(zip(edges[::2], edges[1::2], strict=True)), []).append(day)
+    return "; ".join(str(_Shift(days, list(spans))) for spans, days in days_of.items() if spans)
+
+
+def readings_of(hours: str) -> list[str]:
+    """Return what the hours could mean, the likelier first; or nothing, if they are clear."""
+    as_written = _shifts(hours)
+    meant = _later_in_place_of_earlier(_shifts(_by_twelve_hours(hours)))
+    return [] if meant == as_written else ["; ".join(map(str, meant)), day_by_day(hours)]
+
+
+def replaces(later: str, earlier: str) -> bool:
+    """Whether hours say anew what earlier ones said, and do not add to them."""
+    days_then, days_now = (
+        {day for shift in _shifts(hours) for day in shift.days} for hours in (earlier, later)
     )
+    overlap = (week_of(earlier).worked & week_of(later).worked).any()
+    return days_then <= days_now and bool(overlap or readings_of(earlier))
 
 
-def _clash(earlier: _Shift, later: _Shift, day: int) -> bool:
-    one, other = earlier.minutes(), later.minutes()
-    return day in earlier.days and bool(one & other) and not one <= other
-
-
-def _joined(spans: list[tuple[int, int]]) -> list[tuple[int, int]]:
-    joined = spans[:1]
-    for begin, end in spans[1:]:
-        if begin <= joined[-1][1]:
-            joined[-1] = joined[-1][0], max(joined[-1][1], end)
-        else:
-            joined.append((begin, end))
-    return joined
-
-
-class Change(NamedTuple):
-    """A closure, or overtime. It has `whole_days` if its text gives no times of day."""
-
-    begin: datetime
-    end: datetime
-    whole_days: bool
-    opens: bool
-    text: str  # as the user would write it, with any name of a stage or a machine
-
-
-def as_periods(given: Any) -> tuple[str, ...] | None:
-    """Return the texts of one period or several. Commas or semicolons may stand between them."""
-    if given is None:
-        return None
-    entries = given if isinstance(given, list | tuple | set) else [given]
-    texts = [
-        entry.isoformat()[:10] if isinstance(entry, date) else str(entry).strip()
-        for entry in entries
-    ]
-    return tuple(part for text in texts for part in re.split(r"\s*[,;]\s*", text) if part) or None
-
-
-def change_of(text: str, *, opens: bool, name: str = "") -> Change:
-    """Read "2027-03-26", "2027-03-26 to 2027-03-29" or "2027-03-24 08:00 to 12:00"."""
-    what, prefix = "overtime" if opens else "a closure", ""
-    if name:
-        what, prefix = f"{what} of {name}", f"{name}: "
-    fault = InputError(
-        f'{what} is written as "2027-03-26", "2027-03-26 to 2027-03-29" or '
-        f'"2027-03-27 06:00 to 12:00"; not {text!r}'
-    )
-    if not (part := _PERIOD.fullmatch(text)):
-        raise fault
-    first_day, hour, minute, last_day, last_hour, last_minute = part.groups()
-    try:
-        begin = datetime.strptime(first_day, "%Y-%m-%d")
-        end = datetime.strptime(last_day or first_day, "%Y-%m-%d")
-        begin += timedelta(minutes=_minute(hour or "0", minute))
-        end += timedelta(minutes=_minute(last_hour or "24", last_minute))
-    except (ValueError, OverflowError):
-        raise fault from None
-    if not last_day and (hour is None) != (last_hour is None):
-        raise fault
-    if not last_day and timedelta(0) < end + timedelta(days=1) - begin <= _LONGEST_NIGHT:
-        end += timedelta(days=1)
-    if end <= begin:
+def check_clear(hours: str) -> None:
+    """Refuse hours that are no hours, or that could mean two things."""
+    if readings := readings_of(hours):
         raise InputError(
-            f"{what} {text!r} ends before it begins. If it ends on a later day, give that date"
+            f'the hours "{hours}" can be read two ways; write "{readings[0]}" or "{readings[1]}"'
         )
-    whole_days = hour is None and last_hour is None
-    if opens and whole_days:
-        example = f'"{prefix}{begin.date()} 06:00 to 12:00"'
-        raise InputError(f"{what} needs its hours, as {example}; not {text!r}")
-    return Change(begin, end, whole_days, opens, prefix + text)
-
-
-def changes_of(closed: Iterable[str] | None, overtime: Iterable[str] | None) -> tuple[Change, ...]:
-    """Read the closures and the overtime of a whole shop."""
-    closures = [change_of(text, opens=False) for text in closed or ()]
-    return *closures, *(change_of(text, opens=True) for text in overtime or ())

@@ -58,6 +58,7 @@ class OldPlan:
 
 
 class Status(Enum):
+    OPEN = auto()  # which says nothing of progress
     NOT_STARTED = auto()
     WAITING = auto()  # in front of the stage, so the ones before it are done
     UNFINISHED = auto()  # it may have begun
@@ -73,7 +74,7 @@ class Report(NamedTuple):
     job: str
     stage: str | None = None  # or one of its machines
     status: Status | None = None
-    pieces: float | None = None
+    share_done: float | None = None
     time_left: float | None = None
 
 

@@ -23,24 +23,12 @@ class _Said(NamedTuple):
     is_certain: bool  # that it is running, and does not only stand half done
 
 
-def _share_left(standing: Standing, report: Report, job: int) -> float | None:
-    quantities = standing.plant.shop.quantities
-    if report.pieces is None:
-        return None
-    if quantities is None:
-        raise InputError(
-            f"{report.where}: pieces done need the orders' quantities, which they lack"
-        )
-    if report.pieces > quantities[job]:
-        raise InputError(
-            f"{report.where}: {report.pieces:g} pieces of {report.job} are done, but only "
-            f"{quantities[job]:g} were ordered"
-        )
-    return float(1 - report.pieces / quantities[job]) if quantities[job] else None
+def _share_left(report: Report) -> float | None:
+    return None if report.share_done is None else max(1 - report.share_done, 0.0)
 
 
 def _said(standing: Standing, report: Report, job: int, machine: int | None) -> _Said:
-    share, left, status = _share_left(standing, report, job), report.time_left, report.status
+    share, left, status = _share_left(report), report.time_left, report.status
     is_over = share == 0 or left == 0
     if status is Status.DONE and left:
         raise InputError(f"{report.where}: {report.job} is done, and yet has time left")
@@ -50,7 +38,7 @@ def _said(standing: Standing, report: Report, job: int, machine: int | None) -> 
         )
     if is_over and not left:
         status = Status.DONE
-    elif status in (None, Status.UNFINISHED) and (left or share not in (None, 1)):
+    elif status in (None, Status.OPEN, Status.UNFINISHED) and (left or share not in (None, 1)):
         status = Status.RUNNING
     is_certain = report.status is Status.RUNNING
     return _Said(report.where, status or Status.NOT_STARTED, share, left, machine, is_certain)
@@ -65,7 +53,7 @@ def _place(standing: Standing, report: Report) -> tuple[int, int | None]:
 
 
 def _of_whole_job(standing: Standing, report: Report, job: int) -> None:
-    stages, share = standing.stages_of(job), _share_left(standing, report, job)
+    stages, share = standing.stages_of(job), _share_left(report)
     if report.time_left:
         raise InputError(f"{report.where}: the time left of {report.job} needs its stage")
     standing.is_cancelled[job] |= report.status is Status.CANCELLED
@@ -89,7 +77,7 @@ def _of_whole_job(standing: Standing, report: Report, job: int) -> None:
 def _reopen(standing: Standing, report: Report, job: int, share: float | None) -> None:
     """Settle a job that the earlier plan has finished, and that a report has not."""
     stages, label = standing.stages_of(job), standing.plant.jobs[job]
-    is_only_open = report.status is Status.UNFINISHED and not report.pieces
+    is_only_open = report.status is Status.UNFINISHED and not report.share_done
     was_planned = any((job, stage) in standing.entries for stage in stages)
     if is_only_open and not was_planned:
         text = "Still open, but finished before the previous plan began, and so not planned: {}."

@@ -37,7 +37,7 @@ def test_labels_in_any_script(load, encoding, name):
         ("1.5,2\n3,4\n", {}, [1.5, 2], "--transpose"),
         ("1,5;2\n3;4,5\n", {"transpose": True}, [1.5, 3], None),
         ("job,M1,M2,zeta,Foo\nA,1,2,-1,7\n", {}, [1, 2, 7], None),
-        ("job,M1,M2,Foo\nA,1,2,7\n", {}, [1, 2, 7], "--machines"),
+        ("job,M1,M2,Foo\nA,1,2,7\n", {}, [1, 2, 7], "--ignore"),
         ("job,M1,M2,Foo\nA,1,2,7\n", {"machines": "m2,M1"}, [2, 1], None),
         ("job,M1,M2,Foo\nA,1,2,7\n", {"machines": 2}, [1, 2], None),
         ("saw,drill\n3,2\n4,5\n5,1\n", {}, [3, 2], "--machines"),

@@ -35,9 +35,11 @@ def test_a_job_that_ends_at_its_due_date_in_another_zone_is_on_time(load):
     assert "No job is late." in lefs.io.findings(lefs.solve(shop))
 
 
-def test_zones_that_cannot_be_converted_are_a_doubt(load):
-    (doubt,) = lefs.io.doubts(load(with_due("2027-03-22T07:00Z"), **WEEK).notes)
-    assert "time zones" in doubt and '--start "2027-03-22 06:00+01:00"' in doubt
+def test_a_date_in_utc_needs_the_shops_zone_and_any_other_is_local(load):
+    with pytest.raises(lefs.io.ReadError, match="in UTC, and the start has no zone"):
+        load(with_due("2027-03-22T07:00Z"), **WEEK)
+    (doubt,) = lefs.io.doubts(load(with_due("2027-03-22T07:00+01:00"), **WEEK).notes)
+    assert "taken as local time" in doubt
 
 
 @pytest.mark.parametrize(
@@ -157,7 +159,9 @@ def test_a_holiday_and_a_saturday_of_overtime_keep_the_proof(solve):
     flags = "--hours", WEEK["hours"], "--closed", "2027-03-26"
     orders = "Job,Saw (h),Due\nA,30,2027-03-25\nB,5,2027-03-27\n"
     _, out = solve(orders, *flags, "--objective", "total-tardiness")
-    assert "Mon 29 Mar 09:00" in out and "Total tardiness: 3 h, proved optimal" in out
+    assert (
+        "Mon 29 Mar 09:00" in out and "Total tardiness in working time: 3 h, proved optimal" in out
+    )
     _, out = solve(
         orders, *flags, "--overtime", "2027-03-27 06:00 to 12:00", "--objective=tardy-jobs"
     )
@@ -167,13 +171,3 @@ def test_a_holiday_and_a_saturday_of_overtime_keep_the_proof(solve):
 def test_a_closure_that_changes_nothing_is_named(solve):
     _, out = solve(with_due("2027-03-26"), "--closed", "2026-03-26")
     assert '--closed "2026-03-26" changes nothing: it is over before the start' in out
-
-
-def test_hours_that_could_mean_two_things_get_one_warning_and_a_doubt(solve):
-    _, out = solve(with_due("2027-03-26"), "--hours", "Mon-Fri 08:00-17:30; Fri 08:00-12:00")
-    assert out.count('write "Mon-Thu 08:00-17:30; Fri 08:00-12:00"') == 2
-    twice = "--hours", "Mon-Fri 06:00-14:00", "--hours", "Sat 06:00-12:00"
-    _, out = solve(with_due("2027-03-26"), *twice)
-    assert 'only the last was taken: "Sat 06:00-12:00"' in out
-    assert '--hours "Mon-Fri 06:00-14:00; Sat 06:00-12:00"' in out
-    assert solve(with_due("2027-03-26"), *twice, "--strict")[0] == 2

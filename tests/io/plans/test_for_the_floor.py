@@ -28,11 +28,8 @@ SHOP = lefs.Instance(
 RESULT = lefs.solve(SHOP, "random", start=[0, 1, 2], evaluations=1)
 
 
-def test_the_worst_comes_first_and_ten_minutes_may_mean_monday():
-    late = "Late: 2 of 3 jobs: C by 2 h 20 min (done Mon 29 Mar), B by 10 min (done Mon 29 Mar)."
-    assert late in findings(RESULT)
-    same_day = lefs.solve(SHOP.replace(start="2027-03-26 06:00"), "edd")
-    assert "(done" not in " ".join(findings(same_day))
+def test_the_worst_comes_first_and_ten_minutes_of_work_may_be_a_weekend():
+    assert "Late: 2 of 3 jobs: C by 2 days 18 h, B by 2 days 16 h." in findings(RESULT)
 
 
 def test_the_page_opens_with_the_answer(tmp_path):

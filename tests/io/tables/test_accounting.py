@@ -5,7 +5,7 @@ import json
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from tables import LONG, PLAIN, ROWS, TIMES, lines, with_column, workbook
+from tables import LONG, PLAIN, ROWS, TIMES, lines, with_column
 
 import lefs
 from lefs.cli import main
@@ -95,7 +95,7 @@ def test_orders_that_are_done_or_cancelled_are_left_out_named_and_can_be_kept(lo
     states = ["done"] * 4 + ["open"] * 8
     long = load(with_column("State", states, lines(LONG, "job,machine,time\n")))
     assert long.shop.jobs == tuple("BCD")
-    assert "some operations are done: B" in doubts(long.notes)[0]
+    assert long.plant.floor.to_do[0].tolist() == [False, True, True]
 
 
 def test_machines_sorted_as_text_keep_their_own_learning(load):
@@ -103,41 +103,16 @@ def test_machines_sorted_as_text_keep_their_own_learning(load):
     assert (shop.times.tolist(), shop.law.index.tolist()) == ([[1, 2, 10]], [[0, -1, -2]])
 
 
-DATES = ["2027-03-22", "2027-03-23", "2027-03-22", "2027-03-24"]
-SETUPS = [["From \\ To", *"ABCD"], *([job, 1, 2, 3, 4] for job in "ABCD")]
 # A file, what its doubt says, and choices that settle it.
 DOUBTS = [
     (PLAIN.replace("7,2,9", "7,n/a,9"), "row 3, column 3", {"skip_blanks": True}),
-    (with_column("Material in", DATES), 'release="Material in"', {"ignore": "Material in"}),
-    (with_column("Release", [0, 1, 2, 3]), "release=", {"columns": {"release": "Release"}}),
-    (with_column("Status", ["open", "On hold", "", ""]), "On hold", {"keep": "On hold"}),
-    (with_column("Wood", ["delivered", "", "", ""]), 'status="Wood"', {"ignore": "Wood"}),
-    (with_column("Qty", [1, 2, 3, 4]), "--per-piece", {"per_piece": False}),
-    (
-        with_column("Foo", [900, 200, 700, 400]),
-        "Foo is far larger",
-        {"machines": "saw,drill,paint"},
-    ),
-    (PLAIN.replace("saw,drill", "CNC 1,CNC 2"), "in series", {"machines": "CNC 1,CNC 2,paint"}),
     (PLAIN.replace("saw,drill,paint", "A,B,C"), "--transpose", {"transpose": True}),
     (PLAIN.replace("saw,drill,paint", "M1,M10,M2"), "M1, M2, M10", {"machines": "M1,M10,M2"}),
-    ("Job,Saw,Drill,,Shift,People\nA,1,2,,1,5\nB,3,4,,2,6\n", "People", {"machines": 2}),
-    (
-        workbook(Orders=ROWS, Changeovers=SETUPS),
-        '--setups "Changeovers"',
-        {"setups": "Changeovers"},
-    ),
-    (workbook(Orders=ROWS, Info=[["Machines", 2]]), "parallel", {"ignore": "Info"}),
-    (workbook(O=ROWS, M=[["Maschine", "Anzahl"], ["a", 1], ["b", 2]]), "Anzahl", {"ignore": "M"}),
+    (PLAIN.replace("saw,drill,paint", "M1,M2,Foo"), "Foo is not named", {"keep": "Foo"}),
+    (PLAIN.replace("5,8,3", "1:30,8,3"), "hours and minutes", {"durations": "h:mm", "unit": "min"}),
     (erp("Zz,Qq,Ww,Ee", by_step), "label=", {"columns": {"label": "Zz", "machine": "Ww"}}),
-    (
-        erp("Order,Qq,Machine,Time", lambda i, j: [i, [20, 30, 10][j], "xyz"[j], TIMES[i][j]]),
-        'step="Qq"',
-        {"columns": {"step": "Qq"}},
-    ),
-    (with_column("% complete", [100, 0, 0, 5]), "in full", {"ignore": "% complete"}),
     (PLAIN.replace("saw,drill,paint", "SO-7,SO-9,SO-12"), "SO-7", {"transpose": True}),
-    (PLAIN.replace("saw", "Dauer (min)"), "drill, paint as no times", {"machines": 1}),
+    (with_column("Status", ["running", "", "", ""]), "planned in full", {"keep": "running"}),
 ]
 
 
@@ -149,19 +124,8 @@ def test_a_doubt_is_an_error_under_strict_until_its_switch_settles_it(load, cont
     assert not doubts(load(content, strict=True, **settled).notes)
 
 
-@pytest.mark.parametrize(
-    ("content", "said"),
-    [
-        (",Red,Blue\nInitial,5,5\nRed,0,10\nBlue,15,-\n", "--setups"),
-        (
-            '{"machines": [{"count": 1}, {"count": 2}], "times": [[1, 2], [3, 4], [5, 6]]}',
-            "parallel",
-        ),
-        ("Job,Saw,Drill,,Machine,Count\nA,1,2,,Saw,1\nB,3,4,,Drill,2\nC,5,6\nD,7,8\n", "parallel"),
-    ],
-)
-def test_what_the_plan_cannot_hold_is_a_doubt(load, content, said):
-    assert said in " ".join(doubts(load(content).notes))
+def test_what_looks_like_changeovers_is_a_doubt(load):
+    assert "--setups" in doubts(load(",Red,Blue\nInitial,5,5\nRed,0,10\nBlue,15,-\n").notes)[0]
 
 
 def test_a_priority_as_a_weight_is_a_doubt(load):

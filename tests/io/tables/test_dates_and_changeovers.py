@@ -14,7 +14,7 @@ import lefs
 from lefs.cli import main
 from lefs.io import ReadError
 
-WEEK = {"start": "2027-03-22 06:00", "hours": "Mon-Fri 06:00-14:00"}  # that day is a Monday
+WEEK = {"start": "2027-03-22 06:00", "hours": "Mon-Fri 06:00-14:00", "unit": "min"}  # a Monday
 
 
 @pytest.mark.parametrize(
@@ -44,8 +44,8 @@ def test_dates_become_working_time_and_a_day_lasts_to_its_end(load, cells):
 
 def test_a_date_that_reads_two_ways_needs_its_switch(load):
     content, start = with_column("Due", ["03/04/2027"] * 4), {"start": "2027-03-04", "unit": "d"}
-    assert load(content, **start).shop.due is None
-    assert "--dates day-first" in " ".join(load(content, **start).notes)
+    with pytest.raises(ReadError, match="--dates day-first"):
+        load(content, **start)
     assert load(content, **start, dates="month-first").shop.due[0] == 1
     assert load(content, **start, dates="day-first").shop.due[0] == 31
 
@@ -60,8 +60,7 @@ def test_a_date_that_reads_two_ways_needs_its_switch(load):
         ("Due", 46468, WEEK, 480, "read as 2027-03-22"),
         ("Due (min)", 46468, WEEK, 46468, ""),
         ("Due", 2, {}, 2, "if it is in days"),
-        ("Due", "ASAP", {}, None, "row 2, column 5"),
-        ("Due", "-", {}, None, "row 2, column 5"),
+        ("Due", "-", {}, None, "No job has a due date"),
     ],
 )
 def test_due_dates_in_other_forms(load, heading, cell, choices, due, said):
@@ -70,12 +69,10 @@ def test_due_dates_in_other_forms(load, heading, cell, choices, due, said):
     assert said in " ".join(found.notes)
 
 
-def test_releases_wait_for_their_flag(load):
+def test_releases_hold_unless_they_are_ignored(load):
     content = with_column("Release", ["2027-03-23", "2027-03-01", "2027-03-22 07:00", "2027-03-22"])
-    assert load(content, **WEEK).shop.release is None
-    assert '--column release="Release"' in " ".join(load(content, **WEEK).notes)
-    applied = load(content, columns={"release": "release"}, **WEEK)
-    assert applied.shop.release.tolist() == [480, 0, 60, 0]
+    assert load(content, **WEEK).shop.release.tolist() == [480, 0, 60, 0]
+    assert load(content, **WEEK, ignore="release").shop.release is None
 
 
 def test_a_long_table_gives_each_job_its_fields(load):
@@ -121,12 +118,11 @@ def test_changeover_tables(load, tmp_path, table, setups):
     assert (shop.group_labels, shop.setups.tolist()) == (("red", "blue"), np.array(setups).tolist())
 
 
-def test_a_sheet_of_changeovers_waits_for_its_flag_and_must_be_whole(load):
+def test_a_sheet_of_changeovers_holds_unless_it_is_ignored_and_must_be_whole(load):
     matrix = [["", *"ABCD"], *([job, *(3 * (job != to) for to in "ABCD")] for job in "ABCD")]
     content = workbook(Orders=ROWS, Changeovers=matrix)
-    assert load(content, instance="Orders").shop == load(PLAIN).shop
-    assert '--setups "Changeovers"' in " ".join(load(content).notes)
-    assert load(content, setups="changeovers").shop.setups[2, 1].tolist() == [3, 0, 3, 3]
+    assert load(content, ignore="Changeovers").shop == load(PLAIN).shop
+    assert load(content).shop.setups[2, 1].tolist() == [3, 0, 3, 3]
     with pytest.raises(ReadError, match="no setup from D to A"):
         load(workbook(Orders=ROWS, Changeovers=matrix[:-1]), setups="Changeovers")
     with pytest.raises(ReadError, match="no file, and none of the sheets Orders, Changeovers"):
@@ -147,7 +143,7 @@ def test_the_command_turns_a_file_into_a_plan_with_dates(tmp_path, monkeypatch, 
     )
     out, page = capsys.readouterr().out, (tmp_path / "p.html").read_text(encoding="utf-8")
     assert "First job: =A takes 5, 3 h; due Mon 22 Mar 24:00; group <i>." in out
-    assert "Total tardiness: 7 h, proved optimal." in out
+    assert "Total tardiness in working time: 7 h, proved optimal." in out
     assert "The last job is done on Tue 23 Mar 11:00." in out  # the other order ties, to 13:00
     assert ("Work list: Paint" in page, "<b>" in page, "<i>" in page) == (True, False, False)
     sheet = openpyxl.load_workbook("p.xlsx")["jobs"]
@@ -156,9 +152,9 @@ def test_the_command_turns_a_file_into_a_plan_with_dates(tmp_path, monkeypatch, 
         dt.datetime(2027, 3, 23, 8),
         dt.datetime(2027, 3, 23, 11),
     ]
-    assert (jobs["lateness"].tolist(), sheet["B3"].data_type) == ([2, 5], "s")
+    assert (jobs["lateness"].tolist(), sheet["B3"].data_type) == ([8, 11], "s")
     assert pd.read_csv("p.csv")["start_date"].iloc[-1] == "2027-03-23 08:00:00"
-    assert main(["solve", "o.csv", *clock]) == 0
+    assert main(["solve", "o.csv", *clock, "--objective", "makespan"]) == 0
     assert "Late: 2 of 2 jobs" in (out := capsys.readouterr().out)
     assert "--objective total-tardiness" in out
     assert main([*late, *clock, "--json"]) == 0
@@ -166,7 +162,9 @@ def test_the_command_turns_a_file_into_a_plan_with_dates(tmp_path, monkeypatch, 
 
 
 def test_a_shop_with_a_clock_is_written_whole_or_not_at_all(tmp_path):
-    shop = lefs.intake(ROOT / "data/examples/orders.xlsx", **WEEK)[0]
+    shop = lefs.intake(
+        ROOT / "data/examples/orders.xlsx", **WEEK, ignore="Changeovers", overtake=False
+    )[0]
     lefs.write(shop, tmp_path / "shop.json")
     again = lefs.read(tmp_path / "shop.json")
     assert (again, again.dates("due"), again.hours) == (shop, shop.dates("due"), shop.hours)

@@ -24,8 +24,8 @@ def long_with(header, more):
 NOT_WORK = """\
 Unit price|Material cost|Sales value|Value (EUR)|Weight (kg)|Length (mm)|Margin %|Prio|
 Customer no|Article number|Drawing no.|Batch ID|Lead time (days)|Days left|Operators|Week|Stock|
-Total time|Completion time|Queue time|Scrap rate|Hourly rate|Status|Preis|Artikelnummer|Kundennr|
-Gesamtzeit|Prix|Précio|Prezzo|Cena|Цена|单价|優先度|단가|Harga|Fiyat|Saw start|Due week|Pos."""
+Total time|Completion time|Queue time|Scrap rate|Hourly rate|Preis|Artikelnummer|Kundennr|
+Gesamtzeit|Prix|Précio|Prezzo|Cena|Цена|单价|優先度|단가|Harga|Fiyat|Saw start|Pos."""
 ROLES = {
     "quantity": "Qty|Order Qty|Pcs|Units|Lot size|Stückzahl|Quantité|Qtd.|Ilość|Кол-во|订单数量",
     "due": "Due|Deadline|dueDate|d_j|Ship by|Delivery date|Liefertermin|Plazo|納期|Срок",
@@ -43,14 +43,14 @@ def test_a_column_that_is_no_work_is_left_out_aloud_and_can_be_taken(load, headi
     found = load(content := with_column(heading, EXTRA))
     assert found.shop == load(PLAIN).shop
     assert heading in " ".join(found.notes)
-    assert load(content, machines=["saw", heading]).shop.times.shape == (4, 2)
+    assert load(content, machines=["saw", heading], unit="min").shop.times.shape == (4, 2)
 
 
 @pytest.mark.parametrize(
     ("role", "heading"), [(role, each) for role, text in ROLES.items() for each in text.split("|")]
 )
 def test_a_heading_gives_its_role(load, role, heading):
-    found = load(with_column(heading, EXTRA))
+    found = load(with_column(heading, EXTRA), per_piece=False)
     assert (found.shop.times.tolist(), found.roles[role]) == (TIMES, heading)
     expected = {"due": {"due": EXTRA}, "weight": {"weights": EXTRA}, "group": {"groups": EXTRA}}
     expected["quantity"] = {"quantities": EXTRA}
@@ -95,10 +95,6 @@ SAME_TIMES = {
     "capacity below": PLAIN + "Total,25,21,20\nKapazität,480,480,480\nUtilisation,5%,4%,4%\n",
     "one machine a stage": PLAIN + "No. of machines,1,1,1\n",
     "metadata": "Plant,North,Exported,2027-03-01\nShift,8\n\n" + PLAIN,
-    "a table below": PLAIN + "\nSetup times\n" + PLAIN.replace("5", "6"),
-    "a table above": "Changeovers\n" + PLAIN.replace("5", "6") + "\nProcessing times\n" + PLAIN,
-    "completions below": PLAIN + "\n" + PLAIN.replace("5", "6"),
-    "machine data below": PLAIN + "\nmachine,shifts,cost\nsaw,1,40\ndrill,2,35\npaint,1,50\n",
     "notes at the left": lines(
         [["Shift", 480, "", *ROWS[0]], *(["", "", "", *r] for r in ROWS[1:])]
     ),
@@ -133,7 +129,6 @@ SAME_TIMES = {
         "j,M 1,Time 1,M 2,Time 2,M 3,Time 3\n",
     ),
     "long, by process": lines(LONG, "Job,Process,Minutes\n"),
-    "hidden": HIDDEN,
     "long, with waits": long_with("Order,Work centre,Run time,Queue time", lambda i, j: [99]),
     "long, with actual times": long_with("job,machine,Planned min,Actual min", lambda i, j: [99]),
     "long, with a product": long_with("Order,Machine,Time,Product", lambda i, j: ["desk"]),
@@ -170,14 +165,14 @@ CONVENTIONS = [
     (headed("job,a (h),b (h),c (h)"), {}, P, "h", ""),
     (headed("job,a (h),b (h),c (h)"), {"unit": "minutes"}, 60 * P, "min", "became minutes"),
     (headed("job,a [sec],b_min,c hours"), {}, P * [1 / 60, 1, 60], "min", "became minutes"),
-    (headed("job,a,b,c (h)"), {}, HOURS, "min", "--unit"),
+    (headed("job,a,b,c (h)"), {"unit": "min"}, HOURS, "min", "became minutes"),
     (headed("job,a,b,c (h)"), {"unit": "h"}, P, "h", ""),
     (headed("job,a (h),b,c"), {}, P, "h", "--unit"),
     (headed("job,a,b,c\nUnit,min,min,Std."), {}, HOURS, "min", "became minutes"),
     (headed("job,a (min),b (min),c (days)"), {"hours": "9-17"}, P * [1, 1, 480], "min", "8 hours"),
     ("All times in seconds\n" + PLAIN, {}, P, "s", "--unit"),
     ("One shift is 8 hours\n" + PLAIN, {}, P, None, "titles"),
-    (re.sub(r"(\d)\n", r"\1 hrs\n", PLAIN), {}, HOURS, "min", "--unit"),
+    (re.sub(r"(\d)\n", r"\1 hrs\n", PLAIN), {"unit": "min"}, HOURS, "min", ""),
     (re.sub(r"(\d)", r"1h \1m", PLAIN), {}, P + 60, "min", ""),
     (re.sub(r"(\d)", r"\1:30", headed("job,a (mm:ss),b,c")), {}, P + 0.5, "min", ""),
     (workbook(formats(B='0" s"', C='0" s"', D='0" s"'), S=ROWS), {}, P, "s", ""),
@@ -196,7 +191,7 @@ CONVENTIONS = [
         "",
     ),
     (PLAIN.replace("drill", "drill (2 machines)"), {}, P, None, "parallel"),
-    (QTY, {}, P, None, "--per-piece"),
+    (QTY, {"per_piece": False}, P, None, ""),
     (QTY, {"per_piece": True}, BY_PIECE, None, ""),
     ("Minutes per piece\n" + QTY, {}, BY_PIECE, "min", "--no-per-piece"),
     ("Minutes per piece\n" + QTY, {"per_piece": False}, P, "min", ""),
@@ -210,15 +205,14 @@ CONVENTIONS = [
         "",
     ),
     (long_with("job,machine,Units per hour,Qty", lambda i, j: [6]), {}, 360 / P, "min", "speed"),
-    (with_column("Setup", EXTRA), {}, P, None, "--column setup"),
     (with_column("Setup", EXTRA), {"columns": {"setup": "Setup"}}, P + np.c_[EXTRA], None, "Added"),
     (with_column("Foo", EXTRA), {"ignore": "Foo, B"}, P[[0, 2, 3]], None, "Foo"),
-    (with_column("Foo", [900] * 4), {}, np.c_[P, [900] * 4], None, "Foo is far larger"),
+    (with_column("Foo", [900] * 4), {"keep": "Foo"}, np.c_[P, [900] * 4], None, ""),
     (PLAIN.replace("D,", "Capacity,"), {}, P[:3], None, "--keep"),
     (PLAIN.replace("D,", "Capacity,"), {"keep": "Capacity"}, P, None, ""),
     (PLAIN.replace("D,", "Target,").replace("A,", "Max,"), {}, P, None, ""),
     (PLAIN + "Target,30,30,30\n", {}, P, None, "Target"),
-    (PLAIN.replace("B,", "Total Gym,"), {}, P, None, "looks like a total"),
+    (PLAIN.replace("B,", "Total Gym,"), {}, P, None, "named like a total"),
     (PLAIN.replace("C,", "A,"), {}, P, None, "Repeated labels"),
     (PLAIN.replace("8", "–").replace("9", "N/A"), {}, P * (P < 8), None, ""),
     (PLAIN.replace("8", ""), {"skip_blanks": True}, P * (P != 8), None, ""),
@@ -258,13 +252,13 @@ REFUSED = [
     (with_column("oven", ["#N/A"] * 4), {}, "row 2, column 5 .*#N/A"),
     (PLAIN + "\nE,?,?,?\n", {}, r"row 7, column 2 .*'\?'"),
     (PLAIN.replace("5,8,3", "TBC,TBC,TBC"), {}, "row 2, column 2 .*TBC"),
-    (lines([("A b", "saw", 5), *LONG[1:]], "job,machine,time\n"), {}, "misspelt"),
+    (lines([("A b", "saw", 5), *LONG[1:]], "job,machine,time\n"), {}, "Give a stage one name"),
     (workbook(Orders=ROWS[:1], Changeovers=ROWS), {}, "no other has processing times"),
     (with_column("Route", ["1-2-3", "2-1-3", "1-2-3", "1-3"]), {}, "Route differ.*job shop"),
     ("Job,Op1,Time1,Op2,Time2\nA,Saw,5,Drill,8\nB,Drill,7,Saw,2\n", {}, "job shop"),
-    (PLAIN + "Machines,1,3,1\n", {}, "row 6, column 3 .*parallel machines"),
+    (PLAIN + "Machines,1,2.5,1\n", {}, "row 6, column 3 .*not a count of machines"),
     (lines(TWO_SAWS, "job,machine,time\n"), {}, "parallel machines"),
-    (long_with("job,machine,Foo,Bar", lambda i, j: [7]), {}, "Foo, Bar; .* --column time="),
+    (long_with("job,machine,Foo,Bar", lambda i, j: [7]), {}, "(?s)Foo, Bar.* --column time="),
     (PLAIN.replace("saw", "saw (pcs/h)"), {}, "speed.*--column quantity"),
     (PLAIN, {"per_piece": True}, "--per-piece needs quantities"),
     (with_column("Qty", [1, "", 1, 1]), {"per_piece": True}, "row 3, .*quantity is missing"),

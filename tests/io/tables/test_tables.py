@@ -135,7 +135,7 @@ REFUSED = [
     (lines(LONG[:-1], "job,machine,time\n"), "job D has no row for machine paint"),
     (lines([*LONG, LONG[0]], "job,machine,time\n"), "row 14.*repeated from row 2"),
     (lines([*LONG[:3], *LONG[5:2:-1]], "job,machine,time\n"), "row 5: job B .* job shop"),
-    (workbook(Plan=[*ROWS, ["E", 1, None, 3]]), "sheet Plan, row 6, column 3"),
+    (workbook(Plan=[*ROWS, ["E", 1, None, 3]]), "sheet Plan: row 6, column 3"),
     (workbook(Plan=ROWS)[:900], "damaged"),
     (
         PLAIN.replace("saw", "Größe für Säge").encode() + b"\xff",

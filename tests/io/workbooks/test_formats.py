@@ -31,7 +31,7 @@ def formatted(code):
 )
 def test_a_unit_in_a_number_format(load, code, times, unit):
     rows = [["Job", "Qty", "Saw"], ["A", 10, 20], ["B", 20 if "pcs" in code else 30, 10]]
-    shop = load(workbook(formatted(code), Orders=rows)).shop
+    shop = load(workbook(formatted(code), Orders=rows), per_piece="pc" in code).shop
     assert (shop.times[:, 0].tolist(), shop.unit) == (times, unit)
 
 

@@ -4,6 +4,7 @@ import math
 import re
 
 from lefs import headings
+from lefs.io.cells.dates import holds_dates
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import Cell, Numbers, carried_on, is_percentage, is_skip, label
 from lefs.io.choices import Choices
@@ -18,7 +19,8 @@ _STATUSES = {
     "running": Status.RUNNING,
     "done": Status.DONE,
     "cancelled": Status.CANCELLED,
-    "open": Status.UNFINISHED,
+    "held": Status.CANCELLED,
+    "open": Status.OPEN,
 }
 _COUNT = "quantity piece"
 PLACES = "machine", "stage", "step"  # the most exact first
@@ -30,19 +32,22 @@ def status_in(cell: Cell) -> Status | None:
     return next(found, None)
 
 
+def is_ticked(cell: Cell) -> bool:
+    """Whether a cell under a heading such as "Done" says yes, or says when."""
+    return label(cell) in ("1", "✓", "✔") or headings.only(cell, "yes") or holds_dates([cell])
+
+
 def role_of(heading: str) -> str | None:
     """Return what a column of a table of progress holds."""
-    is_left = headings.has(heading, "left")
-    if headings.counts_pieces_done(heading):
-        return "pieces done"
-    if is_left and headings.has(heading, _COUNT):
-        return "pieces left"
-    if is_left and not headings.marks(heading).other_measure:
-        return "time left"
+    kind, counts = headings.progress_kind(heading), headings.has(heading, _COUNT)
+    if kind == "done":
+        return "pieces done" if counts else "done"
+    if kind == "left" or (
+        headings.has(heading, "left") and not headings.marks(heading).other_measure
+    ):
+        return "pieces left" if counts else "time left"
     if headings.only(heading, "status", "job step filler identifier"):
         return "status"
-    if headings.only(heading, "done progress", "measure filler"):
-        return "done"
     if headings.role(heading) == "label":
         return "order"
     if headings.role(heading) == "step":
@@ -70,10 +75,16 @@ class RowReader:
         # Under "Done", nothing but 0 and 1 is no and yes.
         has_shares = "done" in columns and any(map(is_percentage, grid.column(columns["done"])))
         self.has_ticks = set(self.bare_numbers("done")) <= {0, 1} and not has_shares
-        self._check_guesses()
+        shares = self.bare_numbers("done")
+        self.has_fractions = (
+            "done" in columns and "%" in self.heading("done") and 0 < max(shares, default=0) <= 1
+        )
 
     def heading(self, role: str) -> str:
         return self.grid.name(self.columns[role])
+
+    def counts_per_cent(self, role: str) -> bool:
+        return "%" in self.heading(role) or headings.has(self.heading(role), "rate")
 
     def bare_numbers(self, role: str) -> list[float]:
         """Return a column's numbers that have neither a unit nor a per cent sign."""
@@ -81,20 +92,20 @@ class RowReader:
         measures = (self.numbers.measure(cell) for cell in cells if not is_percentage(cell))
         return [value for value, unit in measures if math.isfinite(value) and not unit]
 
-    def _check_guesses(self) -> None:
+    def note_guesses(self) -> None:
         """Note the numbers whose heading does not say what they count."""
         numbers = self.bare_numbers("done")
         if self.has_ticks and 1 in numbers:
             read = f"Under {self.heading('done')}, 1 was read as yes"
             self.notes.append(decided(f'{read}; the heading "Pieces done" changes it.'))
-        elif numbers and not self.has_ticks:
-            name = self.heading("done")
-            if "%" not in name:
-                advice = 'the heading "Pieces done" confirms it, and "% done" changes it'
-                self.notes.append(guessed(f"{name} was read as pieces; {advice}."))
-            elif max(numbers) <= 1:
-                read = f"Under {name}, {max(numbers):g} was read as {max(numbers):g}%"
-                self.notes.append(guessed(f"{read}; for a share, write {max(numbers):.0%}."))
+        elif self.has_fractions:
+            most = max(numbers)
+            self.notes.append(
+                guessed(f"Under {self.heading('done')}, {most:g} was read as {most:.0%}.")
+            )
+        elif numbers and not (self.has_ticks or self.counts_per_cent("done")):
+            advice = 'the heading "Pieces done" confirms it, and "% done" changes it'
+            self.notes.append(guessed(f"{self.heading('done')} was read as pieces; {advice}."))
         if self.bare_numbers("time left"):
             name, unit = self.heading("time left"), self.shop.unit or "the orders' unit"
             if headings.marks(name).unit:
@@ -130,22 +141,24 @@ class RowReader:
             raise self.grid.fault(row, column, "this has a unit, and the orders' times have none")
         return value * minutes_in(unit, shop.hours) / minutes_in(shop.unit, shop.hours)
 
-    def pieces(self, row: int, job: str) -> float | None:
+    def share_done(self, row: int, job: str) -> float | None:
+        """Return the share of its pieces that a row says are done. It may be above 1."""
         for role in ("pieces done", "pieces left", "done"):
             cell = self.cell(row, role)
             if cell == "" or (role == "done" and self.ticked(row) is not None):
                 continue
-            value, heading = self._amount(row, role)[0], self.grid.name(self.columns[role])
-            is_share = is_percentage(cell) or "%" in heading
-            if not is_share and role != "pieces left":
-                return value
-            if (quantity := self.quantities.get(job.casefold())) is None:
-                return value  # which is refused later, by the order or by its missing quantity
-            value *= quantity / 100 if is_share else 1
-            if role == "pieces left" and value > quantity:
-                fault = f"more pieces are left than the {quantity:g} that were ordered"
+            value, whole = self._amount(row, role)[0], self.quantities.get(job.casefold())
+            if is_percentage(cell) or self.counts_per_cent(role):
+                whole = 1 if self.has_fractions and not is_percentage(cell) else 100
+            elif self.shop.quantities is None:
+                fault = "a count of pieces needs the orders' quantities, which they lack"
                 raise self.grid.fault(row, self.columns[role], fault)
-            return quantity - value if role == "pieces left" else value
+            if not whole:  # the order is gone, or has no pieces
+                return None
+            if role == "pieces left" and value > whole:
+                fault = f"more pieces are left than the {whole:g} that were ordered"
+                raise self.grid.fault(row, self.columns[role], fault)
+            return float(1 - value / whole if role == "pieces left" else value / whole)
         return None
 
     def ticked(self, row: int) -> Status | None:
@@ -153,15 +166,17 @@ class RowReader:
         cell = self.cell(row, "done")
         if self.has_ticks and self.numbers(cell) in (0, 1):
             return Status.DONE if self.numbers(cell) else Status.UNFINISHED
-        if label(cell) in ("✓", "✔") or headings.only(cell, "yes"):
+        if is_ticked(cell) and label(cell) != "1":
             return Status.DONE
         return Status.UNFINISHED if headings.only(cell, "no") else status_in(cell)
 
     def report(self, row: int, title: str, job: str) -> Report:
         stage = next(filter(None, (label(self.cell(row, role)) for role in PLACES)), None)
-        status = status_in(self.cell(row, "status")) or self.ticked(row)
+        status = status_in(self.cell(row, "status"))
+        if status in (None, Status.OPEN):
+            status = self.ticked(row) or status
         where = f"{title}, row {self.grid.row_numbers[row]}"
-        return Report(where, job, stage, status, self.pieces(row, job), self.time_left(row))
+        return Report(where, job, stage, status, self.share_done(row, job), self.time_left(row))
 
     def jobs(self) -> list[str]:
         """Return each row's order. An empty cell is the order above it."""
@@ -169,4 +184,7 @@ class RowReader:
 
 
 def says_something(report: Report) -> bool:
-    return (report.status, report.pieces, report.time_left) != (None, None, None)
+    return report.status not in (None, Status.OPEN) or (report.share_done, report.time_left) != (
+        None,
+        None,
+    )

@@ -124,7 +124,7 @@ def _as_text(result: lefs.Result, remarks: Sequence[str]) -> str:
 
 def _intake(file: str, log: str | None, steady: float | None, **choices: Any) -> "_Intake":
     """Return the shop, what was read, and with a log the shop at each end of its intervals."""
-    if log is None and steady is None:  # spares the import of scipy
+    if log is None and steady is None and choices["previous"] is None:  # spares importing scipy
         return *lefs.intake(file, **choices), {}
     return lefs.fitting.intake_with_log(file, log, steady, **choices)
 

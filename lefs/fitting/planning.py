@@ -8,7 +8,7 @@ from lefs.fitting.rates import Fit, fit_of, percent
 from lefs.io.cells.values import spelling
 from lefs.io.choices import Source, choices_of
 from lefs.io.found import Reading
-from lefs.io.intake import described, intake
+from lefs.io.intake import described
 from lefs.io.notes import (
     Note,
     ReadError,
@@ -22,10 +22,10 @@ from lefs.io.notes import (
 )
 from lefs.io.plans.wording import when
 from lefs.io.plants.making import completed
+from lefs.io.plants.remembered import choices_for
 from lefs.io.products import by_product, with_pieces
 from lefs.io.questions import asking
 from lefs.io.readers import one_line_in, without_doubts
-from lefs.io.sources import path_of
 from lefs.model import Floats, Instance
 from lefs.model.evaluation import job_completions
 from lefs.model.objectives import lateness
@@ -84,19 +84,21 @@ def intake_with_log(
 
     `steady` is as for `Fit.law`. Without a log, this is `lefs.intake`, and there are no ends.
     """
-    if log is None and steady is not None:
-        law = Switch("law", "pieces:rate=80%,steady=N")
-        raise ReadError(Switch("steady"), " goes with ", Switch("log"), "; without one, give ", law)
-    if log is None:
-        return Intake(*intake(path, **choices), {})
-    if any(choices.get(name) is not None for name in ("learning_index", "learning_rate", "law")):
-        raise ReadError(Switch("log"), " gives the learning, so give no rate, index or law with it")
     return asking(partial(_intake, path), choices | {"log": log, "steady": steady})
 
 
 def _intake(path: Source, given: dict[str, Any]) -> Intake:
-    chosen = choices_of(given)
-    found, log, steady = one_line_in(path, chosen), chosen.log, chosen.steady
+    chosen, said = choices_for(path, given)
+    log, steady = chosen.log, chosen.steady
+    if log is None and steady is not None:
+        law = Switch("law", "pieces:rate=80%,steady=N")
+        raise ReadError(Switch("steady"), " goes with ", Switch("log"), "; without one, give ", law)
+    if log is not None and (chosen.learning_index, chosen.learning_rate, chosen.law) != (None,) * 3:
+        raise ReadError(Switch("log"), " gives the learning, so give no rate, index or law with it")
+    found = one_line_in(path, chosen).noting(*said)
+    if log is None:
+        found = without_doubts(path, completed(path, found, chosen), chosen)
+        return Intake(found.to_solve, described(found), {})
     shared = {name: getattr(chosen, name) for name in _SHARED_CHOICES}
     fitted = log if isinstance(log, Fit) else fit_of(log, {}, choices_of(shared))
     overridden = found.shop.learning is not None
@@ -115,7 +117,7 @@ def _intake(path: Source, given: dict[str, Any]) -> Intake:
     ]
     if overridden:
         notes.append(decided("The log overrides the file's learning."))
-    found = completed(path_of(path), replace(found, shop=shop, notes=notes), chosen)
+    found = completed(path, replace(found, shop=shop, notes=notes), chosen)
     lines = described(without_doubts(path, found.noting(_new_products(fitted, found)), chosen))
     return Intake(found.to_solve, lines, dict(zip(("low", "high"), ends, strict=True)))
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from lefs.io.cells.grid import Grid
 from lefs.io.choices import Capacity
@@ -33,6 +33,8 @@ class Reading:
         What the file or the user gives beside a line's shop, and the plant that this makes.
     reports
         What the orders' own columns say of their progress.
+    flags
+        The user's choices, as a plan remembers them.
     """
 
     shop: Instance
@@ -46,6 +48,7 @@ class Reading:
     capacity: Capacity | None = field(default=None, repr=False)
     plant: Plant | None = None
     reports: list[Report] = field(default_factory=list, repr=False)
+    flags: dict[str, Any] | None = field(default=None, repr=False)
 
     @property
     def to_solve(self) -> Instance | Plant:

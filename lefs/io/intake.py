@@ -10,11 +10,13 @@ from lefs.io._learning import law_in_words
 from lefs.io.choices import Source
 from lefs.io.found import Reading
 from lefs.io.notes import Message, Note, ReadError, Switch, column_switch, listed, warning
+from lefs.io.plans.history import usual_objective_of
 from lefs.io.plans.wording import moment_in, when
 from lefs.io.readers import reading
 from lefs.learning import Pieces
 from lefs.model import Instance, as_objective
 from lefs.model.dates.named import name_and_period
+from lefs.plant.resuming.records import History
 from lefs.plots.amounts import amount
 
 if TYPE_CHECKING:
@@ -125,8 +127,10 @@ def described(found: Reading) -> list[str]:
     shop, size = found.shop, f"{len(found.shop.machines)} machines"
     if found.plant is not None:
         size = f"{len(found.plant.stages)} stages of {len(found.plant.machines)} machines"
+    first = Note(f"Read {shop.name}: {len(shop.jobs)} jobs × {size}, from {found.layout}.")
+    first.flags = found.flags
     return [
-        f"Read {shop.name}: {len(shop.jobs)} jobs × {size}, from {found.layout}.",
+        first,
         *_roles_in_words(found),
         *_rules_in_words(shop),
         f"Learning: {law_in_words(shop.learning)}.",
@@ -135,11 +139,14 @@ def described(found: Reading) -> list[str]:
 
 
 def usual_objective(shop: Instance | Plant) -> str:
-    """Return what a plan minimises if the user does not say: due dates are there to be met."""
-    line = shop if isinstance(shop, Instance) else shop.on_clock
-    if line.due is None:
-        return "makespan"
-    return "total-tardiness" if line.weights is None else "weighted-tardiness"
+    """Return what to minimise if the user does not say: their earlier choice, or the tardiness."""
+    if isinstance(shop, Instance):
+        return usual_objective_of(shop)
+    history = History() if shop.floor.previous is None else shop.floor.previous.history
+    if history.objective is None or history.has_usual_objective:
+        return usual_objective_of(shop.on_clock)
+    lacks_due_dates = shop.on_clock.due is None and "due" in as_objective(history.objective).uses
+    return "makespan" if lacks_due_dates else history.objective
 
 
 def check_due_dates(shop: Instance | Plant, objective: Any, lines: Sequence[str] = ()) -> None:

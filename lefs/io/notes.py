@@ -119,6 +119,8 @@ class Note(Message):
         What other code may look for, such as "due" or "hidden".
     rows, columns, cells
         The whole rows, whole columns and single cells that it accounts for, by their numbers.
+    flags
+        On the first line of `intake`: the choices that an exported plan is to remember.
     """
 
     kind = Kind.DECIDED
@@ -127,6 +129,7 @@ class Note(Message):
     rows: frozenset[int] = frozenset()
     columns: frozenset[int] = frozenset()
     cells: frozenset[tuple[int, int]] = frozenset()
+    flags: dict[str, Any] | None = None
 
 
 def decided(

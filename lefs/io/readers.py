@@ -22,7 +22,7 @@ from lefs.io.cells.delimited import delimiter_of, split_text
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.source import file_bytes
 from lefs.io.cells.values import Rows, is_value, label
-from lefs.io.choices import Choices, Source, choices_of
+from lefs.io.choices import Choices, Source
 from lefs.io.found import Reading
 from lefs.io.layout.finding import find_table
 from lefs.io.notes import (
@@ -41,6 +41,7 @@ from lefs.io.notes import (
     plural,
 )
 from lefs.io.plants.making import completed
+from lefs.io.plants.remembered import choices_for
 from lefs.io.products import by_product, notes_on_law, with_pieces
 from lefs.io.questions import asking
 from lefs.io.sources import path_of, sheets_of, text_of, title_of
@@ -244,11 +245,12 @@ def without_doubts(path: Source, found: Reading, choices: Choices) -> Reading:
 
 
 def _readings(path: Source, given: dict[str, Any], *, only_one: bool) -> list[Reading]:
-    choices = choices_of(given)
+    choices, said = choices_for(path, given)
     if choices.log is not None or choices.steady is not None:
-        raise InputError("a log is read by lefs.fitting.intake_with_log")
+        needs = "learning from a log needs lefs.fitting.intake_with_log; to do without, give "
+        raise ReadError(needs, Switch("law", "none"))
     lines = [one_line_in(path, choices)] if only_one else lines_in(path, choices)
-    found = [completed(path_of(path), each, choices) for each in lines]
+    found = [completed(path, each.noting(*said), choices) for each in lines]
     return [without_doubts(path, each, choices) for each in found]
 
 
@@ -307,7 +309,8 @@ def read(path: Source, instance: int | str | None = None, **choices: Any) -> Ins
         Whether to return a `Plant`, in which each stage has its own order. By default, if the file
         gives counts of machines or work that is done, or if there is a `start` and a job skips.
     previous, progress, freeze
-        Return a `Plant` as it stands at `start`, as `lefs.resume` does.
+        Return a `Plant` as it stands at `start`, as `lefs.resume` does. The choices that the
+        `previous` plan was made with hold again, unless new ones are given.
     dates : "day-first" or "month-first"
     setups : str or path
         The sheet or file with a table of changeovers. By default, the workbook's own.

@@ -18,7 +18,6 @@ from lefs.plant.decoding import (
     Scratch,
     copy_of,
     decoded_value,
-    retime,
     time_stage,
     value_of,
 )
@@ -38,17 +37,20 @@ _PINNING = 0.06  # the share of moves that choose a job's machine
 class Tiebreak(NamedTuple):
     """What to minimise among the plans whose value is no higher than a `ceiling`.
 
-    That is the makespan, and how far the jobs end from when they were `promised`. Where some were,
-    the others are new, and should end soon.
+    That is the makespan; the operations that leave the day or the machine of an earlier plan; and
+    how far the jobs end from when they were `promised`. Where some were, the others are new, and
+    should end soon.
     """
 
     ceiling: float  # NaN, to minimise the objective itself
     promised: Floats  # [job], or NaN
     haste: float  # the weight on a new job's finish
+    days: Floats  # [stage, job]: the two ends of the day on which it was to end, or NaN
+    machines: Ints  # [stage, job]
 
 
 def no_tiebreak() -> Tiebreak:
-    return Tiebreak(math.nan, np.zeros(0), 0.0)
+    return Tiebreak(math.nan, np.zeros(0), 0.0, np.zeros((0, 0, 2)), np.zeros((0, 0), np.int64))
 
 
 @step
@@ -65,6 +67,14 @@ def _score(timing: PlantTiming, draft: Draft, value: float, tiebreak: Tiebreak) 
             drift += tiebreak.haste * done[job]
         else:
             drift += _PROMISE * abs(done[job] - tiebreak.promised[job])
+    for stage in range(len(tiebreak.days)):
+        for job in range(len(done)):
+            begin, end = tiebreak.days[stage, job, 0], tiebreak.days[stage, job, 1]
+            is_on_its_day = begin < draft.arrival[stage + 1, job] <= end
+            is_in_place = (
+                is_on_its_day and draft.machine[stage, job] == tiebreak.machines[stage, job]
+            )
+            drift += 0.0 if is_in_place or math.isnan(begin) else _PROMISE * (end - begin)
     return last + drift
 
 
@@ -181,6 +191,7 @@ def _copy_stages(source: Draft, target: Draft, first: int) -> None:
     for stage in range(first, len(source.order)):
         copy(source.order[stage], target.order[stage])
         copy(source.pinned[stage], target.pinned[stage])
+        copy(source.machine[stage], target.machine[stage])
         copy(source.arrival[stage + 1], target.arrival[stage + 1])
 
 
@@ -290,5 +301,4 @@ def anneal_stages(
         )
         if tiebreak is None and walk[_BEST] < search.best_value:
             search.offer_draft(best)
-    retime(search.form, best, search.scratch)  # its machines are not kept up to date
     return float(walk[_BEST]), best

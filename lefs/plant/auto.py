@@ -4,14 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from lefs.model import Floats, Ints
+from lefs.model import Ints
 from lefs.plant import sweeps
-from lefs.plant.annealing import Stretch, Tiebreak, anneal_sequence, anneal_stages
-from lefs.plant.decoding import DECODINGS, SAME_ORDER, Draft
+from lefs.plant.annealing import Stretch, Tiebreak, anneal_sequence, anneal_stages, no_tiebreak
+from lefs.plant.decoding import DECODINGS, SAME_ORDER, Draft, draft_of
 from lefs.plant.plant import Plant
 from lefs.plant.run import PlantSearch
 from lefs.plant.starts import starting_orders
-from lefs.search import TOLERANCE, Method
+from lefs.plant.steadiness import ceiling_of, put_back
+from lefs.search import Method
 from lefs.search.running import run
 from lefs.solver import Auto
 from lefs.solver.rehearsal import first_jobs
@@ -111,10 +112,15 @@ def rehearse(search: PlantSearch) -> None:
         sweeps.sweep(trial, draft, 1.0, 1)
 
 
-def break_ties(search: PlantSearch, draft: Draft, value: float, promised: Floats) -> Draft:
-    """Return a draft of no higher value that ends sooner, and closer to what was `promised`."""
-    haste = 0.0 if np.isnan(promised).all() else 1 / len(promised)
-    tiebreak = Tiebreak(value + TOLERANCE / 100 * abs(value), promised, haste)
+def break_ties(search: PlantSearch, draft: Draft, value: float) -> Draft:
+    """Return a draft of no higher value that ends sooner, and is closer to any earlier plan."""
+    previous, promised = search.plant.floor.previous, np.full(len(search.best), np.nan)
+    tiebreak = no_tiebreak()._replace(ceiling=ceiling_of(value), promised=promised)
+    if previous is not None:
+        machines = draft_of(search.form, previous.plan).pinned
+        haste = 1 / len(promised)
+        tiebreak = Tiebreak(tiebreak.ceiling, previous.finish, haste, previous.days, machines)
+        draft = put_back(search, draft, value)
     moves, start = _MOVES * len(search.best) ** 2, np.argsort(draft.arrival[-1], kind="stable")
     found = [anneal_stages(search, draft, Stretch(0.2, moves, _COOL, _COLD), tiebreak)]
     found.append(_one_order(search, start, 0.1, 0.6, tiebreak))

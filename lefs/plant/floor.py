@@ -44,10 +44,11 @@ class Previous(NamedTuple):
     """What remains of an earlier plan."""
 
     plan: Plan  # of the tasks that are neither finished nor kept
+    days: Floats  # [stage, job]: the two ends of the day on which each of those was to end, or NaN
     finish: Floats  # [job]: when it was to be done, or NaN if it is new
     was_late: dict[int, bool]  # by job, if that plan gave its due dates
     dropped: tuple[str, ...]  # its unfinished jobs that are gone
-    objective: str | None
+    history: History
     as_it_was: "Floor | None" = None  # if nothing is new: the floor with all of that plan kept
     stands: bool = False  # this is that floor
 
@@ -81,7 +82,7 @@ class Floor:
     kept: tuple[tuple[Kept, ...], ...]  # for each stage, in its order
     is_resumed: bool = False
     previous: Previous | None = None
-    remembered: History | None = None  # what it has to hand on of groups that are gone
+    remembered: History | None = None  # what it hands on to the next plan
 
     @classmethod
     def fresh(cls, shop: Instance, stage_of: Ints) -> Self:

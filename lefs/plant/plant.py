@@ -18,7 +18,7 @@ from lefs.model.arrays import Labels, frozen
 from lefs.model.dates.calendar import MINUTES, Calendar, minutes_in
 from lefs.model.dates.named import WHOLE_SHOP, named_entries
 from lefs.model.dates.opening import Opening
-from lefs.model.dates.periods import Change, as_periods, change_of
+from lefs.model.dates.periods import Change, as_periods, changes_by_name
 from lefs.model.dates.working_hours import ALWAYS, check_clear
 from lefs.model.display import captioned
 from lefs.model.instance import CLOCK
@@ -216,18 +216,17 @@ class Plant:
 
     @cached_property
     def _changes_by_name(self) -> dict[str, list[Change]]:
-        shop, changes = self.shop, dict[str, list[Change]]()
+        shop = self.shop
         assert shop.calendar is not None
         closures, extras = (shop.closed or ()) + self.closed, (shop.overtime or ()) + self.overtime
-        for opens, texts in ((False, closures), (True, extras)):
-            for name, text in named_entries(texts):
-                change = change_of(text, opens=opens, name=name)
+        changes = changes_by_name(closures, extras)
+        for name, own in changes.items():
+            for change in own:
                 if change.end.year > shop.calendar.start.year + _YEARS_AHEAD:
-                    never = "" if opens else f"{name or 'the plant'} never opens again: "
+                    never = "" if change.opens else f"{name or 'the plant'} never opens again: "
                     raise InputError(
                         f"{never}{change.text!r} ends more than {_YEARS_AHEAD} years ahead"
                     )
-                changes.setdefault(name, []).append(change)
         return changes
 
     def changes_of(self, machine: int) -> tuple[Change, ...]:
@@ -240,19 +239,16 @@ class Plant:
         """Each machine's week, and its departures from that."""
         return [(self.hours_of(k), self.changes_of(k)) for k in range(len(self.machines))]
 
-    def openings_from(self, start: datetime) -> tuple[Opening, ...]:
-        """Return when each machine is open, counted from any moment."""
-        assert self.shop.calendar is not None
-        kinds, minutes, zone = self.calendars, MINUTES[str(self.shop.unit)], self.shop.calendar.zone
-        built = {kind: Opening(start, minutes, *kind, zone) for kind in set(kinds)}
-        return tuple(built[kind] for kind in kinds)
-
     @cached_property
     def openings(self) -> tuple[Opening, ...]:
         """When each machine is open. Machines with the same calendar share one."""
-        if self.shop.calendar is None:
+        if (calendar := self.shop.calendar) is None:
             return (Opening(datetime.min, 1.0, None),) * len(self.machines)
-        return self.openings_from(self.shop.calendar.start)
+        kinds, minutes = self.calendars, MINUTES[str(self.shop.unit)]
+        built = {
+            kind: Opening(calendar.start, minutes, *kind, calendar.zone) for kind in set(kinds)
+        }
+        return tuple(built[kind] for kind in kinds)
 
     @property
     def pauses(self) -> bool:

@@ -67,6 +67,11 @@ class PlantResult(Result):
     def follows_a_plan(self) -> bool:
         return self.plant.floor.previous is not None
 
+    @property
+    def earlier_colours(self) -> dict[str, int]:
+        previous = self.plant.floor.previous
+        return {} if previous is None else previous.history.colours
+
     @cached_property
     def timetable(self) -> pd.DataFrame:
         """`work` and `setup` leave out the pauses, so they may be shorter than their spans."""

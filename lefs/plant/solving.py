@@ -18,6 +18,7 @@ from lefs.plant.plant import Plant
 from lefs.plant.result import PlantResult
 from lefs.plant.run import PlantSearch, default_budget
 from lefs.plant.simulation import Outcome, check_complete, nothing, simulate
+from lefs.plant.steadiness import tidied
 from lefs.plant.timing import plant_timing
 from lefs.search import TOLERANCE, Method
 from lefs.search.running import carry_out, concluded, run_method, table_overrun
@@ -50,7 +51,7 @@ def _standing_plan(plant: Plant, objective: Objective) -> Plant:
     if (
         previous is None
         or previous.as_it_was is None
-        or previous.objective not in (None, str(objective))
+        or previous.history.objective not in (None, str(objective))
     ):
         return plant
     nothing_free = previous._replace(plan=nothing(plant), stands=True)
@@ -86,12 +87,11 @@ def _settled(
     search: PlantSearch, draft: Draft, method: Method, progress: bool
 ) -> tuple[Draft, bool]:
     """Choose among the plans that are as good as a draft. Also say whether Ctrl-C came."""
-    previous, second, drafts = search.plant.floor.previous, search.continued(method), [draft]
-    promised = np.full(len(search.best), np.nan) if previous is None else previous.finish
+    second, drafts = search.continued(method), [draft]
     second.offer_draft(draft)  # for its progress to show
 
     def settle() -> None:
-        drafts.append(break_ties(second, draft, search.best_value, promised))
+        drafts.append(break_ties(second, draft, search.best_value))
 
     stopped = carry_out(second, settle, method.title(), progress)
     search.charge(second.work)
@@ -147,6 +147,8 @@ def solve_plant(
     search.watch = watch
     with rehearsed(lambda: rehearse(search)) if isinstance(method, Auto) else nullcontext():
         draft, stopped = _chosen(search, method, share, progress)
+    if isinstance(method, Auto) and plant.calendar is not None and stopped != "interrupted":
+        draft = tidied(search, draft)
     # Trust no kernel and no method: the simulation times the best plan again.
     plan = plan_of(draft)
     check_complete(plant, plan)

@@ -1,12 +1,13 @@
 """The bars of a Gantt chart, and their colours. The figure and the page draw the same ones."""
 
+import zlib
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from lefs.model import Floats, Instance
+from lefs.model import Floats
 from lefs.search import Result
 
 # Paul Tol's light scheme: distinct under colour blindness, and pale enough for black labels.
@@ -31,16 +32,38 @@ class Bar(NamedTuple):
     finish: float
 
 
-def coloured_groups(shop: Instance) -> tuple[str, ...]:
-    """Return the groups if each is to have a colour, and otherwise none."""
-    return shop.group_labels if 1 < len(set(shop.groups or ())) <= len(JOB_COLOURS) else ()
+def colours_of(result: Result) -> dict[str, int]:
+    """Return each group's place in `JOB_COLOURS`; or each job's, if there are no two groups.
+
+    A group's name suggests its colour, and what an earlier plan has coloured stays so.
+    """
+    shop, count = result.planned, len(JOB_COLOURS)
+    if len(set(shop.groups or ())) < 2:
+        return {
+            job: result.earlier_colours.get(job, k % count) for k, job in enumerate(result.labels)
+        }
+    colours: dict[str, int] = {}
+    for group in sorted(
+        shop.group_labels, key=lambda each: (each not in result.earlier_colours, each)
+    ):
+        wish = result.earlier_colours.get(group, zlib.crc32(group.encode(errors="replace")))
+        places = [(wish + step) % count for step in range(count)]
+        colours[group] = next((each for each in places if each not in colours.values()), places[0])
+    return colours
+
+
+def legend_of(result: Result) -> dict[str, int]:
+    """Return the groups with their colours, if each has one of its own."""
+    groups, colours = result.planned.group_labels, colours_of(result)
+    has_legend = result.planned.groups and 1 < len(groups) <= len(JOB_COLOURS)
+    return {group: colours[group] for group in groups} if has_legend else {}
 
 
 def colour_places(result: Result) -> dict[str, int]:
-    """Return each job's place in `JOB_COLOURS`: by group, or else so that neighbours differ."""
-    if coloured_groups(result.planned):
-        return dict(zip(result.planned.jobs, result.planned.rules.group.tolist(), strict=True))
-    return {job: place % len(JOB_COLOURS) for place, job in enumerate(result.jobs["job"])}
+    """Return each job's place in `JOB_COLOURS`."""
+    shop, colours = result.planned, colours_of(result)
+    keys = shop.groups if shop.groups and len(shop.group_labels) > 1 else shop.jobs
+    return {job: colours[key] for job, key in zip(shop.jobs, keys, strict=True)}
 
 
 def seen_pauses(result: Result) -> list[Floats]:

@@ -14,7 +14,7 @@ from matplotlib.patches import Patch
 
 from lefs.model import Floats
 from lefs.plots.amounts import value_words
-from lefs.plots.bars import JOB_COLOURS, Bar, bars_of, colour_places, coloured_groups, seen_pauses
+from lefs.plots.bars import JOB_COLOURS, Bar, bars_of, colour_places, legend_of, seen_pauses
 from lefs.plots.job_labels import FONT_POINTS, LATE_COLOUR, fonts, label_bars, label_top, short
 from lefs.plots.steps import as_steps, plain_names, steps_of
 from lefs.plots.style import axes, literal
@@ -76,7 +76,7 @@ def _draw_table(ax: Axes, table: pd.DataFrame, machines: Sequence[str], points: 
     is_flow_shop = (table["machine"] == machines[0]).sum() == len(jobs)
     if label_bars(ax, work, per_point) != set(work["job"]) and is_flow_shop:
         label_top(ax, work, [], timeline.length, per_point)
-    _draw_legend(ax, ())
+    _draw_legend(ax, {})
 
 
 def _draw_result(ax: Axes, result: Result, points: float) -> None:
@@ -96,7 +96,7 @@ def _draw_result(ax: Axes, result: Result, points: float) -> None:
     per_point = timeline.length / points
     if label_bars(ax, work, per_point) != set(work["job"]):
         label_top(ax, work, late, timeline.length, per_point)
-    _draw_legend(ax, coloured_groups(result.planned))
+    _draw_legend(ax, legend_of(result))
 
 
 def _heading(result: Result) -> str:
@@ -170,10 +170,10 @@ def _underline(ax: Axes, late: pd.DataFrame) -> None:
         ax.hlines(late["row"] + 0.4, late["left"], right, LATE_COLOUR, lw=2, label="late")
 
 
-def _draw_legend(ax: Axes, groups: tuple[str, ...]) -> None:
+def _draw_legend(ax: Axes, groups: dict[str, int]) -> None:
     drawn, labels = ax.get_legend_handles_labels()
     one_of_each = dict(zip(labels, drawn, strict=True))
-    handles = [*one_of_each.values(), *(Patch(color=each) for each in JOB_COLOURS[: len(groups)])]
+    handles = [*one_of_each.values(), *(Patch(color=JOB_COLOURS[each]) for each in groups.values())]
     names = [*one_of_each, *map(short, groups)]
     if handles:
         font = {"family": fonts(), "size": FONT_POINTS}

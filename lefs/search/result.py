@@ -123,6 +123,11 @@ class Result:
         """Whether it was made from an earlier plan."""
         return False
 
+    @property
+    def earlier_colours(self) -> dict[str, int]:
+        """The colours that the groups, or the jobs, had in that plan."""
+        return {}
+
     @cached_property
     def own_order_value(self) -> float:
         """The value if the jobs are taken in the order in which the shop lists them."""

@@ -63,4 +63,7 @@ def decoded(content: bytes, chosen: str | None, notes: list[Note]) -> str:
         _check_not_damaged(content)
         read = f"The text is not Unicode, and was read as {encoding}; "
         notes.append(decided(read, Switch("encoding"), " changes it."))
+    if "\0" in text:
+        row = text.count("\n", 0, text.index("\0")) + 1
+        raise ReadError(f"row {row} has a NUL byte, so this is damaged or is no text")
     return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))

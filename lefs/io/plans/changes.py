@@ -1,19 +1,22 @@
 """What a plan changes against the previous one."""
 
 import math
+from collections import defaultdict
 from datetime import datetime
 from typing import Any
 
 import pandas as pd
 
-from lefs.io.notes import Note, Switch, listed, outcome
+from lefs import headings
+from lefs.io.notes import Switch, outcome
 from lefs.io.plans.lateness import day_ended
+from lefs.model import Instance
 from lefs.model.dates.calendar import Calendar
 from lefs.model.objectives import lateness
 from lefs.plant import PlantResult
 from lefs.search import Result
 
-_MOST_NAMED = 12
+_FEW = 3
 _COLUMNS = ["job", "previous_finish", "finish", "days", "was_late", "is_late"]
 
 
@@ -75,13 +78,25 @@ def earlier_days(result: Result) -> list[str]:
     return words
 
 
-def _standing(result: PlantResult) -> Note:
-    previous = result.plant.floor.previous
-    assert previous is not None
-    said = "Nothing is new, so the previous plan stands. "
-    if result.shop.due is not None and not previous.was_late:
-        said += "It does not give its due dates, so a change in them would not be seen. "
-    return outcome(said, Switch("freeze", "0"), " looks for a better one.")
+def _customers(shop: Instance) -> dict[str, str]:
+    known = (
+        texts
+        for heading, texts in (shop.details or {}).items()
+        if headings.has(heading, "customer")
+    )
+    return next(known, {})
+
+
+def what_changed(result: Result) -> dict[str, str]:
+    """Say of each job whose customer may need a call what is new since the previous plan."""
+    calendar, jobs, said = result.planned.calendar, changed_jobs(result), defaultdict(list)
+    rows = {row["job"]: row for row in change_table(result).to_dict("records")}
+    for key in ("newly_late", "later", "new", "no_longer_late", "earlier"):
+        for job in jobs[key]:
+            said[job].append(key.replace("_", " "))
+            if calendar and key in ("later", "earlier"):
+                said[job][-1] += f", was {_day_in_words(calendar, rows[job]['previous_finish'])}"
+    return {job: "; ".join(words) for job, words in said.items()}
 
 
 def changes(result: Result) -> list[str]:
@@ -89,34 +104,43 @@ def changes(result: Result) -> list[str]:
     if not isinstance(result, PlantResult) or (previous := result.plant.floor.previous) is None:
         return []
     if previous.stands:
-        return [_standing(result)]
+        stands = "Nothing is new, so the previous plan stands. "
+        return [outcome(stands, Switch("freeze", "0"), " looks for a better one.")]
     calendar, jobs, lines = result.plant.calendar, changed_jobs(result), list[str]()
     assert calendar is not None
     rows = {row["job"]: row for row in change_table(result).to_dict("records")}
 
+    customers = _customers(result.shop)
+
+    def order(job: str) -> str:
+        return f"{job} for {customers[job]}" if job in customers else job
+
     def promise(job: str) -> str:
         late = ", late" if rows[job]["is_late"] else ""
-        return f"{job} (done {calendar.words(rows[job]['finish'])}{late})"
+        return f"{order(job)} (done {calendar.words(rows[job]['finish'])}{late})"
 
     def move(job: str) -> str:
         ends = rows[job]["previous_finish"], rows[job]["finish"]
-        return f"{job} ({' to '.join(_day_in_words(calendar, end) for end in ends)})"
+        return f"{order(job)} ({' to '.join(_day_in_words(calendar, end) for end in ends)})"
 
     for key, words, named in (
         ("new", "New", promise),
-        ("newly_late", "Newly late", str),
-        ("no_longer_late", "No longer late", str),
+        ("newly_late", "Newly late", order),
+        ("no_longer_late", "No longer late", order),
         ("later", "Moved to a later day", move),
         ("earlier", "Moved to an earlier day", move),
         ("dropped", "Dropped, as no longer among the open orders", str),
     ):
         if jobs[key]:
-            most = len(jobs[key]) if key == "dropped" else _MOST_NAMED  # no table has those
-            names = listed(list(map(named, jobs[key])), most, width=200)
-            lines.append(outcome(f"{words}: {names}."))
+            lines.append(line := outcome(f"{words}: {', '.join(map(named, jobs[key]))}."))
+            if len(jobs[key]) > _FEW and key != "dropped":
+                line.about = "in the tables"  # so a page need not repeat it
     if not (jobs["later"] or jobs["earlier"] or jobs["newly_late"]):
         lines.append(outcome("No order has moved to another day, and none is newly late."))
-    if previous.objective not in (None, result.objective):
-        was = Switch("objective", previous.objective)
-        lines.append(outcome("The previous plan had another aim: ", was, "."))
+    history = previous.history
+    aim = Switch("objective", history.objective, quoted=" " in str(history.objective))
+    if history.objective not in (None, result.objective):
+        lines.append(outcome("The previous plan had another aim: ", aim, "."))
+    elif history.objective and not history.has_usual_objective:
+        lines.append(outcome("The aim is that of the previous plan: ", aim, "."))
     return lines

@@ -76,7 +76,7 @@ def export(result: Result, path: PathLike, notes: Sequence[str] = ()) -> None:
     content: str | bytes
     match Path(path).suffix.lower():
         case ".csv":
-            content = as_csv(result)
+            content = as_csv(result, notes)
         case ".xlsx":
             content = as_xlsx(result, notes)
         case ".html":

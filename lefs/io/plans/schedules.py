@@ -14,7 +14,7 @@ from lefs.io.plans.findings import findings
 from lefs.io.plans.history import HEADING, history_cells
 from lefs.io.plans.machines import bottleneck, machine_use
 from lefs.io.plans.orders import groups_and_quantities
-from lefs.io.plans.work_lists import work_lists
+from lefs.io.plans.work_lists import plan_in_words, work_lists
 from lefs.model import InputError
 from lefs.plots.steps import plain_names
 from lefs.search import Result
@@ -29,10 +29,11 @@ _FORMATS = {  # other numbers are times
     "quantity": "General",
     "busy_share": "0%",
     "position": "0",
+    "no.": "0",
 }
 
 
-def _schedule(result: Result, *, with_unit: bool) -> pd.DataFrame:
+def _schedule(result: Result, notes: Sequence[str], *, with_unit: bool) -> pd.DataFrame:
     """Programs read these columns, and so does a plan that is made again."""
     shop, table = result.planned, dated_operations(result)
     if with_unit and shop.unit:
@@ -43,14 +44,22 @@ def _schedule(result: Result, *, with_unit: bool) -> pd.DataFrame:
         return table
     if shop.due is not None:
         table["due_date"] = pd.Series(due_dates(shop, table["job"]), dtype=object)
-    history = history_cells(result, len(table))
+    history = history_cells(result, notes, len(table))
     if len(history) > len(table):
         table = table.astype(object).reindex(range(len(history)), fill_value="")
     return table.assign(**{HEADING: pd.Series(history, dtype=object)})
 
 
-def as_csv(result: Result) -> bytes:
-    table = _schedule(result, with_unit=True)
+def _on_its_day(due: Any) -> Any:
+    """A due date of a whole day lasts until midnight, which would show as the next day."""
+    is_whole_day = isinstance(due, datetime) and due.time() == time() and due >= _FIRST_DATE
+    return due - timedelta(seconds=1) if is_whole_day else due
+
+
+def as_csv(result: Result, notes: Sequence[str] = ()) -> bytes:
+    table = _schedule(result, notes, with_unit=True)
+    if "due_date" in table:
+        table["due_date"] = pd.Series(map(_on_its_day, table["due_date"]), dtype=object)
     text = csv_text([list(table.columns), *table.itertuples(index=False)])
     is_plain = text.isascii() and text.replace("\n", "").isprintable()
     return text.encode("utf-8" if is_plain else "utf-8-sig")  # Excel needs the mark
@@ -73,8 +82,13 @@ def as_xlsx(result: Result, notes: Sequence[str]) -> bytes:
             "workbook's cell holds; write a .csv file"
         )
     # A line's sheet has its unit in the cells' format alone.
-    sheets = _in_sheets("schedule", _schedule(result, with_unit=not result.is_line))
-    lines = [*findings(result), *bottleneck(result), *outcomes_among(notes)]
+    sheets = _in_sheets("schedule", _schedule(result, notes, with_unit=not result.is_line))
+    lines = [
+        f"{plan_in_words(result)}.",
+        *findings(result),
+        *bottleneck(result),
+        *outcomes_among(notes),
+    ]
     lines += [*doubts(notes), *routine_among(notes)]
     if len(sheets) > 1:
         lines.append(f"The schedule is too long for one sheet, and fills {len(sheets)} of them.")
@@ -95,16 +109,17 @@ def as_xlsx(result: Result, notes: Sequence[str]) -> bytes:
         for name, table in (sheets | for_the_floor).items():
             _write_sheet(book, name, table, result.shop.unit)
         for name, table in for_the_floor.items():
-            _page_by_machine(book.get_worksheet_by_name(name), table)
+            _page_by_machine(book.get_worksheet_by_name(name), table, plan_in_words(result))
     return buffer.getvalue()
 
 
-def _page_by_machine(sheet: Any, table: pd.DataFrame) -> None:
+def _page_by_machine(sheet: Any, table: pd.DataFrame, title: str) -> None:
     """Let a reader pick one machine's list, and print each on pages of its own."""
     sheet.autofilter(0, 0, len(table), len(table.columns) - 1)
     first_rows = table.reset_index(drop=True).drop_duplicates("machine").index
     sheet.set_h_pagebreaks([row + 1 for row in first_rows[1:]])
     sheet.repeat_rows(0)
+    sheet.set_header(f"&L{title[-120:].replace('&', '&&')}")
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
 
@@ -123,7 +138,7 @@ def _write_sheet(book: Any, name: str, table: pd.DataFrame, unit: str | None) ->
                 continue
             if isinstance(cell, datetime) and cell >= _FIRST_DATE:
                 if headings[column] == "due_date" and cell.time() == time():
-                    sheet.write_datetime(row, column, cell - timedelta(seconds=1), end_of_day)
+                    sheet.write_datetime(row, column, _on_its_day(cell), end_of_day)
                 else:
                     sheet.write_datetime(row, column, cell, date)
             elif isinstance(cell, str | datetime):  # never a formula or a link

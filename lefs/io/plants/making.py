@@ -1,15 +1,22 @@
 """Make a plant of a shop that was read, if it is one, and put it where it stands now."""
 
 from dataclasses import replace
+from typing import Any
 
 from lefs.io.capacity import without_effect
-from lefs.io.choices import Capacity, Choices
+from lefs.io.choices import Capacity, Choices, Source, as_named
 from lefs.io.found import OWN_JSON, Reading
 from lefs.io.notes import Message, Question, Switch, decided, errors_of
+from lefs.io.plants.remembered import flags_of
 from lefs.io.plants.resuming import where_it_stands
 from lefs.io.progress.in_orders import shows_work
+from lefs.io.sources import path_of
+from lefs.model import Instance
+from lefs.model.dates.named import named_entries
 from lefs.model.dates.periods import changes_of
 from lefs.plant import Plant
+from lefs.plant.names import stage_named
+from lefs.plant.resuming.matching import machine_named
 from lefs.plant.times import takes_law
 
 
@@ -26,6 +33,32 @@ def _needs_a_line(found: Reading, choices: Choices) -> str | None:
     return None
 
 
+def plant_of(shop: Instance, capacity: Capacity, choices: Choices) -> Plant:
+    """Make a plant. What a previous plan said of a stage or a machine that is gone is dropped."""
+
+    def is_gone(name: str) -> bool:
+        return as_named(name) in choices.elsewhere and stage_named(name, shop.machines) is None
+
+    bare = Plant(
+        shop, {name: count for name, count in capacity.counts.items() if not is_gone(name)}
+    )
+
+    def still_there(entries: Any) -> list[dict[str, Any]]:
+        kept = []
+        for name, entry in named_entries(entries):
+            if name and is_gone(name):
+                machines = (machine_named(bare, stage, name) for stage in range(len(bare.stages)))
+                if (machine := next((each for each in machines if each is not None), None)) is None:
+                    continue
+                name = bare.machines[machine]
+            kept.append({name: entry})
+        return kept
+
+    return Plant(
+        shop, bare.counts, *map(still_there, (capacity.hours, capacity.closed, capacity.overtime))
+    )
+
+
 def _with_plant(found: Reading, choices: Choices) -> Reading:
     """Counts and progress make a plant. So do skips, in a plan with dates."""
     shop, capacity = found.shop, found.capacity or Capacity()
@@ -34,8 +67,7 @@ def _with_plant(found: Reading, choices: Choices) -> Reading:
     if not (is_plant or (skips and shop.times.any())):
         return found
     if (cause := _needs_a_line(found, choices)) is None:
-        plant = Plant(shop, capacity.counts, capacity.hours, capacity.closed, capacity.overtime)
-        return replace(found, plant=plant)
+        return replace(found, plant=plant_of(shop, capacity, choices))
     if is_plant:
         undo = [note.switches[0] for note in found.notes if note.about == "plant"]
         raise Question(
@@ -57,10 +89,10 @@ def _resumed(found: Reading, choices: Choices) -> Reading:
     return replace(found, plant=plant, notes=earlier).noting(*notes)
 
 
-def completed(title: str, found: Reading, choices: Choices) -> Reading:
+def completed(path: Source, found: Reading, choices: Choices) -> Reading:
     """Return a reading with its plant, if it has one, as that stands now."""
-    with errors_of(title):
-        found = _with_plant(found, choices)
+    with errors_of(path_of(path)):
+        found = replace(_with_plant(found, choices), flags=flags_of(path, found.shop, choices))
     if (calendar := found.shop.calendar) is not None:
         shop, plant = found.shop, found.plant
         own = [(shop.hours, changes_of(shop.closed, shop.overtime))]

@@ -2,23 +2,55 @@
 
 import math
 from datetime import datetime, timedelta
+from typing import NamedTuple
 
 import numpy as np
 
 from lefs import headings
 from lefs.io.cells.dates import date_or_day_number
+from lefs.io.cells.delimited import split_text
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import Cell, Numbers, label
-from lefs.io.choices import Choices
-from lefs.io.notes import Note, ReadError, Switch, guessed
+from lefs.io.choices import Choices, Source
+from lefs.io.notes import Note, ReadError, Switch, errors_of, guessed
 from lefs.io.plans.history import HEADING, history_from
+from lefs.io.plans.schedules import as_csv
 from lefs.io.plants.table import table_under
+from lefs.io.sources import sheets_of, title_of
 from lefs.io.workbooks.values import Sheet
 from lefs.model import Instance
-from lefs.model.dates.calendar import minutes_in
+from lefs.model.dates.calendar import as_start, minutes_in
 from lefs.plant.resuming.records import History, OldPlan, Planned
+from lefs.search import Result
 
 _NEEDED = {"job", "machine", "start", "finish"}
+
+
+class Saved(NamedTuple):
+    """An exported plan, opened."""
+
+    title: str
+    book: dict[str, Sheet]
+    delimiter: str
+    history: History | None
+
+
+def opened_plan(previous: Source | Result | Saved) -> Saved:
+    """Open a file, a DataFrame or a result, and read what it hands on."""
+    if isinstance(previous, Saved):
+        return previous
+    title = "the previous plan" if isinstance(previous, Result) else title_of(previous)
+    with errors_of(title):
+        if isinstance(previous, Result):
+            text, delimiter = as_csv(previous).decode("utf-8-sig"), ","
+            book = {"": Sheet(split_text(text, delimiter))}
+        else:
+            book, delimiter = sheets_of(previous, Choices(), [])
+        grids = [
+            table_under(sheet, lambda row: HEADING in row, delimiter) for sheet in book.values()
+        ]
+        cells = [cell for grid in grids if grid for cell in grid.column(grid.find(HEADING)[0])]
+        return Saved(title, book, delimiter, history_from(list(map(label, cells))))
 
 
 class _Table:
@@ -26,9 +58,6 @@ class _Table:
 
     def __init__(self, grid: Grid, title: str, shop: Instance) -> None:
         self._column = {grid.name(c).casefold(): c for c in range(len(grid.cells[0]))}
-        self.history = (
-            list(map(label, grid.column(self._column[HEADING]))) if HEADING in self else []
-        )
         # A long history goes on in rows that hold nothing else.
         grid = grid.rows([r for r, row in enumerate(grid.cells) if len(row) - row.count("") > 1])
         self.grid, self.title, self.shop = grid, title, shop
@@ -77,14 +106,12 @@ class _Table:
                 raise self.grid.misfit(row, self._column[name], "date")
         return [known[cell] for cell in self.cells(name)]
 
-    def misfit_of(self, day_first: bool) -> tuple[int, timedelta]:
-        """Return how badly the dates suit a reading: out of order, and then far from now."""
-        assert self.shop.calendar is not None
+    def misfit_of(self, near: datetime, *, day_first: bool) -> tuple[int, timedelta]:
+        """Return how badly the dates suit a reading: out of order, and then far from a moment."""
         dates = [self._date(cell, day_first) or datetime.max for cell in self.cells("start_date")]
         in_order = [dates[row] for row in np.argsort(self.lengths("start"), kind="stable")]
-        now = self.shop.calendar.start
         faults = in_order.count(datetime.max) + (in_order != sorted(in_order))
-        return faults, max(abs(in_order[0] - now), abs(in_order[-1] - now))
+        return faults, max(abs(in_order[0] - near), abs(in_order[-1] - near))
 
 
 def _rows(table: _Table, day_first: bool) -> list[Planned]:
@@ -102,7 +129,6 @@ def _rows(table: _Table, day_first: bool) -> list[Planned]:
         table.dates("start_date", day_first),
         table.dates("finish_date", day_first),
         table.dates("setup_start_date", day_first) if has_setup_dates else [None] * count,
-        start,
     ]
     return [Planned(*cells) for cells in zip(*columns, strict=True)]
 
@@ -133,10 +159,15 @@ def _tables(
     return operations, jobs
 
 
-def _is_day_first(table: _Table, chosen: str | None, notes: list[Note]) -> bool:
-    """Let the plan's own order settle 03/04. If it cannot, the user does, or nearness to now."""
-    by_day, by_month = table.misfit_of(day_first=True), table.misfit_of(day_first=False)
-    is_settled = by_day[0] != by_month[0] or by_day == by_month
+def _is_day_first(
+    table: _Table, chosen: str | None, history: History | None, notes: list[Note]
+) -> bool:
+    """Let the plan's own start or order settle 03/04. Or else the user does, or nearness to now."""
+    assert table.shop.calendar is not None
+    began = history and history.start
+    near = as_start(began) if began else table.shop.calendar.start
+    by_day, by_month = (table.misfit_of(near, day_first=each) for each in (True, False))
+    is_settled = bool(began) or by_day[0] != by_month[0] or by_day == by_month
     if not is_settled and chosen is not None:
         return chosen == "day-first"
     day_first = by_day <= by_month
@@ -159,17 +190,11 @@ def _losses(title: str, history: History | None, rows: int, is_line: bool) -> li
     return [guessed(f"{title} has lost {lost} may be taken as new. ", *advice)]
 
 
-def read_plan(
-    book: dict[str, Sheet],
-    title: str,
-    delimiter: str,
-    shop: Instance,
-    choices: Choices,
-    notes: list[Note],
-) -> OldPlan:
+def read_plan(saved: Saved, shop: Instance, choices: Choices, notes: list[Note]) -> OldPlan:
     """Read a plan's sheets, for a shop whose start is now."""
+    title, book, delimiter, history = saved
     operations, jobs = _tables(book, title, delimiter, shop)
-    day_first = _is_day_first(operations[0], choices.dates, notes)
+    day_first = _is_day_first(operations[0], choices.dates, history, notes)
     rows = [row for table in operations for row in _rows(table, day_first)]
     groups, quantities = dict[str, str](), dict[str, float]()
     due: dict[str, datetime | None] = {}
@@ -181,7 +206,6 @@ def read_plan(
             quantities |= dict(zip(labels, table.numbers("quantity"), strict=True))
         if "due_date" in table:
             due |= dict(zip(labels, table.dates("due_date", day_first), strict=True))
-    history = history_from([cell for table in operations for cell in table.history])
     is_line = "stage" not in operations[0]
     notes += _losses(title, history, len(rows), is_line)
     knows_due_dates = bool(due) or history is not None

@@ -4,22 +4,18 @@ import math
 from datetime import timedelta
 from typing import Any
 
-from lefs.io.cells.delimited import split_text
 from lefs.io.cells.values import Numbers
 from lefs.io.choices import Choices
 from lefs.io.notes import Note, ReadError, Switch, decided, errors_of, guessed, listed, plural
-from lefs.io.plans.schedules import as_csv
-from lefs.io.plants.previous import read_plan
+from lefs.io.plants.previous import opened_plan, read_plan
 from lefs.io.plants.progress import read_progress
 from lefs.io.sources import sheets_of, title_of
-from lefs.io.workbooks.values import Sheet
 from lefs.model import Instance
 from lefs.model.dates.calendar import MINUTES
 from lefs.plant import Plant
 from lefs.plant.resuming.records import OldPlan, Remark, Report
 from lefs.plant.resuming.resume import resumed
 from lefs.plots.amounts import duration
-from lefs.search import Result
 
 
 def _freeze(given: Any, shop: Instance) -> float | None:
@@ -40,18 +36,11 @@ def _old_plan(previous: Any, shop: Instance, choices: Choices, notes: list[Note]
     if shop.calendar is None:
         example = Switch("start", "2027-03-24 10:00", quoted=True)
         raise ReadError(Switch("previous"), " needs to know when now is: ", example)
-    title = "the previous plan" if isinstance(previous, Result) else title_of(previous)
-    with errors_of(title):
-        if isinstance(previous, Result):
-            text, delimiter = as_csv(previous).decode("utf-8-sig"), ","
-            book = {"": Sheet(split_text(text, delimiter))}
-        else:
-            book, delimiter = sheets_of(previous, Choices(), [])
-        plan = read_plan(book, title, delimiter, shop, choices, notes)
+    saved = opened_plan(previous)
+    with errors_of(saved.title):
+        plan = read_plan(saved, shop, choices, notes)
     first = shop.calendar.words(min(row.start for row in plan.rows))
-    notes.append(
-        decided(f"Previous plan: {title}, from {first}. It is taken as followed until now.")
-    )
+    notes.append(decided(f"Previous plan: {saved.title}, from {first}. It is run again until now."))
     return plan
 
 
@@ -77,9 +66,6 @@ def _kept_in_words(plant: Plant) -> list[Note]:
 def _as_note(remark: Remark) -> Note:
     if not remark.is_doubt:
         return decided(remark.text)
-    if remark.is_about_status:
-        advice = " says what is left, and ", Switch("keep", "STATUS"), " leaves it to the plan."
-        return guessed(remark.text, " ", Switch("progress"), *advice)
     return guessed(remark.text, " ", Switch("progress"), " corrects it.")
 
 

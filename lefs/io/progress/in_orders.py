@@ -17,8 +17,8 @@ Places = dict[int, tuple[str, str | None]]  # each row's job, and in a long tabl
 
 def shows_work(report: Report) -> bool:
     """Whether a report takes anything off what has to be planned."""
-    has_reached = report.stage and report.status in (Status.DONE, Status.WAITING)
-    return bool(has_reached or report.share_done or report.time_left is not None)
+    has_reached = report.stage and report.status in (Status.DONE, Status.WAITING, Status.BEGUN)
+    return bool(has_reached or report.share_done)
 
 
 def _of_column(
@@ -38,15 +38,18 @@ def _of_column(
         report = report._replace(stage=column.stage or stage, share_done=report.share_done or None)
         if role == "status" and (reached := stage_in(text, shop.machines)):
             report = report._replace(stage=reached, status=Status.WAITING)
-        if len(shop.machines) == 1:
-            report = report._replace(stage=shop.machines[0])
-        if report.time_left is not None and report.stage is not None:
-            whole = shop.times[number_of[job], shop.machines.index(report.stage)]
+        if report.time_left is not None:  # without a stage, the shop has only one
+            whole = shop.times[
+                number_of[job], shop.machines.index(report.stage or shop.machines[0])
+            ]
             done = float(1 - report.time_left / whole) if report.time_left < whole else None
             report = report._replace(share_done=done, time_left=None)
         if report.status is Status.UNFINISHED:  # a box that nobody has ticked yet
             report = report._replace(status=None)
-        if says_something(report):
+        if report.status is Status.RUNNING:  # several may be so on one machine
+            report = report._replace(status=Status.BEGUN)
+        skips = report.stage and not shop.times[number_of[job], shop.machines.index(report.stage)]
+        if says_something(report) and not (skips and report.status is not Status.WAITING):
             yield report
 
 
@@ -65,7 +68,7 @@ def _merged(reports: list[Report]) -> list[Report]:
     for report in by_place.values():
         by_job[report.job].append(report)
     for job, own in by_job.items():
-        if own[1:] and all(each.status is Status.RUNNING and not shows_work(each) for each in own):
+        if own[1:] and all(each.status is Status.BEGUN and not each.share_done for each in own):
             by_job[job] = [own[0]._replace(stage=None)]
     return [report for own in by_job.values() for report in own]
 
@@ -88,7 +91,7 @@ def reports_in(
         notes.append(decided(what, grid.switch("ignore", *used), " plans all.", about="plant"))
     if len(shop.machines) > 1 and any(each.share_done and not each.stage for each in reports):
         notes.append(decided("What is done of an order has been through every stage."))
-    if running := [each.job for each in reports if each.status is Status.RUNNING]:
+    if running := [each.job for each in reports if each.status is Status.BEGUN]:
         what = f"Under way, and planned in full: {listed(running)}. "
         advice = Switch("progress"), " says what is left, and ", Switch("keep", "STATUS")
         notes.append(decided(what, *advice, " confirms it.", doubt=True, about="begun"))

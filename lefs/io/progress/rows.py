@@ -28,6 +28,8 @@ PLACES = "machine", "stage", "step"  # the most exact first
 
 def status_in(cell: Cell) -> Status | None:
     """Return the status that a cell's words give, or None if they give none."""
+    if label(cell).isupper() and "TECO" in label(cell).split():  # SAP lists several
+        return Status.DONE
     found = (each for word, each in _STATUSES.items() if headings.only(cell, word, "job"))
     return next(found, None)
 

@@ -10,13 +10,14 @@ from lefs.io.choices import Choices
 from lefs.io.notes import Note, Question, ReadError, Switch, left_out, listed, names_switch
 from lefs.io.progress.columns import Column, stage_in
 from lefs.io.progress.rows import is_ticked, status_in
+from lefs.plant.resuming.records import Status
 
 _HELD_IN_PROSE = re.compile(r"(?i)\b(on hold|cancell?ed|do not (start|make))\b")
 
 
 def _is_over(state: str) -> bool:
-    is_code = state.isupper() and "TECO" in state.split()  # SAP lists several
-    return is_code or headings.only(state, "done cancelled held", "job date filler actual")
+    is_heading = headings.only(state, "done cancelled held", "job date filler actual")
+    return is_heading or status_in(state) in (Status.DONE, Status.CANCELLED)
 
 
 def _states(grid: Grid, column: Column, job_of: dict[int, str], choices: Choices) -> dict[int, str]:
@@ -103,6 +104,7 @@ def _of_whole_jobs(
     closed = {
         job_of[row]
         for row, state in over.items()
-        if job_of[row] not in unfinished or not headings.has(state, "done")
+        if job_of[row] not in unfinished
+        or not (headings.has(state, "done") or status_in(state) is Status.DONE)
     }
     return {row for row, job in job_of.items() if job in closed}

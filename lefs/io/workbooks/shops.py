@@ -12,7 +12,7 @@ from lefs import headings
 from lefs.io.cells.dates import date_in, is_date
 from lefs.io.cells.grid import Grid
 from lefs.io.cells.values import Numbers, Rows, is_number, is_percentage, is_value, label
-from lefs.io.choices import Choices
+from lefs.io.choices import Choices, as_named
 from lefs.io.found import Reading
 from lefs.io.layout.finding import find_table
 from lefs.io.layout.orientation import oriented
@@ -45,6 +45,14 @@ from lefs.model.laws.position_laws import Power
 
 def _read_grid(grid: Grid, choices: Choices, notes: list[Note]) -> Reading:
     check_shape(grid, notes)
+    there = {as_named(label(cell)) for cell in (*grid.cells[0], *grid.column(0))}
+    gone = choices.elsewhere - there  # such as a heading that a previous plan remembers
+    columns = {
+        role: name
+        for role, name in choices.columns.items()
+        if grid.find(name) or as_named(name) not in gone
+    }
+    choices = replace(choices, columns=columns)
     guesses: list[Note] = []
     if roles := long_roles(grid, choices, guesses):
         return replace(read_long(grid, roles, choices, notes + guesses), table=grid)

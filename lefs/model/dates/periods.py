@@ -1,11 +1,12 @@
 """The dates on which a shop departs from its week: closures and overtime, from text."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
 
 from lefs.model.checks import InputError
+from lefs.model.dates.named import named_entries
 from lefs.model.dates.working_hours import CLOCK, minute_of
 
 _DATE = r"(\d{4}-\d\d?-\d\d?)"
@@ -75,3 +76,12 @@ def changes_of(closed: Iterable[str] | None, overtime: Iterable[str] | None) -> 
     """Read the closures and the overtime of a whole shop."""
     closures = [change_of(text, opens=False) for text in closed or ()]
     return *closures, *(change_of(text, opens=True) for text in overtime or ())
+
+
+def changes_by_name(closed: Sequence[str], overtime: Sequence[str]) -> dict[str, list[Change]]:
+    """Read periods that may begin with the name of a stage or a machine."""
+    changes: dict[str, list[Change]] = {}
+    for opens, texts in ((False, closed), (True, overtime)):
+        for name, text in named_entries(texts):
+            changes.setdefault(name, []).append(change_of(text, opens=opens, name=name))
+    return changes

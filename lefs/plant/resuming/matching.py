@@ -3,15 +3,18 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from datetime import timedelta
+from datetime import datetime
+from functools import cached_property
 from typing import NamedTuple
 
 from lefs import headings
 from lefs.model import InputError
-from lefs.model.dates.calendar import MINUTES
+from lefs.model.dates.calendar import MINUTES, as_start
+from lefs.model.dates.named import WHOLE_SHOP
+from lefs.model.dates.periods import Change, changes_by_name
 from lefs.plant.names import find, stage_named, unknown
 from lefs.plant.plant import Plant
-from lefs.plant.resuming.records import OldPlan, Planned
+from lefs.plant.resuming.records import History, OldPlan, Planned
 from lefs.plant.times import learns
 
 _ROUNDING = 1.01  # minutes; a spreadsheet drops a date's seconds
@@ -59,19 +62,33 @@ class Entry(NamedTuple):
 
 
 class Timeline:
-    """An earlier plan, laid on today's plant and its calendars."""
+    """An earlier plan, laid on today's plant. Its `entries` are sorted by their starts."""
 
     def __init__(self, plant: Plant, plan: OldPlan) -> None:
         calendar = plant.shop.calendar
         if calendar is None:
             raise InputError('planning again needs a start, which is now: "2027-03-24 10:00"')
         self.plant, self.plan, self.job_of = plant, plan, finder(plant.jobs)
-        self.now, self._unit = calendar.start, timedelta(minutes=MINUTES[str(plant.shop.unit)])
+        self.calendar, self.history = calendar, plan.history or History()
         self.rounding = _ROUNDING * 2 / calendar.minutes  # of a length between two dates
-        first = min([self.now, *(row.setup_start or row.start for row in plan.rows)])
-        self._openings, self._first = plant.openings_from(first), (first - self.now) / self._unit
-        self.entries = sorted(self._entries(), key=lambda entry: (entry.stage, entry.start))
+        self.began = min(row.setup_start or row.start for row in plan.rows)
+        if self.history.start is not None:
+            self.began = min(self.began, as_start(self.history.start))
+        self.entries = sorted(self._entries(), key=lambda entry: (entry.start, entry.stage))
         self._check_orders()
+
+    def clock(self, moment: datetime) -> float:
+        """Return the time from now to a moment. It is negative for the past."""
+        return self.calendar.minutes_until(moment) / MINUTES[str(self.plant.shop.unit)]
+
+    def changes_then(self, stage: int, machine: str) -> tuple[Change, ...]:
+        """Return the closures and the overtime that the plan knew of for one of its machines."""
+        names = dict.fromkeys([WHOLE_SHOP, self.plant.stages[stage], machine])
+        return tuple(each for name in names for each in self._changes_then.get(name, ()))
+
+    @cached_property
+    def _changes_then(self) -> dict[str, list[Change]]:
+        return changes_by_name(self.history.closed, self.history.overtime)
 
     def _entries(self) -> list[Entry]:
         plant, places, seen = self.plant, {}, dict[tuple[int | str, int], Planned]()
@@ -90,7 +107,7 @@ class Timeline:
                 )
             if row.finish < row.start:
                 raise InputError(f"{row.where}: {row.job} ends before it starts")
-            start, finish = ((each - self.now) / self._unit for each in (row.start, row.finish))
+            start, finish = self.clock(row.start), self.clock(row.finish)
             entries.append(Entry(row, job, stage, machine, start, finish))
         return entries
 
@@ -115,36 +132,3 @@ class Timeline:
                 f"but {shop.times[entry.job, entry.stage]:g} in the orders, and nearly all its "
                 "times differ so. Is it the plan of other orders?"
             )
-
-    def open_time(self, machine: int, begin: float, end: float) -> float:
-        """Return the work that a machine has time for between two moments, even past ones."""
-        first, last = (self._openings[machine].worked(t - self._first) for t in (begin, end))
-        return (last - first) / self.plant.clock_per_work
-
-    def open_for(self, entry: Entry, begin: float, end: float) -> float:
-        """Return the same for an entry's machine, or for its stage's first if that is gone."""
-        machine = self.plant.machines_of(entry.stage)[0] if entry.machine is None else entry.machine
-        return self.open_time(machine, begin, end)
-
-    def work_done(self, entry: Entry) -> float:
-        """Return the work that an operation which has begun has had until now."""
-        done = self.open_for(entry, entry.start, 0)
-        if self.plan.is_line:  # hours by name are newer than that plan
-            assert self.plant.shop.calendar is not None
-            done = min(done, -self.plant.shop.calendar.time(entry.row.start))
-        return done
-
-    def may_have_lost_a_closure(self, entry: Entry) -> bool:
-        """Whether a running operation has more hours than it was planned with, perhaps past."""
-        more = self.open_for(entry, entry.start, entry.finish) - entry.row.work
-        may_be_past = more <= self.open_for(entry, entry.start, 0) + self.rounding
-        return not self.plan.is_line and more > self.rounding and may_be_past
-
-    def setup_left(self, entry: Entry) -> float:
-        """Return how much is left of the setup for an operation that has not begun."""
-        row, calendar = entry.row, self.plant.shop.calendar
-        assert calendar is not None
-        if row.setup_start is None:
-            return min(row.setup, max(calendar.time(row.start), 0))
-        began = min((row.setup_start - self.now) / self._unit, 0)
-        return max(row.setup - self.open_for(entry, began, 0), 0)

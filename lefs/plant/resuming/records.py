@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 from enum import Enum, auto
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class Planned(NamedTuple):
@@ -18,7 +18,6 @@ class Planned(NamedTuple):
     start: datetime
     finish: datetime
     setup_start: datetime | None  # a line's plan has none
-    working_time: float  # of its start, in a line's plan
 
 
 class Begun(NamedTuple):
@@ -26,23 +25,38 @@ class Begun(NamedTuple):
 
     job: str
     stage: str
-    share: float
-    time_left: float | None
+    share: float  # of its pieces that were left
+    time_left: float | None  # if that was known outright
     is_running: bool
 
 
 @dataclass(frozen=True)
 class History:
-    """What a plan knew at its own start, and hands on to the next. Stages go by their labels."""
+    """What a plan knew at its own start, and hands on to the next. All goes by labels."""
 
     objective: str | None = None
     rows: int | None = None  # that it was written with
-    open_time: dict[str, float] | None = None  # by machine, from the first start to the last end
+    open_time: dict[str, float] | None = None  # by machine; only version 1 has it
+
+    # How far the work had come.
     done: dict[str, list[str]] = field(default_factory=dict)  # each job's finished stages
     begun: list[Begun] = field(default_factory=list)
+    set_aside: list[str] = field(default_factory=list)  # jobs that left the orders half done
     positions: dict[str, int] = field(default_factory=dict)
     made: dict[str, dict[str, float]] | None = None  # by stage and group
     last: dict[str, tuple[str, int]] = field(default_factory=dict)  # each machine's group and run
+
+    # Its shop. A plan of version 1 has none of this.
+    start: str | None = None
+    hours: dict[str, str | None] = field(default_factory=dict)  # by machine
+    closed: list[str] = field(default_factory=list)
+    overtime: list[str] = field(default_factory=list)
+    quantities: dict[str, float] = field(default_factory=dict)
+    times: dict[str, list[float]] = field(default_factory=dict)  # each job's normal times
+    fingerprints: dict[str, str] = field(default_factory=dict)  # the last job to finish first
+    flags: dict[str, Any] = field(default_factory=dict)  # what the user gave beside the orders
+    has_usual_objective: bool = False
+    colours: dict[str, int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -62,9 +76,10 @@ class Status(Enum):
     NOT_STARTED = auto()
     WAITING = auto()  # in front of the stage, so the ones before it are done
     UNFINISHED = auto()  # it may have begun
+    BEGUN = auto()  # it has, and goes on at once if its machine is free
     RUNNING = auto()
     DONE = auto()
-    CANCELLED = auto()
+    CANCELLED = auto()  # or on hold
 
 
 class Report(NamedTuple):
@@ -83,7 +98,6 @@ class Remark(NamedTuple):
 
     text: str
     is_doubt: bool = False
-    is_about_status: bool = False  # a status that may only be out of date has caused it
 
 
 def some(names: list[str], most: int = 12) -> str:

@@ -1,14 +1,16 @@
-"""How far each operation has come, if an earlier plan was followed until now."""
+"""How far each operation has come."""
 
 import math
 
 import numpy as np
 
 from lefs import headings
+from lefs.model import Floats
 from lefs.plant.names import stage_named
 from lefs.plant.plant import Plant
-from lefs.plant.resuming.matching import Entry, Timeline
-from lefs.plant.resuming.records import History, Remark, some
+from lefs.plant.resuming.matching import Timeline
+from lefs.plant.resuming.records import Begun, Remark, some
+from lefs.plant.resuming.replay import Run
 
 NOWHERE = -1  # in place of a machine
 
@@ -19,11 +21,9 @@ class Standing:
     Attributes
     ----------
     share, time_left
-        The share of its pieces that it has still to make; or 0, with its time left outright.
+        The share of its pieces that it has still to make; and its time left, if that is known.
     machine
         The one that it is running on.
-    is_reopened
-        By job: the earlier plan had finished it, but a report on the whole job has not.
     """
 
     def __init__(self, plant: Plant) -> None:
@@ -32,8 +32,7 @@ class Standing:
         self.share, self.time_left = np.ones(self.done.shape), np.full(self.done.shape, math.nan)
         self.machine = np.full(self.done.shape, NOWHERE)
         self.is_cancelled = np.zeros(len(plant.jobs), dtype=bool)
-        self.is_reopened = np.zeros(len(plant.jobs), dtype=bool)
-        self.entries: dict[tuple[int, int], Entry] = {}
+        self.runs: dict[tuple[int, int], Run] = {}
         self._named: dict[Remark, list[str]] = {}
         self._stages = headings.without_units(plant.stages)
 
@@ -48,13 +47,27 @@ class Standing:
         time_left: float = math.nan,
         machine: int = NOWHERE,
     ) -> None:
-        """Say what is left of an operation. With no share and no time, it is done."""
-        self.done[job, stage] = share == 0 and not time_left > 0
+        """Say what is left of an operation. With no share, it is done."""
+        self.done[job, stage] = share == 0
         self.share[job, stage], self.time_left[job, stage] = share, time_left
         self.machine[job, stage] = NOWHERE if self.done[job, stage] else machine
 
+    def set_time(self, job: int, stage: int, time_left: float, machine: int) -> None:
+        """Say how long an operation still takes, though its pieces are not known."""
+        share = min(time_left / self.plant.shop.times[job, stage], 1)
+        self.set(job, stage, share, time_left, machine)
+
+    @property
+    def share_to_time(self) -> Floats:
+        """The share that the law has to time. With a time left, the pieces count as made."""
+        return np.where(np.isnan(self.time_left), self.share, 0.0)
+
     def has_begun(self, job: int, stage: int) -> bool:
-        return bool(self.share[job, stage] < 1 or self.machine[job, stage] != NOWHERE)
+        return bool(
+            self.share[job, stage] < 1
+            or self.time_left[job, stage] > 0
+            or self.machine[job, stage] != NOWHERE
+        )
 
     def stages_of(self, job: int) -> list[int]:
         return [int(stage) for stage in np.flatnonzero(self.visits[job])]
@@ -81,72 +94,76 @@ class Standing:
 
 def take_over(standing: Standing, timeline: Timeline) -> None:
     """Begin with what the earlier plan knew at its own start."""
-    history, stages = timeline.plan.history or History(), standing.plant.stages
-    standing.entries = {
-        (entry.job, entry.stage): entry
-        for entry in timeline.entries
-        if entry.job is not None and standing.visits[entry.job, entry.stage]
-    }
+    history, stages = timeline.history, standing.plant.stages
+    machines = {(entry.job, entry.stage): entry.machine for entry in timeline.entries}
     finished = [
-        (job, stage, 0.0, None, False) for job in history.done for stage in history.done[job]
+        Begun(job, stage, 0.0, None, False) for job in history.done for stage in history.done[job]
     ]
     for label, name, share, time_left, is_running in [*finished, *history.begun]:
         job, stage = timeline.job_of(label), stage_named(name, stages)
-        if job is not None and stage is not None and standing.visits[job, stage]:
-            entry = standing.entries.get((job, stage))
-            machine = entry.machine if is_running and entry else None
-            machine = NOWHERE if machine is None else machine
-            standing.set(job, stage, share, time_left or math.nan, machine)
-
-
-def follow(standing: Standing, timeline: Timeline) -> None:
-    """Take the earlier plan as followed until now."""
-    while_closed, with_more_hours, without_machine = [], [], []
-    for (job, stage), entry in standing.entries.items():
-        if entry.finish <= 0:
-            standing.set(job, stage, 0.0)
-            if (
-                timeline.open_for(entry, entry.start, entry.finish)
-                < entry.row.work - timeline.rounding
-            ):
-                while_closed.append(standing.name(job, stage))
-        elif entry.start < 0:
-            left = entry.row.work - timeline.work_done(entry)
-            if left <= 0:  # its machine has longer hours than that plan knew
-                left = max(timeline.open_for(entry, 0, entry.finish), timeline.rounding)
-            elif timeline.may_have_lost_a_closure(entry):
-                with_more_hours.append(standing.name(job, stage))
-            if entry.machine is None:
-                without_machine.append(f"{entry.row.job} on {entry.row.machine}")
-            standing.set(job, stage, 0.0, left, NOWHERE if entry.machine is None else entry.machine)
-    standing.doubt(
-        "Taken as done, as the previous plan has it, though the machine was closed then: {}. "
-        "Overtime that was worked must still be given.",
-        while_closed,
-    )
-    standing.doubt(
-        "Less is left than the previous plan says, since the machine now has more hours: {}. "
-        "A closure that held it up must still be given.",
-        with_more_hours,
-    )
-    standing.doubt("Its machine is gone, so what is left goes to another: {}.", without_machine)
-    _check_quantities(standing, timeline)
-    _pass_added_stages(standing)
-
-
-def _check_quantities(standing: Standing, timeline: Timeline) -> None:
-    """Work that has begun was for the old quantity, and is not planned again for a new one."""
-    shop, changed = standing.plant.shop, []
-    if shop.quantities is None:
-        return
-    for label, old in timeline.plan.quantities.items():
-        if (job := timeline.job_of(label)) is None or math.isclose(old, shop.quantities[job]):
+        if job is None or stage is None or not standing.visits[job, stage]:
             continue
-        if any(standing.has_begun(job, stage) for stage in standing.stages_of(job)):
-            changed.append(f"{shop.jobs[job]} ({old:g} to {shop.quantities[job]:g})")
-    standing.doubt(
-        "The quantity has changed, but stages that are done or running stay as they were: {}.",
-        changed,
+        machine = machines.get((job, stage)) if is_running else None
+        machine = NOWHERE if machine is None else machine
+        if time_left and not share:  # version 1 has only the time
+            standing.set_time(job, stage, time_left, machine)
+        else:
+            standing.set(job, stage, share, time_left or math.nan, machine)
+    is_back = [label for label in history.set_aside if timeline.job_of(label) is not None]
+    standing.doubt("Back among the orders, and taken up where it was left: {}.", is_back)
+
+
+def follow(standing: Standing, timeline: Timeline, runs: list[Run]) -> None:
+    """Take over how far the earlier plan has come."""
+    fixed, without_machine = standing.plant.shop.fixed, []
+    for run in runs:
+        row, job, stage, machine, *_ = run.entry
+        if job is None or not standing.visits[job, stage]:
+            continue
+        standing.runs[job, stage] = run
+        if run.work_left == 0:
+            standing.set(job, stage, 0.0)
+        elif run.has_begun:
+            had_begun = standing.has_begun(job, stage)
+            on_pieces = row.work - (0 if had_begun or fixed is None else fixed[job, stage])
+            share = standing.share[job, stage] * run.work_left / max(on_pieces, run.work_left)
+            standing.set(job, stage, share, run.work_left, NOWHERE if machine is None else machine)
+            without_machine += [f"{row.job} on {row.machine}"] * (machine is None)
+    standing.doubt("Its machine is gone, so what is left goes to another: {}.", without_machine)
+    _pass_added_stages(standing)
+    _resize(standing, timeline)
+
+
+def growth_of_orders(timeline: Timeline) -> Floats:
+    """Return each job's quantity, against the one that the earlier plan had."""
+    shop = timeline.plant.shop
+    growth = np.ones(len(shop.jobs))
+    for label, old in (timeline.plan.quantities | timeline.history.quantities).items():
+        job = timeline.job_of(label)
+        if job is not None and shop.quantities is not None and old and shop.quantities[job]:
+            growth[job] = (
+                1 if math.isclose(old, shop.quantities[job]) else shop.quantities[job] / old
+            )
+    return growth
+
+
+def _resize(standing: Standing, timeline: Timeline) -> None:
+    """What is done stays done if an order grows or shrinks, or if running work gets a new time."""
+    shop = standing.plant.shop
+    growth = np.repeat(growth_of_orders(timeline)[:, None], len(shop.machines), axis=1)
+    for label, times in timeline.history.times.items():
+        job = timeline.job_of(label)
+        if job is not None and len(times) == len(shop.machines) and growth[job, 0] == 1:
+            is_open = ~standing.done[job] & standing.visits[job] & (np.array(times) > 0)
+            np.divide(shop.times[job], times, out=growth[job], where=is_open)
+    resized = []
+    for job, stage in np.argwhere(standing.visits & ~np.isclose(growth, 1, rtol=1e-9)).tolist():
+        if standing.has_begun(job, stage):
+            share = max(1 - (1 - standing.share[job, stage]) / growth[job, stage], 0.0)
+            standing.set(job, stage, share, math.nan, standing.machine[job, stage])
+            resized.append(shop.jobs[job])
+    standing.remark(
+        Remark("Changed after work had begun, so the rest is planned anew: {}."), resized
     )
 
 
@@ -155,7 +172,7 @@ def _pass_added_stages(standing: Standing) -> None:
     for job in range(len(standing.done)):
         begun = [stage for stage in standing.stages_of(job) if standing.has_begun(job, stage)]
         for stage in standing.stages_of(job):
-            is_added = (job, stage) not in standing.entries and not standing.done[job, stage]
+            is_added = (job, stage) not in standing.runs and not standing.done[job, stage]
             if is_added and begun and stage < begun[-1]:
                 standing.set(job, stage, 0.0)
                 passed.append(standing.name(job, stage))

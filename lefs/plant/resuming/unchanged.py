@@ -1,130 +1,140 @@
-"""Whether anything is new since an earlier plan. If nothing is, that plan stands as it was."""
+"""Whether the problem is still the one that an earlier plan solved, so that it stands."""
 
-import math
-from collections import defaultdict
+import hashlib
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from lefs.model import schedule
+from lefs.model import Instance
+from lefs.model.dates.calendar import as_start
+from lefs.model.dates.opening import MINUTE
+from lefs.model.dates.periods import Change
+from lefs.model.dates.working_hours import week_of
 from lefs.plant.floor import Floor, Kept, Replay, Task
-from lefs.plant.plant import Plant
 from lefs.plant.resuming.matching import Entry, Timeline
+from lefs.plant.resuming.replay import Past
 from lefs.plant.resuming.standing import NOWHERE, Standing
-from lefs.plant.simulation import Operation, nothing, simulate
+from lefs.plant.simulation import nothing, simulate
 
 
-def _has_same_operations(standing: Standing, to_come: list[Entry]) -> bool:
-    left = {(job, stage) for job, stage in np.argwhere(standing.visits & ~standing.done).tolist()}
-    has_machines = all(entry.machine is not None for entry in to_come)
-    return has_machines and left == {(entry.job, entry.stage) for entry in to_come}
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:12]
 
 
-def _has_same_dates(timeline: Timeline, to_come: list[Entry]) -> bool:
-    """Whether no due date has moved, as far as the plan gives them, and no release holds it up."""
-    shop, due = timeline.plant.shop, timeline.plan.due
-    assert shop.calendar is not None
-    release = timeline.plant.on_the_clock("release")
-    for entry in to_come:
-        assert entry.job is not None
-        if release is not None and release[entry.job] > max(entry.start, 0) + timeline.rounding:
-            return False
-        if due is not None:
-            date = due.get(entry.row.job)
-            old = math.inf if date is None else shop.calendar.time(date)
-            new = math.inf if shop.due is None else shop.due[entry.job]
-            if old != new and abs(old - new) > timeline.rounding:
-                return False
-    return True
+def fingerprints(shop: Instance, jobs: Sequence[int]) -> list[str]:
+    """Return for each of some jobs a digest of all that the shop says of it.
+
+    That includes its setups to and from the jobs before it. So if the last to finish come first,
+    the digests of the open jobs stay the same when finished ones leave the shop.
+    """
+    fields = {"times": shop.times, "law": shop.law.name, **shop.extras, **shop.law.arguments()}
+    fields |= {name: shop.dates(name) for name in ("due", "release")}
+    setups, by_job, of_all = fields.pop("setups", None), {}, {}
+    for name, value in fields.items():
+        if np.shape(value) == shop.times.shape or name in (
+            *shop.job_fields,
+            "quantities",
+            "due",
+            "release",
+        ):
+            by_job[name] = value.tolist() if isinstance(value, np.ndarray) else value
+        else:
+            of_all[name] = _digest(value.tobytes() if isinstance(value, np.ndarray) else value)
+    digests, groups = [], list[int]()
+    for job in jobs:
+        if (group := int(shop.rules.group[job])) not in groups:
+            groups.append(group)
+        own = np.zeros(0)
+        if setups is not None and setups.ndim == 2:
+            own = setups[group]
+        elif setups is not None:
+            own = np.hstack([setups[:, group, groups], setups[:, groups, group]])
+        rows = {name: values[job] for name, values in by_job.items()}
+        digests.append(_digest(shop.machines, of_all, rows, own.tobytes()))
+    return digests
 
 
-def _has_same_hours(timeline: Timeline, to_come: list[Entry]) -> bool:
-    """Whether the plant has the same machines, and each is open when the plan thought so."""
-    plant, plan, entries = timeline.plant, timeline.plan, timeline.entries
-    first, last = min(entries, key=lambda e: e.start), max(entries, key=lambda e: e.finish)
-    if plan.is_line:
-        length = last.row.working_time + last.row.work - first.row.working_time
-        expected = dict.fromkeys(plant.machines, length)
-        if len(plant.machines) > len(plant.stages):
-            return False
-    elif plan.history is None or (expected := plan.history.open_time or {}).keys() != {
-        *plant.machines
-    }:
+def _has_same_jobs(timeline: Timeline) -> bool:
+    shop, then = timeline.plant.shop, timeline.history.fingerprints
+    if shop.law.is_users:  # its code may have changed
         return False
-    differences = [
-        timeline.open_time(machine, first.start, last.finish) - expected[name]
-        for machine, name in enumerate(plant.machines)
-    ]
-    differences += [timeline.open_for(e, e.start, e.finish) - e.row.work for e in to_come]
-    return max(map(abs, differences)) <= timeline.rounding
+    labels = {entry.row.job for entry in timeline.entries if entry.finish > 0}
+    last_first = [label for label in then if timeline.job_of(label) is not None][: len(labels)]
+    jobs = [job for label in last_first if (job := timeline.job_of(label)) is not None]
+    is_all = set(jobs) == {timeline.job_of(label) for label in labels}
+    return is_all and fingerprints(shop, jobs) == [then[label] for label in last_first]
 
 
-def _takes_the_same_as_a_plant(plant: Plant, timeline: Timeline, to_come: list[Entry]) -> bool:
-    """`plant` keeps all the plan's tasks, but works their times out anew."""
-    operations: dict[tuple[int | None, int], Operation] = {
-        each[:2]: each for each in simulate(plant, nothing(plant)).operations
-    }
-    differences = []
-    for entry in (each for each in to_come if each.start >= 0):
-        operation = operations[entry.job, entry.stage]
-        differences += [
-            operation.work - entry.row.work,
-            operation.setup - timeline.setup_left(entry),
-        ]
-    return max(map(abs, differences), default=0) <= timeline.rounding
+def _has_same_machines(timeline: Timeline) -> bool:
+    """Whether the plant has the same machines, open at the same times since the plan began."""
+    plant, history = timeline.plant, timeline.history
 
+    def since(changes: Sequence[Change]) -> set[Change]:
+        return {each._replace(text="") for each in changes if each.end > timeline.began}
 
-def _takes_the_same_as_a_line(timeline: Timeline, to_come: list[Entry]) -> bool:
-    """On a line, a job that skips a machine still counts there, for setups and for learning."""
-    shop, rows = timeline.plant.shop, timeline.plan.rows
-    # A job that comes later is later on every machine.
-    middles = defaultdict[str, float](float)
-    for row in rows:
-        middles[row.job] += 2 * row.working_time + row.work
-    order = [timeline.job_of(job) for job in sorted(middles, key=middles.__getitem__)]
-    known = [job for job in order if job is not None]
-    if not timeline.plan.is_line or sorted(known) != list(range(len(shop.jobs))):
-        return False
-    table, differences = schedule(shop, known), []
-    lengths = np.column_stack(
-        [table["finish"] - table["start"], table.get("setup", 0 * table["start"])]
+    return list(history.hours) == list(plant.machines) and all(
+        np.array_equal(week_of(history.hours[name]).worked, week_of(plant.hours_of(k)).worked)
+        and since(timeline.changes_then(plant.stage_of[k], name)) == since(plant.changes_of(k))
+        for k, name in enumerate(plant.machines)
     )
-    lengths = lengths.reshape(len(known), -1, 2)[np.argsort(known)]
-    for entry in to_come:
-        work, setup = lengths[entry.job, entry.stage]
-        is_next_to_gone = len(known) < len(order) and entry.job == known[0]
-        differences += [work - entry.row.work, 0 if is_next_to_gone else setup - entry.row.setup]
-    return bool(max(map(abs, differences)) <= timeline.rounding)
 
 
-def _kept(standing: Standing, timeline: Timeline, to_come: list[Entry]) -> list[list[Kept]]:
+def _kept(standing: Standing) -> tuple[tuple[Kept, ...], ...]:
     """Return the plan's tasks, each with the very times that it had."""
-    kept: list[list[Kept]] = [[] for _ in timeline.plant.stages]
+    plant = standing.plant
+    kept: list[list[Kept]] = [[] for _ in plant.stages]
     free: dict[int, float] = {}
-    for entry in to_come:
-        assert entry.job is not None and entry.machine is not None
-        start, machine = max(entry.start, 0), entry.machine
+    for (job, stage), run in standing.runs.items():
+        if not run.work_left or (machine := run.entry.machine) is None:
+            continue
         # From the dates, so that their rounding can carry nothing past the end of a shift.
-        gap = max(timeline.open_time(machine, free.get(machine, 0), start), 0)
-        setup = 0 if entry.start < 0 else min(timeline.setup_left(entry), gap)
-        times = Replay(setup, timeline.open_time(machine, start, entry.finish))
-        is_running = standing.machine[entry.job, entry.stage] != NOWHERE
-        kept[entry.stage].append(Kept(Task(entry.job, machine), is_running, start, times))
-        free[machine] = entry.finish
-    return kept
+        start, opening = max(run.entry.start, 0), plant.openings[machine]
+        begun, end = (opening.worked(t) / plant.clock_per_work for t in (start, run.entry.finish))
+        times = Replay(min(run.setup_left, max(begun - free.get(machine, 0), 0)), end - begun)
+        is_running = standing.machine[job, stage] != NOWHERE
+        kept[stage].append(Kept(Task(job, machine), is_running, start, times))
+        free[machine] = end
+    return tuple(map(tuple, kept))
 
 
-def as_it_was(standing: Standing, timeline: Timeline, floor: Floor) -> Floor | None:
-    """Return the floor with all of the earlier plan kept, if nothing is new. Otherwise None."""
+def _seems_the_same(past: Past, floor: Floor) -> bool:
+    """Judge a plan that does not carry its shop by what its rows show of it."""
+    timeline = past.timeline
+    plant, due = timeline.plant, timeline.plan.due
     to_come = [entry for entry in timeline.entries if entry.finish > 0]
-    if not (
-        to_come
-        and _has_same_operations(standing, to_come)
-        and _has_same_dates(timeline, to_come)
-        and _has_same_hours(timeline, to_come)
-    ):
+    machines = timeline.history.open_time or plant.stages
+    if plant.shop.weights is not None or len(machines) != len(plant.machines):
+        return False
+    if any(change.opens for _, changes in plant.calendars for change in changes):
+        return False
+    first, dates = to_come[0], plant.shop.dates("due")
+    waits = past.worked(first, first.start) - past.worked(first, 0) - first.row.setup
+    anew = plant.at(floor.timed_anew())
+    works = {each[:2]: each.work for each in simulate(anew, nothing(anew)).operations}
+
+    def is_the_same(entry: Entry) -> bool:
+        assert entry.job is not None
+        old, new = (due or {}).get(entry.row.job), dates[entry.job]
+        has_same_date = due is None or old == new or bool(old and new and abs(old - new) <= MINUTE)
+        more_work = works[entry.job, entry.stage] - entry.row.work if entry.start >= 0 else 0
+        return has_same_date and past.fits(entry) and abs(more_work) <= timeline.rounding
+
+    return waits <= timeline.rounding and all(map(is_the_same, to_come))
+
+
+def as_it_was(standing: Standing, past: Past, floor: Floor) -> Floor | None:
+    """Return the floor with all of the earlier plan kept, if nothing is new. Otherwise None."""
+    timeline, left = past.timeline, np.argwhere(standing.visits & ~standing.done).tolist()
+    to_come = [entry for entry in timeline.entries if entry.finish > 0]
+    if any(entry.job is None or entry.machine is None for entry in to_come):
         return None
-    floor = replace(floor, kept=tuple(map(tuple, _kept(standing, timeline, to_come))))
-    if _takes_the_same_as_a_plant(timeline.plant.at(floor.timed_anew()), timeline, to_come):
-        return floor
-    return floor if _takes_the_same_as_a_line(timeline, to_come) else None
+    if sorted([entry.job, entry.stage] for entry in to_come) != left:
+        return None
+    if any(run.is_late for run in standing.runs.values()):
+        return None
+    floor, start = replace(floor, kept=_kept(standing)), timeline.history.start
+    if start is None:
+        return floor if _seems_the_same(past, floor) else None
+    is_later = timeline.calendar.start >= as_start(start)
+    return floor if is_later and _has_same_machines(timeline) and _has_same_jobs(timeline) else None

@@ -10,7 +10,9 @@ import pytest
 import lefs
 from lefs.io import findings
 from lefs.io.notes import outcome
+from lefs.io.plans.work_lists import work_lists
 from lefs.plots.amounts import clock_duration, duration
+from lefs.plots.bars import colours_of
 
 SHOP = lefs.Instance(
     [[50.4, 0], [19.6, 10], [100, 30]],
@@ -98,3 +100,34 @@ def test_a_useless_bound_is_called_so():
     useful = dataclasses.replace(useless, lower_bound=0.9 * result.value)
     assert "the bound says nothing useful" in findings(useless)[0]
     assert "% of optimal" in findings(useful)[0]
+
+
+def test_a_list_counts_its_own_rows_and_shows_what_is_begun_and_when_it_is_closed(tmp_path):
+    clock = {"unit": "h", "start": "2027-03-01 08:00", "hours": "Mon-Fri 08:00-16:00"}
+    shop = lefs.Instance([[4], [6]], quantities=[40, 60], machines=["Cut"], name="week", **clock)
+    plant = lefs.Plant(shop, closed="Cut: 2027-03-01 13:00 to 15:00")
+    result = lefs.solve(lefs.resume(plant, lefs.solve(shop, "spt"), start="2027-03-01 11:00"))
+    assert work_lists(result)[0][["no.", "job", "to do", "start"]].to_numpy().tolist() == [
+        [1, "1", "about 10 left, under way", "Mon 1 Mar 11:00"],
+        [2, "2", "all", "Mon 1 Mar 12:00"],
+        ["", "(closed)", "", "Mon 1 Mar 13:00"],
+    ]
+    lefs.export(result, tmp_path / "plan.html")
+    heading = r"<thead>.*Work list: Cut.*Plan for week, from Mon 1 Mar 11:00, made on"
+    assert re.search(heading, (tmp_path / "plan.html").read_text(encoding="utf-8"))
+
+
+def test_a_product_keeps_its_colour_and_a_whole_day_its_date(tmp_path):
+    def shop_of(groups):
+        times, jobs = [[2]] * len(groups), list(groups)
+        return lefs.Instance(
+            times, groups=jobs, jobs=jobs, due=16, unit="h", start="2027-03-01 08:00"
+        )
+
+    first = lefs.solve(shop_of("cdefg"), "spt")
+    again = lefs.solve(lefs.resume(shop_of("abgfed"), first), "spt")
+    colours = colours_of(again)
+    assert all(colours[group] == colours_of(first)[group] for group in "defg")
+    assert len(set(colours.values())) == 6
+    lefs.export(first, tmp_path / "plan.csv")
+    assert ",2027-03-01 23:59:59," in (tmp_path / "plan.csv").read_text()

@@ -33,7 +33,7 @@ def test_progress_needs_no_previous_plan(planner):
         ("Done", "0", 120, ""),
         ("Progress", "10", 90, "Progress was read as pieces"),
         ("Remaining", "10", 10, "Remaining was read as a time in min"),
-        ("% done", "0.5", 119.4, "0.5 was read as 0.5%"),
+        ("% done", "0.5", 60, "0.5 was read as 50%."),
     ],
 )
 def test_the_ways_to_say_how_far_it_is(planner, heading, cell, left, doubt):
@@ -51,7 +51,7 @@ def test_a_work_centre_counts_before_the_number_of_a_step(planner):
     ("row", "message"),
     [
         ("B,Paint,done,,", "row 3: B at Paint is further on than B at Saw.*row 2"),
-        ("C,Saw,,41,", "row 3: 41 pieces of C are done, but only 40 were ordered"),
+        ("C,Saw,,41,", "row 3: more of C is done than was ordered"),
         ("Z,Saw,running,,", "row 3: there is no order called 'Z'"),
         ("C,Weld,done,,", "row 3: .*Weld"),
         ("C,Saw,soonish,,", "row 3, .*soonish"),
@@ -87,7 +87,7 @@ def test_progress_that_changes_nothing_is_a_doubt(planner, row, doubt):
 def test_progress_behind_the_plan_brings_work_back(planner, previous):
     flags = *previous, *planner.progress(HEADINGS, "007,Saw,running,5,")
     assert planner.work("08:00", *flags) == IN_FULL | {"007 Saw": 30}
-    assert "so planned again: 007 at Saw, 007 at Paint, B at Saw" in planner.text("08:00", *flags)
+    assert "so planned again: 007 at Saw, B at Saw, 007 at Paint" in planner.text("08:00", *flags)
 
 
 def test_progress_ahead_of_the_plan_is_remembered_by_the_next(planner, previous):
@@ -97,13 +97,11 @@ def test_progress_ahead_of_the_plan_is_remembered_by_the_next(planner, previous)
     assert left == {"B Saw": 20.5, "007 Paint": 50, "B Paint": 60}
 
 
-def test_a_plant_takes_the_quantity_done_and_a_line_says_that_it_does_not(planner):
+def test_the_quantity_done_makes_a_plant(planner):
     planner.add_column("Qty done", 10, 0, 30)
     left = without("007 Saw", "007 Paint") | {"C Saw": 30, "C Paint": 15}
-    assert planner.work("08:00", "--overtake") == left
-    assert planner.doubts("08:00", "--overtake") == ""
-    assert planner.json("08:00")["makespan"] == 330.5
-    assert re.search("planned in full.*--overtake or --previous", planner.doubts("08:00"))
+    assert (planner.work("08:00"), planner.doubts("08:00")) == (left, "")
+    assert planner.work("08:00", "--ignore", "Qty done", "--overtake") == IN_FULL
 
 
 @pytest.mark.parametrize(
@@ -116,23 +114,17 @@ def test_a_long_table_has_a_status_for_each_operation(planner, heading, yes, no)
     assert left == {"A Paint": 20, "B Saw": 30, "B Paint": 40}
 
 
-@pytest.mark.parametrize("status", ["Open", "Not started"])
-def test_a_status_that_nobody_keeps_up_changes_nothing(planner, previous, status):
-    planner.add_column("Status", status, status, status)
+def test_open_says_nothing_of_progress_whatever_other_rows_say(planner, previous):
+    planner.orders += "D,Oak,1,5,5,2027-03-09\n"
+    planner.add_column("Status", "Open", "Released", "Open", "Done")
     assert planner.work("11:00", *previous) == {"C Paint": 30.5}
 
 
-def test_orders_that_are_still_open_get_their_last_stage_and_one_doubt(planner, previous):
-    planner.orders += "D,Oak,1,5,5,2027-03-09\n"
-    planner.add_column("Status", "Open", "Open", "Open", "Done")
-    assert planner.work("11:00", *previous) == {"C Paint": 30.5, "007 Paint": 120, "B Paint": 60}
-    (doubt,) = planner.json("11:00", *previous)["doubts"]
-    assert re.search("last stage is planned: 007, B.*--keep STATUS", doubt)
-    assert planner.work("11:00", *previous, "--keep", "Open") == {"C Paint": 30.5}
+def test_not_started_is_a_report_and_holds_up_what_was_to_follow(planner, previous):
+    planner.add_column("Status", "Open", "Not started", "Open")
+    assert planner.work("11:00", *previous) == without("007 Saw", "007 Paint")
 
 
-def test_an_order_that_was_finished_two_plans_ago_does_not_come_back(planner, previous):
-    planner.text("09:30", *previous, "--out", "next.csv")
-    planner.add_column("Status", "Open", "Done", "Open")
-    assert planner.work("11:00", "--previous", "next.csv") == {"C Paint": 30.5}
-    assert "and so not planned: 007" in planner.doubts("11:00", "--previous", "next.csv")
+def test_a_table_of_progress_takes_the_orders_headings_and_statuses(planner, previous):
+    flags = planner.progress("Works order,Status", "B,On hold", "C,Paint")
+    assert planner.work("06:00", *previous, *flags) == without("B Saw", "B Paint", "C Saw")

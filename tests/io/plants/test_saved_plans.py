@@ -37,8 +37,11 @@ def test_a_csv_saved_in_any_locale_sorted_and_with_007_as_7(planner, previous, f
     assert_stands(planner, "saved.csv")
 
 
-def test_dates_that_read_both_ways_are_a_doubt_with_its_switch(planner, previous):
-    opened().to_csv("plan.csv", index=False, date_format=US)
+def test_dates_that_read_both_ways_are_settled_by_the_history_or_are_a_doubt(planner, previous):
+    table = opened()
+    table.to_csv("plan.csv", index=False, date_format=US)
+    assert planner.doubts("08:00", *previous) == ""
+    table.assign(for_the_next_plan='{"version":1}').to_csv("plan.csv", index=False, date_format=US)
     assert re.search("as month-first.*--dates day-first", planner.doubts("08:00", *previous))
     assert planner.doubts("08:00", *previous, "--dates", "month-first") == ""
     assert "every order is finished" in planner.refusal("08:00", *previous, "--dates", "day-first")
@@ -88,8 +91,8 @@ def test_a_deleted_history_is_a_doubt(planner, previous):
         (",B,", ",C,", r"plan.csv, row 4: C is at Saw \(min\) twice; see plan.csv, row 3"),
         ("2027-03-02 11:30:30", "#####", r"plan.csv: row 7, .*finish_date"),
         ("finish_date", "end", "lost its column finish_date"),
-        ('""version"":1', '""version"":99', "version 99"),
-        ('""version"":1', "version", "damaged"),
+        ('""version"":2', '""version"":99', "version 99"),
+        ('""version"":2', "version", "damaged"),
     ],
 )
 def test_a_plan_that_cannot_be_is_refused(planner, previous, old, new, message):
@@ -113,7 +116,7 @@ def test_the_orders_are_no_plan(planner):
 
 
 def test_a_history_that_fills_several_cells_survives_sorting(planner, previous, monkeypatch):
-    monkeypatch.setattr("lefs.io.plans.history._CELL_LETTERS", 70)
+    monkeypatch.setattr("lefs.io.plans.history._CELL_LETTERS", 250)
     planner.text("07:30", *previous, "--out", "next.csv")
     table = opened("next.csv")
     assert table["for_the_next_plan"].count() > 2

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 RUSH = "D,Oak,10,30,0,2027-03-02 06:00\n"
@@ -73,25 +74,29 @@ def test_each_machine_keeps_its_last_group_through_two_plans(planner, family, se
     assert (found["D Saw"], found["D Paint"]) == setups
 
 
-def test_a_new_quantity_of_an_order_that_has_begun_is_a_doubt(planner, previous):
-    planner.orders = planner.orders.replace(",20,", ",25,").replace(",40,", ",50,")
-    assert "stay as they were: B (20 to 25)." in planner.doubts("08:00", *previous)
+def test_pieces_that_are_added_are_still_to_be_made_on_every_stage(planner):
+    planner.orders = "Order,Qty,Saw (min/pc),Paint (min/pc),Due\nA,10,3,6,2027-03-09\n"
+    planner.text("06:00", "--per-piece", "--out", "plan.csv")
+    planner.orders = planner.orders.replace(",10,", ",30,")
+    left = planner.work("07:00", "--per-piece", "--previous", "plan.csv")
+    assert left == {"A Saw": 20 * 3, "A Paint": 25 * 6}
+
+
+def test_a_running_operation_whose_time_has_grown_keeps_what_is_done(planner, previous):
+    planner.orders = planner.orders.replace("90.5", "150")
+    assert planner.work("08:00", *previous)["B Saw"] == 90
 
 
 def test_a_breakdown_reported_afterwards_holds_up_what_was_running(planner, previous):
-    flags = *previous, "--closed", "Saw: 2027-03-02 06:30 to 07:45"
-    assert planner.work("08:00", *flags)["B Saw"] == 75.5
-    assert "the machine was closed then: 007 at Saw" in planner.doubts("08:00", *flags)
-
-
-def test_a_closure_that_is_no_longer_given_is_a_doubt(planner):
-    closed = "--closed", "Saw: 2027-03-02 07:10 to 07:40"
-    planner.text("06:00", *closed, "--out", "plan.csv")
-    assert planner.doubts("08:00", "--previous", "plan.csv", *closed) == ""
-    assert "more hours: B at Saw" in planner.doubts("08:00", "--previous", "plan.csv")
+    left = planner.work("08:00", *previous, "--closed", "Saw: 2027-03-02 06:30 to 07:45")
+    assert (left["007 Saw"], left["B Saw"], left["007 Paint"]) == (15, 90.5, 120)
 
 
 def test_work_on_a_machine_that_is_gone_goes_on_elsewhere(planner):
-    planner.text("06:00", "--count", "Saw=2", "--out", "plan.csv")
-    assert planner.work("06:30", "--previous", "plan.csv")["B Saw"] == 60.5
-    assert "goes to another: B on Saw 2" in planner.doubts("06:30", "--previous", "plan.csv")
+    closed = "--closed", "Saw 2: 2027-03-02 06:10 to 06:20"
+    planner.text("06:00", "--count", "Saw=2", *closed, "--out", "plan.csv")
+    rows = pd.read_csv("plan.csv", dtype={"job": str}).query("machine == 'Saw 2'")
+    job, work = rows.iloc[0][["job", "work"]]
+    flags = "--previous", "plan.csv", "--count", "Saw=1"
+    assert planner.work("06:30", *flags)[f"{job} Saw"] == work - 20
+    assert f"goes to another: {job} on Saw 2" in planner.doubts("06:30", *flags)

@@ -170,3 +170,23 @@ def test_a_variant_of_ones_own_is_tuned(run, tmp_path):
     small = {"jobs": 8, "evaluations": 1000, "candidates": 4, "training": 4, "testing": 3}
     shown = run("03_tuning", methods=[method], ranges=ranges, **small)
     assert re.search(r"Tournament +size +\[2, 4, 8\] +2 +[248]\n", shown)
+
+
+def test_a_log_and_orders_of_ones_own_give_a_saved_plan(run, tmp_path):
+    examples, plan = ROOT / "data" / "examples", tmp_path / "plan.html"
+    files = {
+        "log": str(examples / "garment_log.csv"),
+        "orders": str(examples / "garment_orders.csv"),
+    }
+    shown = run("12_your_learning_curve", **files, steady=1000, start="2027-03-01", out=str(plan))
+    assert shown.count("it needs the true rates") == 2
+    assert "G-201" in plan.read_text(encoding="utf-8")
+
+
+def test_a_bad_log_gives_one_message(run, tmp_path):
+    with pytest.raises(ValueError, match="no column says that it has the time"):
+        run("12_your_learning_curve", log=str(ROOT / "tests/fitting/logs/downtime.csv"))
+    cells = nbformat.read(tmp_path / "out.failed.ipynb", 4).cells
+    (error,) = (each for cell in cells for each in cell.get("outputs", []) if "traceback" in each)
+    assert len(error.traceback) == 1
+    assert "log_columns" in error.traceback[0]

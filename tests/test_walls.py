@@ -41,7 +41,17 @@ MAY_IMPORT = {
 }
 # Within an extension, each folder imports only from those before it.
 FOLDERS = {
-    "io": ["cells", "layout", "progress", "tables", "workbooks", "benchmarks", "plans", "plants"],
+    "io": [
+        "cells",
+        "layout",
+        "progress",
+        "tables",
+        "workbooks",
+        "benchmarks",
+        "plans",
+        "plants",
+        "logs",
+    ],
     "solver": ["local", "bounds", "labels", "guided", "proofs"],
 }
 EXTENSIONS = ("io", "fitting", "fronts", "solver", "plant", "parallel", "headings", "cli")

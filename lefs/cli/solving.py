@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import lefs
-from lefs.cli.options import add_plant, add_problem, add_reading, count_or_text
+from lefs.cli.options import add_plant, add_problem, add_reading, count_or_text, role_and_heading
 from lefs.cli.terminal import INTERRUPTED, say
 from lefs.model import InputError
 from lefs.objectives import as_objective
@@ -66,6 +66,10 @@ def add_solve(parser: argparse.ArgumentParser) -> None:
         metavar="PIECE",
         help="where the log has not reached it: the piece at which the file's times hold",
     )
+    add = learning.add_argument
+    pairs: dict[str, Any] = {"action": "append", "default": [], "type": role_and_heading}
+    add("--log-column", dest="log_columns", **pairs, metavar="ROLE=HEADING", help="as for lefs fit")
+    add("--log-ignore", action="append", metavar="NAMES", help="headings of the log to leave out")
     add_plant(parser)
     add_reading(parser)
     parser.epilog = "@week.txt stands for the flags in the file week.txt."
@@ -130,12 +134,13 @@ def _intake(file: str, log: str | None, steady: float | None, **choices: Any) ->
 
 
 def _read(file: str, options: dict[str, Any]) -> "_Intake":
-    for flag in ("ignore", "keep"):
+    for flag in ("ignore", "keep", "log_ignore"):
         if options[flag]:
             options[flag] = ",".join(options[flag])
-    columns, counts = dict(options.pop("columns")), dict(options.pop("counts"))
+    for flag in ("columns", "log_columns", "counts"):
+        options[flag] = dict(options[flag])
     try:
-        return _intake(file, columns=columns, counts=counts, **options)
+        return _intake(file, **options)
     except InputError:
         raise
     except ValueError as error:  # `main` would show it as bad input

@@ -4,7 +4,8 @@
 
 The standard times drop out by taking each product's mean away. That leaves the index and `steady`.
 For each index we find the best `steady`, and the interval holds the indices whose sum of squares
-an F-test does not tell from the least. Lots that lie far from the curve are set aside.
+an F-test does not tell from the least. That test allows for errors that come in runs. Lots that
+lie far from the curve are set aside.
 """
 
 import math
@@ -16,10 +17,12 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, stats
 
+from lefs.fitting.runs import inflation
 from lefs.model import Flags, Floats
 from lefs.model.laws.pieces import curve_sum, mean_factor
 
 LEAST_FREEDOM = 4  # lots, beyond one for each product, the index and `steady`
+UNLIKELY = 0.01  # a sign of pieces before the log counts if chance gives it this seldom
 _INDICES = np.linspace(-1, 0.3, 14)  # rates from 50% to 123%
 _STEADY_POINTS, _ZOOMS = 17, 3
 _CONFIDENCE = 0.95
@@ -49,13 +52,16 @@ class Curve(NamedTuple):
     has_settled: bool
     outlier: Flags  # by lot
     excess: Floats  # each lot's time over the curve's
+    is_at_limit: bool  # of the rates that are searched
+    chance_of_head_start: float  # that earlier pieces would fit so much better, if there were none
 
 
 class _Lots:
     """Lots in the form that the search needs: sorted by product."""
 
     def __init__(self, lots: pd.DataFrame) -> None:
-        lots = lots.sort_values("product", kind="stable")
+        lots = lots.reset_index(drop=True).sort_values("product", kind="stable")
+        self.order_of_work, self.inflation = np.argsort(lots.index), 1.0
         self.before, self.quantity = lots["before"].to_numpy(), lots["quantity"].to_numpy()
         self.after = self.before + self.quantity
         self.observed = np.log(lots["time"].to_numpy() / self.quantity)
@@ -74,8 +80,7 @@ class _Lots:
         settled = np.maximum(self.after, steady) - np.maximum(self.before, steady)
         pieces = np.maximum(learning * steady**-index + settled, 1e-300)
         residuals = self.observed - np.log(pieces / self.quantity)
-        means = np.add.reduceat(residuals, self.starts, axis=1) / self.sizes
-        residuals -= np.repeat(means, self.sizes, axis=1)
+        residuals = self._centred(residuals)
         return np.asarray(np.square(residuals).sum(axis=1) + self.freedom * _LEAST_NOISE**2)
 
     def _at(self, index: float, still_learning: bool = False) -> Point:
@@ -105,10 +110,41 @@ class _Lots:
         )
         return min(at(found.x), at(_INDICES[k]), key=lambda point: point.squares)
 
+    def _centred(self, values: Floats) -> Floats:
+        means = np.add.reduceat(values, self.starts, axis=-1) / self.sizes
+        return np.asarray(values - np.repeat(means, self.sizes, axis=-1))
+
+    def allow_for_runs(self, best: Point) -> None:
+        """Make the tests stricter if errors run on: from lot to lot, or within each product."""
+
+        def curve(index: float, steady: float) -> Floats:
+            return self._centred(np.log(mean_factor(self.before, self.quantity, index, steady)))
+
+        fitted = curve(best.index, best.steady)
+        slope = curve(best.index - 0.01, best.steady) - fitted
+        bend = curve(best.index, best.steady / 1.2) - fitted
+        both, sizes = np.linalg.qr(np.column_stack([slope, bend]))
+        both = both[:, np.abs(sizes.diagonal()) > 1e-9]
+
+        def unexplained(errors: Floats) -> Floats:
+            errors = self._centred(errors)
+            return np.asarray(
+                errors - np.einsum("...k,nk", np.einsum("...n,nk", errors, both), both)
+            )
+
+        residuals = self._centred(self.observed) - fitted
+        if np.square(residuals).sum() > self.freedom * _LEAST_NOISE**2:
+            orders = [self.order_of_work, np.arange(len(slope))][: min(len(self.sizes), 2)]
+            of_each = (
+                inflation(residuals, slope, unexplained, each, self.freedom, _CONFIDENCE)
+                for each in orders
+            )
+            self.inflation = max(of_each)
+
     def limit(self, best: Point, parameters: int, confidence: float) -> float:
         """Return the most squares that a fit with these fewer parameters may have by chance."""
         F = stats.f.ppf(confidence, parameters, self.freedom)
-        return float(best.squares * (1 + parameters * F / self.freedom))
+        return float(best.squares * (1 + self.inflation * parameters * F / self.freedom))
 
     def interval(self, best: Point) -> tuple[Point, Point]:
         """Return the outermost fits that the data allow, on either side of the best."""
@@ -157,17 +193,41 @@ def _rough_fit(lots: pd.DataFrame) -> Point:
     return Point(index[k], steady[k], squares[k])
 
 
-def _outliers(lots: pd.DataFrame) -> Flags:
-    """Fit, set the lots aside that are far from the curve, and fit again until they stay so."""
-    outlier = np.zeros(len(lots), dtype=bool)
-    # A product's early lots say most of the curve, so a sample keeps those first.
+def _sampled(lots: pd.DataFrame) -> Flags:
+    """Choose some of many lots. A product's early lots say most of the curve."""
     rank = lots.groupby("product").cumcount().to_numpy()
     sampled = np.zeros(len(lots), dtype=bool)
     sampled[np.argsort(rank, kind="stable")[:_SAMPLE]] = True
     sampled[:: max(1, len(lots) // _SAMPLE)] = True
-    sampled &= (
-        lots["product"].isin(lots["product"].value_counts().index[: _SAMPLE // 10]).to_numpy()
-    )
+    usual = lots["product"].value_counts().index[: _SAMPLE // 10]
+    return np.asarray(sampled & lots["product"].isin(usual).to_numpy())
+
+
+def _head_start(lots: pd.DataFrame) -> tuple[float, float]:
+    """Fit the Stanford-B curve, which adds one count of earlier pieces to all products.
+
+    Return the chance of so great a gain if there were no such pieces, and that curve's index.
+    """
+    lots = lots[_sampled(lots)]
+    plain, size = _Lots(lots), lots["quantity"].median()
+    if plain.freedom <= LEAST_FREEDOM:
+        return 1.0, 0.0
+    counts = size * np.geomspace(0.1, 30, 6)
+    with_earlier = [_Lots(lots.assign(before=lots["before"] + count)) for count in counts]
+    better = min(with_earlier, key=lambda each: each.best(precision=1e-3).squares)
+    best, none = better.best(precision=1e-3), plain.best(precision=1e-3)
+    if best.index >= 0 or best.squares >= none.squares:
+        return 1.0, 0.0
+    better.allow_for_runs(best)
+    F = (none.squares / best.squares - 1) * (plain.freedom - 1) / better.inflation
+    chance = float(stats.f.sf(F, 1, plain.freedom - 1)) / 2  # only more pieces are tried
+    return chance, best.index
+
+
+def _outliers(lots: pd.DataFrame) -> Flags:
+    """Fit, set the lots aside that are far from the curve, and fit again until they stay so."""
+    outlier = np.zeros(len(lots), dtype=bool)
+    sampled = _sampled(lots)
     for round_ in range(_MOST_ROUNDS):
         if not has_enough(sample := lots[sampled & ~outlier]):
             break
@@ -181,14 +241,20 @@ def _outliers(lots: pd.DataFrame) -> Flags:
     return outlier
 
 
-def fit_curve(lots: pd.DataFrame) -> Curve:
-    """Fit one machine's lots, of which there must be enough."""
+def fit_curve(lots: pd.DataFrame, *, counts_earlier: bool) -> Curve:
+    """Fit one machine's timed lots, of which there must be enough."""
     outlier = _outliers(lots)
     kept = _Lots(lots[~outlier])
     best = kept.best()
-    low, high = kept.interval(best)
     flat, unsettled = kept.at(0.0, True), kept.best(still_learning=True)
-    learns = best.index < 0 and flat.squares > kept.limit(best, 2, _PROOF)
+    is_sloped = flat.squares > kept.limit(best, 2, _PROOF)
+    kept.allow_for_runs(best)
+    low, high = kept.interval(best)
+    learns = is_sloped and high.index < 0
+    is_at_limit = is_sloped and not _INDICES[0] + 1e-3 < best.index < _INDICES[-1] - 1e-3
     has_settled = learns and unsettled.squares > kept.limit(best, 1, _CONFIDENCE)
     excess = np.exp(_residuals(lots, best if learns else flat, ~outlier, "mean"))
-    return Curve(best, low, high, learns, has_settled, outlier, excess)
+    chance, steeper = (1.0, 0.0) if counts_earlier else _head_start(lots[~outlier])
+    if chance < UNLIKELY and steeper < low.index:
+        low = kept.at(steeper, False)
+    return Curve(best, low, high, learns, has_settled, outlier, excess, is_at_limit, chance)

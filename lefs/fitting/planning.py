@@ -6,17 +6,20 @@ from typing import Any, NamedTuple
 
 from lefs.fitting.rates import Fit, fit_of, percent
 from lefs.io.cells.values import spelling
-from lefs.io.choices import Source, choices_of
+from lefs.io.choices import Choices, Source, choices_of
 from lefs.io.found import Reading
 from lefs.io.intake import described
 from lefs.io.notes import (
+    Message,
     Note,
+    Question,
     ReadError,
     Switch,
     column_switch,
     decided,
     doubts_among,
     listed,
+    message_of,
     outcome,
     warning,
 )
@@ -33,7 +36,7 @@ from lefs.plant import Plant, PlantResult
 from lefs.plant.simulation import simulate
 from lefs.search import Result
 
-_SHARED_CHOICES = ("dates", "decimal", "encoding", "hours")  # that hold for both files
+_FOR_BOTH_FILES = ("dates", "decimal", "durations", "encoding", "hours", "unit")
 
 
 class Intake(NamedTuple):
@@ -77,6 +80,30 @@ def _new_products(fitted: Fit, found: Reading) -> Note:
     )
 
 
+def _for_the_log(part: Any) -> Any:
+    is_own = isinstance(part, Switch) and part.name in ("columns", "ignore")
+    return replace(part, name=f"log_{part.name}") if is_own else part
+
+
+def _fit_beside_orders(log: Source, chosen: Choices) -> Fit:
+    """Fit a log. Its messages name its own flags, since `columns` and `ignore` are the orders'."""
+    shared = {name: getattr(chosen, name) for name in _FOR_BOTH_FILES}
+    try:
+        return fit_of(log, chosen.log_columns, choices_of(shared | {"ignore": chosen.log_ignore}))
+    except Question as question:
+        answers = {words: list(map(_for_the_log, each)) for words, each in question.answers.items()}
+        renamed = Question(*question.what, answers=answers)
+        renamed.place = question.place
+        raise renamed from None
+    except ReadError as error:
+        raise ReadError(*map(_for_the_log, Message(message_of(error)).parts)) from None
+
+
+def fit_for_orders(log: Source, **choices: Any) -> Fit:
+    """Fit a log alone, under the choices of `intake_with_log`, such as `log_columns`."""
+    return asking(lambda given: _fit_beside_orders(log, choices_of(given)), choices)
+
+
 def intake_with_log(
     path: Source, log: Source | Fit | None, steady: float | None = None, **choices: Any
 ) -> Intake:
@@ -99,8 +126,9 @@ def _intake(path: Source, given: dict[str, Any]) -> Intake:
     if log is None:
         found = without_doubts(path, completed(path, found, chosen), chosen)
         return Intake(found.to_solve, described(found), {})
-    shared = {name: getattr(chosen, name) for name in _SHARED_CHOICES}
-    fitted = log if isinstance(log, Fit) else fit_of(log, {}, choices_of(shared))
+    fitted = (log if isinstance(log, Fit) else _fit_beside_orders(log, chosen)).by_stages(
+        found.shop
+    )
     overridden = found.shop.learning is not None
     # A doubt of the file's own law no longer holds.
     notes = [note for note in found.notes if not (isinstance(note, Note) and note.about == "law")]

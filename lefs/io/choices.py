@@ -86,6 +86,8 @@ class Choices:
     law: str | None = None
     log: Any = None  # a file, a DataFrame or a fit, which only `lefs.fitting` reads
     steady: float | None = None
+    log_columns: Mapping[str, str] = field(default_factory=dict)
+    log_ignore: Sequence[str] = ()
 
     previous: Any = None  # a file, a DataFrame or a result
     progress: Source | None = None
@@ -157,7 +159,7 @@ def choices_of(given: Mapping[str, Any]) -> Choices:
         check_choice("role", role, ROLES)
     if isinstance(chosen.get("machines"), str):
         chosen["machines"] = names_in(chosen["machines"])
-    for name in ("ignore", "keep"):
+    for name in ("ignore", "keep", "log_ignore"):
         chosen[name] = names_in(chosen.get(name))
     if "start" in chosen:
         chosen["start"] = as_moment(chosen["start"])

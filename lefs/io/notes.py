@@ -11,7 +11,7 @@ from typing import Any, Self
 from lefs.model import InputError
 
 ON_OR_OFF = ("hidden", "overtake", "per_piece", "skip_blanks", "strict", "transpose")
-_FLAGS = {"columns": "column", "counts": "count"}
+_FLAGS = {"columns": "column", "log_columns": "log-column", "counts": "count"}
 
 
 def _in_quotes(text: str) -> str:
@@ -212,6 +212,7 @@ class Question(ReadError):
         self, *parts: str | Switch, answers: Mapping[str, Switch | Sequence[Switch]]
     ) -> None:
         self.place: str = ""
+        self.what = parts
         self.answers = {
             meaning: [each] if isinstance(each, Switch) else list(each)
             for meaning, each in answers.items()

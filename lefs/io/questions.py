@@ -24,9 +24,9 @@ def with_switches(given: Mapping[str, Any], switches: Iterable[Switch]) -> dict[
             chosen[name] = switch.value is not False
         elif name == "counts":
             chosen[name] = {**(before or {}), **dict(switch.counts)}
-        elif name == "columns":
+        elif name in ("columns", "log_columns"):
             chosen[name] = {**(before or {}), switch.role: switch.value}
-        elif name in ("ignore", "keep"):
+        elif name in ("ignore", "keep", "log_ignore"):
             chosen[name] = [*names_in(before), *names_in(switch.value)]
         elif name in ("hours", "closed") and before is not None:
             chosen[name] = [*(before if isinstance(before, list) else [before]), switch.value]

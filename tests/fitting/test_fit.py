@@ -123,7 +123,7 @@ def test_a_log_may_begin_after_the_first_pieces():
 
 @pytest.mark.parametrize(
     ("column", "cell"),
-    [("Time", "tbd"), ("Time", -4), ("Time", 0), ("Time", None), ("Qty", 0), ("Product", None)],
+    [("Time", "tbd"), ("Time", -4), ("Time", 0), ("Qty", -1), ("Product", None)],
 )
 def test_a_bad_row_is_named(column, cell):
     log = log_of(0).astype(object)
@@ -138,9 +138,9 @@ def test_a_product_with_one_lot_is_named():
     assert any("One lot says nothing of a rate: shrit." in note for note in lefs.fit(log).notes)
 
 
-def test_a_missing_column_is_named():
-    with pytest.raises(ReadError, match=r"the quantity is in none.*--column quantity=HEADING"):
-        lefs.fit(log_of(0).drop(columns="Qty"))
+def test_a_quantity_under_an_unknown_heading_is_asked_for():
+    with pytest.raises(ReadError, match='--column quantity="Bundle"'):
+        lefs.fit(log_of(0).rename(columns={"Qty": "Bundle"}))
 
 
 def test_the_figure_shows_every_lot_and_keeps_names_as_text():

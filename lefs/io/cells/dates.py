@@ -9,21 +9,29 @@ import pandas as pd
 
 from lefs.io.cells.values import Cell, Numbers, whole
 from lefs.io.notes import Note, Question, Switch, guessed
+from lefs.model.dates.calendar import MONTHS
 
 _CLOCK = r"\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[AaPp][Mm])?"
 _TIME = rf"(?:[T ,]+(?P<time>{_CLOCK})(?P<zone>Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?)?"
 _WEEKDAY = r"(?:[^\W\d]{2,9}\.?,? )?"
 _YEAR_FIRST = re.compile(rf"{_WEEKDAY}(\d{{4}})[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)[日.]?{_TIME}")
 _YEAR_LAST = re.compile(rf"{_WEEKDAY}(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{{4}}|\d\d){_TIME}")
+_RUN_TOGETHER = re.compile(r"(\d\d?)([A-Za-z]{3})(\d{4}|\d\d)(?:[: ](\d.*))?")  # as 04JAN2027
 _DAY_AND_MONTH = r"\d\d?\w*\.?[- ][A-Za-z]{3,9}\.?|[A-Za-z]{3,9}\.? \d\d?\w*"
 _IN_WORDS = re.compile(rf"{_WEEKDAY}({_DAY_AND_MONTH}),?[- ](\d{{4}}|\d\d){_TIME}")
 # Day 0 of a spreadsheet. Workbooks that began on a Mac may count from 1904.
 EPOCH_1900, EPOCH_1904 = datetime(1899, 12, 30), datetime(1904, 1, 1)
 
 
+def _spaced(text: str) -> str:
+    part = _RUN_TOGETHER.fullmatch(text)
+    return " ".join(filter(None, part.groups())) if part and part[2].title() in MONTHS else text
+
+
 def is_date(cell: Cell) -> bool:
-    forms = (_YEAR_FIRST, _YEAR_LAST, _IN_WORDS)
-    return isinstance(cell, str) and len(cell) < 60 and any(f.fullmatch(cell) for f in forms)
+    if not isinstance(cell, str) or len(cell) >= 60:
+        return False
+    return any(form.fullmatch(_spaced(cell)) for form in (_YEAR_FIRST, _YEAR_LAST, _IN_WORDS))
 
 
 def with_year(cell: Cell, near: datetime) -> Cell:
@@ -85,7 +93,7 @@ def date_in(cell: Cell, day_first: bool) -> datetime | None:
         elif part := _YEAR_LAST.fullmatch(str(cell)):
             a, b, year = map(int, part.groups()[:3])
             day = datetime(year + 2000 * (year < 100), b if day_first else a, a if day_first else b)
-        elif is_date(cell) and (part := _IN_WORDS.fullmatch(str(cell))):
+        elif is_date(cell) and (part := _IN_WORDS.fullmatch(_spaced(str(cell)))):
             day = pd.Timestamp(f"{part[1]} {'20' * (len(part[2]) == 2)}{part[2]}").to_pydatetime()
         else:
             return None

@@ -139,7 +139,7 @@ def is_value(cell: Cell) -> bool:
     """Whether a cell is a number, or stands in for one that is not known, as "tbd" does."""
     if cell == "" or isinstance(cell, Heading):
         return False
-    return is_number(cell) or is_broken(cell) or _is_word(str(cell), "?", "unknown")
+    return is_number(cell) or is_broken(cell) or _is_word(str(cell), "?.", "unknown")
 
 
 def is_skip(cell: Cell) -> bool:

@@ -10,7 +10,7 @@ from typing import Any
 
 from lefs import headings
 from lefs.io.choices import Choices, Source, as_named, choices_of, names_in
-from lefs.io.notes import Message, Note, Switch, column_switch, count_switch, decided
+from lefs.io.notes import Message, Note, Switch, count_switch, decided
 from lefs.io.plants.previous import opened_plan
 from lefs.io.sources import path_of
 from lefs.model import Instance
@@ -21,9 +21,10 @@ from lefs.model.dates.periods import as_periods, change_of
 from lefs.plant.resuming.records import History
 
 _LEARNING = ("learning_index", "learning_rate", "law", "log")
+_OF_LOG = ("steady", "log_columns", "log_ignore")
 _FILES = ("setups", "log")  # remembered by their way from the orders' folder
 _PLAIN = (
-    *_LEARNING, "steady", "setups", "between", "machines", "per_piece", "unit", "dates",
+    *_LEARNING, *_OF_LOG, "setups", "between", "machines", "per_piece", "unit", "dates",
     "durations", "decimal", "skip_blanks", "transpose", "ignore", "keep", "columns",
 )  # fmt: skip
 _NONE = "none"  # in place of what was remembered
@@ -34,7 +35,7 @@ def _key(name: str) -> str:
 
 
 def _is_unset(value: object) -> bool:
-    return value is None or value is False
+    return value is None or value is False or (isinstance(value, dict) and not value)
 
 
 def _is_none(value: object) -> bool:
@@ -61,7 +62,7 @@ def flags_of(path: Source, shop: Instance, choices: Choices) -> dict[str, Any]:
             with suppress(ValueError):  # on Windows, it may be on another drive
                 flags[name] = Path(os.path.relpath(file, Path(path_of(path)).parent)).as_posix()
     flags["counts"] = {stage: int(count) for stage, count in flags["counts"].items()}
-    flags["steady"] = flags["log"] and flags["steady"]
+    flags |= {} if flags["log"] else dict.fromkeys(_OF_LOG)
     return {
         name: os.fspath(value) if isinstance(value, os.PathLike) else value
         for name, value in flags.items()
@@ -104,10 +105,12 @@ def taken_over(history: History, given: Mapping[str, Any], now: datetime) -> dic
     taken = {name: old[name] for name in _PLAIN if name in old and _is_unset(given.get(name))}
     if given.get("per_piece") is not None:
         taken.pop("per_piece", None)
+    if given.get("log") is not None:  # another log may have other headings
+        taken = {name: each for name, each in taken.items() if name not in _OF_LOG[1:]}
     if any(given.get(name) is not None for name in _LEARNING):
         taken = {name: each for name, each in taken.items() if name not in _LEARNING}
     if "log" not in taken and (given.get("log") is None or _is_none(given["log"])):
-        taken.pop("steady", None)
+        taken = {name: each for name, each in taken.items() if name not in _OF_LOG}
     columns, counts = given.get("columns") or {}, given.get("counts")
     named = {as_named(each) for key in ("ignore", "keep") for each in names_in(given.get(key))}
     named |= {as_named(str(each)) for each in columns.values()}
@@ -129,8 +132,8 @@ def _switches(flags: Mapping[str, Any]) -> Iterator[Switch]:
     for name, value in flags.items():
         if name == "counts":
             yield count_switch(value)
-        elif name == "columns":
-            yield from (column_switch(role, heading) for role, heading in value.items())
+        elif name in ("columns", "log_columns"):
+            yield from (Switch(name, heading, role, quoted=True) for role, heading in value.items())
         elif name == "hours":
             yield from (Switch(name, _with_name(*pair), quoted=True) for pair in value.items())
         elif name in ("closed", "overtime"):

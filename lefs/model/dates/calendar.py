@@ -13,7 +13,7 @@ from lefs.model.dates.periods import changes_of
 from lefs.model.dates.working_hours import DAYS, WEEK, week_of
 
 MINUTES = {"s": 1 / 60, "min": 1.0, "h": 60.0, "d": 1440.0}
-_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
 @dataclass(frozen=True)
@@ -146,4 +146,4 @@ class Calendar:
 
 def day_words(day: date) -> str:
     """Write a day as "Mon 22 Mar". `strftime` would follow the locale, and mix languages."""
-    return f"{DAYS[day.weekday()]} {day.day} {_MONTHS[day.month - 1]}"
+    return f"{DAYS[day.weekday()]} {day.day} {MONTHS[day.month - 1]}"

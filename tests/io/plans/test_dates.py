@@ -145,6 +145,20 @@ def test_a_version_3_shop_opens_whole(tmp_path):
     assert (again, again.dates("due"), again.closed) == (shop, shop.dates("due"), shop.closed)
 
 
+def test_a_version_5_shop_opens_whole():
+    shop = lefs.read(ROOT / "tests" / "io" / "version_5.json")
+    assert (shop.due.tolist(), shop.release.tolist()) == ([1800, 2400], [120, 660])
+    # The clocks in Berlin go forward on the Sunday between the start and the due dates.
+    assert shop.replace(hours=None).due.tolist() == [77 * 60, 113 * 60]
+
+
+def test_stored_hours_that_are_now_questioned_keep_their_meaning(tmp_path):
+    record = json.loads((ROOT / "tests" / "io" / "version_3.json").read_text())
+    (path := tmp_path / "old.json").write_text(json.dumps(record | {"hours": "Mon-Fri 6:00-2:00"}))
+    finish = job_table(lefs.solve(lefs.read(path), "edd"))["finish"]
+    assert finish[0] == "Mon 22 Mar 16:00"
+
+
 @pytest.fixture
 def solve(tmp_path, capsys):
     def solve(text, *flags):

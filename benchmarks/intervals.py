@@ -24,7 +24,11 @@ def shares(rate, steady, lots, stoppages, correlation):
         log = simulate_log(
             STANDARD, rate, steady, lots, seed=seed, stoppages=stoppages, correlation=correlation
         )
-        fit = lefs.fit(log, COLUMNS)
+        try:
+            fit = lefs.fit(log, COLUMNS)
+        except lefs.io.ReadError:  # the rate is out of range, which counts as a miss
+            rows.append([False] * 3)
+            continue
         found, low, high, _ = fit.rates.loc["Sew"]
         rows.append([low <= rate <= high, found < 1, fit.lots["outlier"].sum() == stoppages])
     return pd.DataFrame(rows).mean()

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from lefs import headings
-from lefs.io._learning import law_in_words
 from lefs.io.choices import Source
 from lefs.io.found import Reading
+from lefs.io.laws import law_in_words
 from lefs.io.notes import Message, Note, ReadError, Switch, column_switch, listed, warning
 from lefs.io.plans.history import usual_objective_of
 from lefs.io.plans.wording import moment_in, when

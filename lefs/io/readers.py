@@ -14,7 +14,6 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from lefs.io._json import read_json
-from lefs.io._learning import chosen_law, law_in_words
 from lefs.io.benchmarks.matrices import read_benchmarks
 from lefs.io.benchmarks.other_layouts import check_language
 from lefs.io.capacity import with_capacity
@@ -24,6 +23,7 @@ from lefs.io.cells.source import file_bytes
 from lefs.io.cells.values import Rows, is_value, label
 from lefs.io.choices import Choices, Source
 from lefs.io.found import Reading
+from lefs.io.laws import chosen_law, law_in_words
 from lefs.io.layout.finding import find_table
 from lefs.io.notes import (
     Message,

@@ -15,13 +15,13 @@ from lefs.study import (
     Archive,
     Study,
     describe,
-    experiments,
     instances,
     load,
     run,
     statistics,
     tables,
 )
+from lefs.study.stored import experiments
 
 QUIET = {"workers": 1, "progress": False}
 

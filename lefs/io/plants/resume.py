@@ -3,8 +3,8 @@
 import warnings
 from typing import Any
 
-from lefs.io._learning import chosen_law
 from lefs.io.choices import Capacity, Choices
+from lefs.io.laws import chosen_law
 from lefs.io.notes import ReadWarning, doubts_among
 from lefs.io.plants.making import plant_of
 from lefs.io.plants.previous import opened_plan

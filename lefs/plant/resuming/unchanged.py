@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime
 
 import numpy as np
 
@@ -113,10 +114,15 @@ def _seems_the_same(past: Past, floor: Floor) -> bool:
     anew = plant.at(floor.timed_anew())
     works = {each[:2]: each.work for each in simulate(anew, nothing(anew)).operations}
 
+    def is_as_soon(old: datetime, new: datetime) -> bool:
+        """A line's plan once gave a due date as the end of the working time before it."""
+        working = plant.shop.calendar
+        return abs(old - new) <= MINUTE or bool(working and working.time(old) == working.time(new))
+
     def is_the_same(entry: Entry) -> bool:
         assert entry.job is not None
         old, new = (due or {}).get(entry.row.job), dates[entry.job]
-        has_same_date = due is None or old == new or bool(old and new and abs(old - new) <= MINUTE)
+        has_same_date = due is None or old == new or bool(old and new and is_as_soon(old, new))
         more_work = works[entry.job, entry.stage] - entry.row.work if entry.start >= 0 else 0
         return has_same_date and past.fits(entry) and abs(more_work) <= timeline.rounding
 

@@ -68,6 +68,15 @@ def test_a_column_that_parts_the_lots_is_questioned():
     assert lefs.fit(log, {"line": "Bay"}).rates["rate"].tolist() == pytest.approx([0.8] * 2, 0.02)
 
 
+def test_a_speed_serves_as_a_time_and_standard_hours_do_not():
+    log = simulate_log(STANDARD, 0.8, 900, 12, seed=0, noise=0.01)
+    log["Pieces per hour"] = 60 * log["quantity"] / log.pop("time")
+    log["Std hours"] = log["quantity"] / 20
+    assert lefs.fit(log).rates["rate"].item() == pytest.approx(0.8, abs=0.005)
+    with pytest.raises(ReadError, match="no column says that it has the time"):
+        lefs.fit(log.drop(columns="Pieces per hour"))
+
+
 def test_a_night_within_a_lot_is_no_work():
     log = pd.DataFrame({"Start": ["2027-01-04 15:00"], "End": ["2027-01-05 09:30"], "Qty": [5]})
     with pytest.raises(ReadError, match="lasts through a night"):

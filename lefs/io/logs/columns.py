@@ -25,8 +25,9 @@ def _is_real_time(grid: Grid, column: int) -> bool:
     """Whether a heading speaks of time, and of no plan, setup, stoppage or anything unknown."""
     name = grid.name(column)
     is_timed = headings.has(name, "time each s min h d") or marks_of(grid, column).unit
-    is_plain = headings.only(name, _BESIDE_A_TIME) and not headings.has(name, "nominal")
-    return bool(is_timed and is_plain)
+    # "Std hours" are standard, while "Zeit (Std)" is in hours.
+    is_nominal = headings.has(name, "nominal") or "std" in headings.words(name)[:-1]
+    return bool(is_timed and headings.only(name, _BESIDE_A_TIME) and not is_nominal)
 
 
 def _is_moment(grid: Grid, column: int, end: str) -> bool:

@@ -39,7 +39,7 @@ from lefs.io.notes import (
 from lefs.io.readers import tables_of
 from lefs.io.sources import path_of
 from lefs.io.tables.accounting import account_for, area
-from lefs.io.tables.measures import marks_of, read_quantities, table_numbers, title_marks
+from lefs.io.tables.measures import marks_of, measured, read_quantities, table_numbers, title_marks
 from lefs.io.tables.times import read_times
 from lefs.model import Floats, check_choice
 from lefs.model.dates.calendar import Calendar
@@ -146,9 +146,13 @@ def _times(grid: Grid, column: int, choices: Choices, notes: list[Note]) -> Floa
         raise ReadError(f"no lot has a time under {grid.name(column)}")
     timed, times = grid.rows([0, *rows]), np.full(len(grid.cells) - 1, np.nan)
     numbers = table_numbers(timed, [column], choices, notes)
-    times[np.subtract(rows, 1)] = read_times(
-        timed, {column: "time"}, numbers, replace(choices, per_piece=False), notes
-    )[0][column]
+    if marks_of(timed, column).speed:
+        speeds = measured(timed, column, numbers).values
+        found = np.divide(1, speeds, 0 * speeds, where=speeds > 0)
+    else:
+        as_they_stand = replace(choices, per_piece=False)
+        found = read_times(timed, {column: "time"}, numbers, as_they_stand, notes)[0][column]
+    times[np.subtract(rows, 1)] = found
     return times
 
 
@@ -269,6 +273,8 @@ def _rows(grid: Grid, column: dict[str, int], choices: Choices, notes: list[Note
 def _pieces_a_time(grid: Grid, column: dict[str, int], choices: Choices) -> int | None:
     """Return how many pieces each time is for: 0 for its whole lot, and None if nothing says."""
     if "piece-time" in column or choices.per_piece:
+        return 1
+    if "time" in column and marks_of(grid, column["time"]).speed:
         return 1
     if "time" not in column or choices.per_piece is False:
         return 0

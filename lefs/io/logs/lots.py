@@ -147,7 +147,7 @@ def _times(grid: Grid, column: int, choices: Choices, notes: list[Note]) -> Floa
     timed, times = grid.rows([0, *rows]), np.full(len(grid.cells) - 1, np.nan)
     numbers = table_numbers(timed, [column], choices, notes)
     if marks_of(timed, column).speed:
-        speeds = measured(timed, column, numbers).values
+        speeds = measured(timed, column, numbers, blank_is_zero=False).values
         found = np.divide(1, speeds, 0 * speeds, where=speeds > 0)
     else:
         as_they_stand = replace(choices, per_piece=False)

@@ -8,12 +8,13 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lefs.compiling import overridable, step
 from lefs.kernels.custom import ByCustom, by_custom, least_times
 from lefs.kernels.formulas import ByFormula, by_formula
 from lefs.kernels.pieces import ByPieces, by_pieces
-from lefs.model import Floats, Instance, Ints
+from lefs.model import Floats, Instance
 from lefs.model.arrays import exact_parts
 from lefs.model.evaluation import position_table
 from lefs.model.laws.custom_law import Custom
@@ -37,7 +38,7 @@ def lookup(table: Floats, position: int, job: int, machine: int) -> float:
 
 
 @step
-def copy(source: Floats | Ints, target: Floats | Ints) -> None:
+def copy(source: NDArray[Any], target: NDArray[Any]) -> None:
     """Copy one row to another. A slice assignment would take seconds to compile."""
     for column in range(len(source)):
         target[column] = source[column]

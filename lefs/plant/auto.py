@@ -6,12 +6,16 @@ import numpy as np
 
 from lefs.model import Ints
 from lefs.plant import sweeps
-from lefs.plant.annealing import Stretch, Tiebreak, anneal_sequence, anneal_stages, no_tiebreak
-from lefs.plant.decoding import DECODINGS, SAME_ORDER, Draft, draft_of
+from lefs.plant.annealing import Found, Stretch, anneal
+from lefs.plant.decoding import SAME_ORDER, Draft, draft_of, retime
+from lefs.plant.listing import Listing, draft_from, listing_of
+from lefs.plant.moves import ONE_ORDER, OWN_MACHINES, OWN_ORDERS
 from lefs.plant.plant import Plant
 from lefs.plant.run import PlantSearch
 from lefs.plant.starts import starting_orders
 from lefs.plant.steadiness import ceiling_of, put_back
+from lefs.plant.ties import Tiebreak
+from lefs.plant.walk import go_on, new_walk
 from lefs.search import Method
 from lefs.search.running import run
 from lefs.solver import Auto
@@ -20,9 +24,10 @@ from lefs.solver.team import together
 
 _LINE_SHARE = 0.5
 _LINE_EVALUATIONS = 4  # in the time of one of the plant's
-_MOVES = 150  # at most in a stretch, for each pair of jobs; small plants get many rounds
-_SWEEPS = 300  # the same, for each job
-_HOT, _WARM, _COOL, _COLD = 0.2, 0.06, 0.015, 0.001  # the shares of worsening moves to accept
+_SWEEPS = 300  # at most in a round, for each job
+_ONE_ORDER = Stretch(ONE_ORDER, share=0.55, hot=0.14, cold=0.028, chains=6, survivors=3)
+_OWN_ORDERS = Stretch(OWN_ORDERS, share=0.75, hot=0.026, cold=0.002, chains=3)
+_OWN_MACHINES = Stretch(OWN_MACHINES, share=1.0, hot=0.005, cold=0.001)
 
 
 def with_share(method: Method, share: float) -> Method:
@@ -53,30 +58,25 @@ def _line_order(search: PlantSearch, method: Method) -> Ints:
     return result.sequence
 
 
-def _one_order(
-    search: PlantSearch, start: Ints, trial: float, rest: float, tiebreak: Tiebreak | None = None
-) -> tuple[float, Draft]:
-    """Give each decoding a share of the budget as a `trial`, and the better one the `rest`."""
-    moves = _MOVES * len(start) ** 2
-    first = Stretch(trial, moves, _HOT, _COOL)
-    found = {each: anneal_sequence(search, start, each, first, tiebreak) for each in DECODINGS}
-    decoding = min(DECODINGS, key=lambda each: found[each][0])
-    second = Stretch(rest, moves, _WARM, _COOL)
-    longer = anneal_sequence(search, found[decoding][1], decoding, second, tiebreak)
-    score, order = min(found[decoding], longer, key=lambda each: each[0])
-    return score, search.decoded(order, decoding)
+def _in_one_order(search: PlantSearch, order: Ints) -> Listing:
+    return listing_of(search.decoded(order, SAME_ORDER), np.argsort(order))
+
+
+def _by_finish(draft: Draft) -> Listing:
+    return listing_of(draft, draft.arrival[-1])
 
 
 def _round(search: PlantSearch, start: Ints, *, goes_on_from_best: bool) -> None:
-    """Search one order for all stages, and then free each stage's own."""
+    """Search one order for all stages, then each stage's own, and then the machines too."""
     if sweeps.applies(search):
-        draft = _one_order(search, start, trial=0.03, rest=0.06)[1]
-        sweeps.sweep(search, draft, 0.97, _SWEEPS * len(start))
-    else:
-        draft = _one_order(search, start, trial=0.1, rest=0.65)[1]
-    if goes_on_from_best or sweeps.applies(search):
-        draft = search.best_draft
-    anneal_stages(search, draft, Stretch(1.0, 4 * _MOVES * len(start) ** 2, _COOL, _COLD))
+        sweeps.sweep(search, search.decoded(start), 0.97, _SWEEPS * len(start))
+        anneal(search, [_by_finish(search.best_draft)], _OWN_MACHINES)
+        return
+    found = anneal(search, [_in_one_order(search, start)], _ONE_ORDER)
+    for stretch in (_OWN_ORDERS, _OWN_MACHINES):
+        if goes_on_from_best and search.best_value < found[0].score:  # a rule's, or a thread's
+            found.insert(0, Found(search.best_value, _by_finish(search.best_draft)))
+        found = anneal(search, [each.listing for each in found], stretch)
 
 
 def _rounds(search: PlantSearch, line_method: Method | None) -> None:
@@ -105,25 +105,30 @@ def rehearse(search: PlantSearch) -> None:
     """Call each kernel that `auto` needs for this plant, on a few of its jobs."""
     small = Plant(first_jobs(search.shop), search.plant.counts)
     trial = PlantSearch(small, Auto(evaluations=1000), 0, None, search.objective)
-    draft, stretch = trial.decoded(trial.best), Stretch(1.0, 1, _HOT, _COOL)
-    anneal_sequence(trial, trial.best, SAME_ORDER, stretch)
-    anneal_stages(trial, draft, stretch)
+    trial.offer_draft(draft := trial.decoded(trial.best))
+    walk = new_walk(trial.form, _by_finish(draft), ONE_ORDER, Tiebreak())
+    go_on(trial.form, walk, trial.scratch, 1, 0.0, trial.rng)
     if sweeps.applies(search):
         sweeps.sweep(trial, draft, 1.0, 1)
 
 
 def break_ties(search: PlantSearch, draft: Draft, value: float) -> Draft:
     """Return a draft of no higher value that ends sooner, and is closer to any earlier plan."""
-    previous, promised = search.plant.floor.previous, np.full(len(search.best), np.nan)
-    tiebreak = no_tiebreak()._replace(ceiling=ceiling_of(value), promised=promised)
-    if previous is not None:
-        machines = draft_of(search.form, previous.plan).pinned
-        haste = 1 / len(promised)
-        tiebreak = Tiebreak(tiebreak.ceiling, previous.finish, haste, previous.days, machines)
+    if not search.form.visits.any():
+        return draft
+    tiebreak = Tiebreak(ceiling_of(value), promised=np.full(len(search.best), np.nan))
+    if (previous := search.plant.floor.previous) is not None:
+        days, haste = previous.days.reshape(-1, 2).copy(), 1 / len(search.best)
+        machines = draft_of(search.form, previous.plan).pinned.ravel()
+        tiebreak = Tiebreak(tiebreak.ceiling, previous.finish, haste, days, machines)
         draft = put_back(search, draft, value)
-    moves, start = _MOVES * len(search.best) ** 2, np.argsort(draft.arrival[-1], kind="stable")
-    found = [anneal_stages(search, draft, Stretch(0.2, moves, _COOL, _COLD), tiebreak)]
-    found.append(_one_order(search, start, 0.1, 0.6, tiebreak))
-    best = min(found, key=lambda each: each[0])
-    last = anneal_stages(search, best[1], Stretch(1.0, moves, _COOL, _COLD), tiebreak)
-    return min(best, last, key=lambda each: each[0])[1]
+    polish = _OWN_MACHINES._replace(hot=_OWN_ORDERS.hot)
+    found = anneal(search, [_by_finish(draft)], polish._replace(share=0.2), tiebreak)
+    one_order = _in_one_order(search, np.argsort(draft.arrival[-1], kind="stable"))
+    found += anneal(search, [one_order], _ONE_ORDER, tiebreak)
+    for stretch in (_OWN_ORDERS._replace(share=0.5, chains=1), polish):
+        best = min(found, key=lambda each: each.score)
+        found += anneal(search, [best.listing], stretch, tiebreak)
+    best = min(found, key=lambda each: each.score)
+    settled = draft_from(best.listing, draft)
+    return settled if retime(search.form, settled, search.scratch) <= tiebreak.ceiling else draft

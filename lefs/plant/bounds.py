@@ -44,7 +44,7 @@ def _arrivals(plant: Plant, timing: PlantTiming, least: Floats) -> Floats:
         arrival[stage + 1] = arrival[stage]
         arrival[stage + 1, jobs] = np.inf
         machines = plant.machines_of(stage)
-        for opening, free in {(plant.openings[k], timing.machines.worked[k]) for k in machines}:
+        for opening, free in {(plant.openings[k], timing.machines["worked"][k]) for k in machines}:
             for job in jobs.tolist():
                 begun = max(free, opening.worked(arrival[stage, job]))
                 finish = opening.ends(begun, begun + least[job, stage])
@@ -56,7 +56,7 @@ def _time_to_do(
     plant: Plant, timing: PlantTiming, stage: int, since: float, work: Floats
 ) -> Floats:
     """Return when a stage's machines could have done each amount of work between them."""
-    machines = [(plant.openings[k], timing.machines.worked[k]) for k in plant.machines_of(stage)]
+    machines = [(plant.openings[k], timing.machines["worked"][k]) for k in plant.machines_of(stage)]
     begun = [(opening, max(free, opening.worked(since))) for opening, free in machines]
     until = min(opening.ends(first, first + work[-1]) for opening, first in begun)
     spans = np.vstack([each.spans(until).clip(min=each.begins(first)) for each, first in begun])

@@ -9,6 +9,13 @@ _BATCHES = 50  # at the least, so that a stretch cools smoothly
 _LONGEST_BATCH = 0.02  # seconds
 
 
+def affordable(search: PlantSearch, share: float, most: float) -> float:
+    """Return about how many evaluations a share of the remaining budget buys, up to `most`."""
+    seconds = search.time_limit * share * max(1 - search.share, 1e-9)
+    in_time = seconds * LOOKUPS_A_SECOND / (search.cost * search.shop.times.size)
+    return min(most, search.evaluations_left * share, in_time)
+
+
 def batches(
     search: PlantSearch, share: float, most: int, evaluations: float = 1.0
 ) -> Iterator[tuple[int, float]]:
@@ -19,12 +26,8 @@ def batches(
     """
     size, began, done = search.shop.times.size, search.share, 0
     allowed = share * (1 - began)
-    affordable = search.evaluations_left * share / evaluations
-    seconds = min(_LONGEST_BATCH, search.time_limit * allowed / _BATCHES)
-    moves = min(
-        seconds * LOOKUPS_A_SECOND / (search.cost * size * evaluations),
-        min(most, affordable) / _BATCHES,
-    )
+    longest = _LONGEST_BATCH * LOOKUPS_A_SECOND / (search.cost * size)
+    moves = min(longest, affordable(search, share, most * evaluations) / _BATCHES) / evaluations
     for _ in search.iterations():
         progress = max(done / most, (search.share - began) / allowed if allowed > 0 else 1)
         count = int(min(max(moves, 1), search.evaluations_left / evaluations))

@@ -15,9 +15,9 @@ from lefs.plant.decoding import (
     copy_of,
     decode,
     new_draft,
-    new_scratch,
     retime,
 )
+from lefs.plant.operations import new_scratch
 from lefs.plant.plant import Plant
 from lefs.plant.times import learns
 from lefs.plant.timing import PlantTiming, plant_timing

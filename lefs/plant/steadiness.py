@@ -102,7 +102,7 @@ def _idle_gaps(search: PlantSearch, draft: Draft) -> Iterator[tuple[int, int, in
                 plant.openings[machine].worked,
                 jobs[draft.machine[stage, jobs] == machine],
             )
-            ends = np.array([search.form.machines.worked[machine], *map(worked, finish[own])])
+            ends = np.array([search.form.machines["worked"][machine], *map(worked, finish[own])])
             next_begins = np.append(ends[1:] - work[own], np.inf)
             for job in waiting.tolist():
                 begins = np.maximum(ends, worked(ready[job]))

@@ -30,7 +30,7 @@ _COST_OF_STEP = 36  # table lookups, for each place of a window and each machine
 _MOST_COST = 500_000_000  # of one sweep, which cannot be interrupted
 # In mean operations, at first and at last:
 _TEMPERATURES = 0.02, 0.002
-_MARGINS = 2.4, 0.2  # chains this close to the makespan count against an order
+_MARGINS = 2.4, 0.3  # chains this close to the makespan count against an order
 
 
 class _Stages(NamedTuple):
@@ -58,7 +58,7 @@ class _Window(NamedTuple):
 
 
 def _cost(search: PlantSearch) -> int:
-    machines, length = np.diff(search.form.machines.first), search.form.visits.sum(axis=1)
+    machines, length = np.diff(search.form.first), search.form.visits.sum(axis=1)
     return 1 + int(_COST_OF_STEP * (length * machines * (machines + _WIDER)).sum())
 
 
@@ -205,9 +205,14 @@ def _there_and_back(
 def sweep(search: PlantSearch, draft: Draft, share: float, most: int) -> None:
     """Improve a timed draft by at most so many sweeps, or for a share of the remaining budget."""
     timing, draft = search.form, copy_of(draft)
-    times, first = least_times(search.plant, timing).T.copy(), timing.machines.first
-    free = np.concatenate([np.sort(each) for each in np.split(timing.machines.worked, first[1:-1])])
-    stages, mean = _Stages(times, first, free), float(times[timing.visits].mean()) or 1.0
+    times, first = least_times(search.plant, timing).T.copy(), timing.first
+    free = np.concatenate(
+        [np.sort(each) for each in np.split(timing.machines["worked"], first[1:-1])]
+    )
+    stages, mean = (
+        _Stages(times, first.astype(int), free),
+        float(times[timing.visits].mean()) or 1.0,
+    )
     jobs, widest = times.shape[1], np.diff(first).max()
     space = _Space(
         tails=np.zeros(draft.arrival.shape),

@@ -7,6 +7,7 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 
 import lefs
+from benchmarks.hybrid_bound import lower_bound
 from benchmarks.plant_model import pyjobshop
 from benchmarks.plant_shops import factory, workshop
 from benchmarks.records import best_known, records_folder
@@ -70,15 +71,30 @@ def middling_plants(rows):
                 rows.measure([*key, "CP-SAT", limit], peer, plant, limit, TARDINESS)
 
 
-def hybrid_shops(rows):
+def hybrid_records():
+    """Return each hybrid shop's file, its published makespan, and its 15·n·m milliseconds."""
     if (records := records_folder()) is None:
         print("The hybrid shops are left out: set LEFS_PUBLIC_DATA, or RECORDS=folder")
-        return
+        return {}
+    found = {}
     for number, best in best_known(records / "hybrid" / "best.csv").items():
-        plant = lefs.io.reading(records / "hybrid" / f"{number}.txt").plant
-        limit = round(0.015 * plant.shop.times.size, 2)
+        path = (records / "hybrid" / f"{number}.txt").resolve()
+        found[number] = path, best, round(0.015 * lefs.io.reading(path).shop.times.size, 2)
+    return found
+
+
+def bound(plant, best):
+    """Return a lower bound if it proves the published makespan impossible, and else NaN."""
+    return lower_bound(plant, best, round(1.1 * best)), False, math.nan, best, math.nan
+
+
+def hybrid_shops(rows):
+    for number, (path, best, limit) in hybrid_records().items():
+        plant = lefs.io.reading(path).plant
         for name, solver in (("lefs", ours), ("CP-SAT", peer)):
             rows.measure(["hybrid", number, name, limit], solver, plant, limit, "makespan", best)
+        if len(plant.jobs) == 50:  # on larger shops it takes long
+            rows.measure(["hybrid", number, "bound", 0], bound, plant, best)
 
 
 def factories(rows):

@@ -8,8 +8,8 @@ from lefs.plant.run import PlantSearch
 from lefs.plant.ties import Tiebreak
 from lefs.plant.walk import go_on, new_walk
 
-_LONGEST = 20  # evaluations for each job cubed; so small plants get many rounds
 _FOR_A_CHAIN = 30  # evaluations for each job squared; with fewer, there are fewer chains
+_FOR_COUNTS = 0.1  # of the targets: most moves leave a count of late jobs as it is
 _LEAST_WORK = 15  # operations for one evaluation, so that it buys a move even in a tiny plant
 
 
@@ -20,6 +20,7 @@ class Stretch(NamedTuple):
     cold: float  # and at last
     chains: int = 1  # at most
     survivors: int = 1
+    length: int = 8  # in evaluations for each job cubed, at most; small plants get many rounds
 
 
 class Found(NamedTuple):
@@ -32,18 +33,19 @@ def anneal(
 ) -> list[Found]:
     """Return the best listing of each surviving chain, the best first."""
     timing, jobs, like = search.form, len(search.best), search.best_draft
-    most = _LONGEST * max(jobs, 5) ** 3
+    most = stretch.length * max(jobs, 5) ** 3
     chains = affordable(search, stretch.share, most) / (_FOR_A_CHAIN * jobs**2)
     chains = int(min(max(chains, 1), stretch.chains))
     walks = [
         new_walk(timing, starts[chain % len(starts)], stretch.freedom, tiebreak or Tiebreak())
         for chain in range(chains)
     ]
+    coldness = _FOR_COUNTS if timing.terms.tardy_job and tiebreak is None else 1.0
     for evaluations, progress in batches(search, stretch.share, most):
         del walks[round(between(chains, stretch.survivors, progress)) :]
         # With a move's own costs, an operation takes about twice as long as in a decoding.
         work = evaluations * (search.shop.times.size // 2 + _LEAST_WORK) // len(walks)
-        target = between(stretch.hot, stretch.cold, progress)
+        target = coldness * between(stretch.hot, stretch.cold, progress)
         for walk in walks:
             go_on(timing, walk, search.scratch, work, target, search.rng)
         walks.sort(key=lambda walk: walk.state["best"][0])

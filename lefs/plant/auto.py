@@ -27,6 +27,7 @@ _LINE_EVALUATIONS = 4  # in the time of one of the plant's
 _SWEEPS = 300  # at most in a round, for each job
 _ONE_ORDER = Stretch(ONE_ORDER, share=0.55, hot=0.14, cold=0.028, chains=6, survivors=3)
 _OWN_ORDERS = Stretch(OWN_ORDERS, share=0.75, hot=0.026, cold=0.002, chains=3)
+_ANEW = Stretch(OWN_ORDERS, share=0.85, hot=0.12, cold=0.018, chains=6, length=100)
 _OWN_MACHINES = Stretch(OWN_MACHINES, share=1.0, hot=0.005, cold=0.001)
 
 
@@ -66,15 +67,18 @@ def _by_finish(draft: Draft) -> Listing:
     return listing_of(draft, draft.arrival[-1])
 
 
-def _round(search: PlantSearch, start: Ints, *, goes_on_from_best: bool) -> None:
-    """Search one order for all stages, then each stage's own, and then the machines too."""
+def _round(search: PlantSearch, start: Ints, *, is_first: bool) -> None:
+    """Search one order for all stages, then each stage's own, and then the machines too.
+
+    Where there is time for more rounds, they free the stages' orders from the start.
+    """
     if sweeps.applies(search):
         sweeps.sweep(search, search.decoded(start), 0.97, _SWEEPS * len(start))
         anneal(search, [_by_finish(search.best_draft)], _OWN_MACHINES)
         return
-    found = anneal(search, [_in_one_order(search, start)], _ONE_ORDER)
-    for stretch in (_OWN_ORDERS, _OWN_MACHINES):
-        if goes_on_from_best and search.best_value < found[0].score:  # a rule's, or a thread's
+    found = anneal(search, [_in_one_order(search, start)], _ONE_ORDER if is_first else _ANEW)
+    for stretch in (_OWN_ORDERS, _OWN_MACHINES) if is_first else (_OWN_MACHINES,):
+        if is_first and search.best_value < found[0].score:  # a rule's, or another thread's
             found.insert(0, Found(search.best_value, _by_finish(search.best_draft)))
         found = anneal(search, [each.listing for each in found], stretch)
 
@@ -87,7 +91,7 @@ def _rounds(search: PlantSearch, line_method: Method | None) -> None:
         search.offer_draft(search.decoded(_line_order(search, line_method), SAME_ORDER))
     start = np.array(search.best)
     for iteration in search.iterations():
-        _round(search, start, goes_on_from_best=iteration == 1)
+        _round(search, start, is_first=iteration == 1)
 
 
 def auto(search: PlantSearch, method: Auto) -> None:

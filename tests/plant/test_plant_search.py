@@ -9,6 +9,7 @@ from oracle import needs_posix
 from plants import OBJECTIVES, check, random_case, value_of
 
 import lefs
+from benchmarks.hybrid_bound import is_impossible
 from benchmarks.plant_shops import factory, workshop
 from lefs.plant.floor import Task
 from lefs.plant.simulation import simulate
@@ -152,3 +153,15 @@ def test_the_bound_by_stage_counts_machines_and_their_hours():
     result = lefs.solve(lefs.Plant(shop, {"M1": 2}, {"M1 2": "Mon-Fri 06:00-22:00"}))
     assert result.lower_bound == pytest.approx(30) and result.makespan == 32  # 24 h on Monday
     assert not result.optimal
+
+
+def test_the_bound_that_checks_records_never_refutes_a_schedule_that_exists():
+    refuted = 0
+    for seed in range(8):
+        times = np.random.default_rng(seed).integers(1, 9, (7, 3))
+        found = int(
+            lefs.solve(lefs.Plant(lefs.Instance(times), [2] * 3), evaluations=2000).makespan
+        )
+        assert not is_impossible(times, [2] * 3, found)
+        refuted += is_impossible(times, [2] * 3, found - 1)
+    assert refuted >= 4

@@ -27,7 +27,7 @@ def _bound_is_useless(result: Result) -> bool:
 
 def _quality(result: Result) -> str:
     if _bound_is_useless(result):
-        return "the best found; the bound says nothing useful"
+        return f"the best found in {max(result.seconds, 1):.0f} s. A better plan may exist"
     return result.quality
 
 

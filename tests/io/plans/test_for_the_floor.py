@@ -94,11 +94,11 @@ def test_time_on_the_clock_is_in_days_and_hours():
     assert words == ["3 days 20 h", "1 day", "-1 h 30 min"]
 
 
-def test_a_useless_bound_is_called_so():
+def test_without_a_useful_bound_it_says_how_long_it_searched():
     result = lefs.solve(SHOP, "edd", objective="total-tardiness")
-    useless = dataclasses.replace(result, optimal=False, lower_bound=0.0)
+    useless = dataclasses.replace(result, optimal=False, lower_bound=0.0, seconds=9.8)
     useful = dataclasses.replace(useless, lower_bound=0.9 * result.value)
-    assert "the bound says nothing useful" in findings(useless)[0]
+    assert findings(useless)[0].endswith(", the best found in 10 s. A better plan may exist.")
     assert "% of optimal" in findings(useful)[0]
 
 

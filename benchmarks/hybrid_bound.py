@@ -2,7 +2,7 @@
 
 It is the Lagrangian relaxation of the time-indexed model. Give each stage a price for each unit of
 time. In any schedule within a horizon, the jobs together pay no more than all the machines' time is
-worth. So if even each job's cheapest way through the empty shop costs more, no such schedule exists.
+worth. If even the jobs' cheapest ways through an empty shop cost more, there is no such schedule.
 """
 
 import numba

@@ -53,7 +53,7 @@ def search(folder, *arguments):
 
 
 def summary(table):
-    """Yield each comparison: of the sums, with a standard error by plant, and on the worst plant."""
+    """Yield each comparison: of the sums, with its standard error, and on the worst plant."""
     ours = table[table["version"] == "this"].set_index(["suite", "instance"])["value"]
     table = table[table["version"] != "this"].join(ours.rename("ours"), on=["suite", "instance"])
     table["limit"] = table["limit"].where(table["suite"] != "hybrid", 0)
@@ -62,7 +62,7 @@ def summary(table):
         error = (rows["ours"] - ratio * rows["value"]).sem() / rows["value"].mean()
         worst = np.max(rows["ours"] / rows["value"]) - 1
         yield (
-            f"{suite}, against {f'{limit:g} s' if limit else 'the same limit'}, {len(rows)} plants: "
+            f"{suite}, against {f'{limit:g} s' if limit else 'as long'}, {len(rows)} plants: "
             f"{ratio - 1:+.1%} ± {error:.1%}; at worst {worst:+.1%}"
         )
 

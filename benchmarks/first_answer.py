@@ -1,4 +1,4 @@
-"""The whole command's time with an empty cache, in turns with an earlier release's.
+"""The whole command's time with an empty cache, beside its time once all is compiled.
 
 The joinery's plan comes first, and then variations of it, each with the cache so far.
 """
@@ -10,44 +10,35 @@ import tempfile
 import time
 from pathlib import Path
 
-from benchmarks.rows import CHECKOUT, Rows, release
+from benchmarks.rows import CHECKOUT, Rows
 
-EARLIER = "82def1c"
-COLUMNS = ["repeat", "checkout", "shop", "seconds"]
+COLUMNS = ["repeat", "shop", "first", "again"]
 REPEATS = 3
-PLAN = ["--objective", "total-tardiness", "--start", "2027-03-22 06:00"]
-PLAN += ["--hours", "Mon-Fri 06:00-14:00"]
-SETUPS = ["--setups", "Changeovers"]
+PLAN = ["--start", "2027-03-22 06:00", "--hours", "Mon-Fri 06:00-14:00"]
 SHOPS = {
-    "the joinery": SETUPS,
-    "with learning": [*SETUPS, "--learning-rate", "90%"],
-    "without setups": [],
-    "with no-wait": [*SETUPS, "--between", "no-wait"],
-    "with learning by work done": [*SETUPS, "--law", "experience:index=-0.1"],
-    "no-wait, for the makespan": [*SETUPS, "--between", "no-wait", "--objective", "makespan"],
-    "the joinery again": SETUPS,
+    "the joinery": [],
+    "with learning by position": ["--learning-rate", "90%"],
+    "with learning by work done": ["--law", "experience:index=-0.1"],
+    "as a plant": ["--overtake", "--time-limit", "1"],
 }
 
 
-def timed(checkout, flags, folder):
+def timed(flags, folder):
     command = [sys.executable, "-m", "lefs", "solve", CHECKOUT / "data/examples/orders.xlsx"]
     command += [*PLAN, *flags, "--out", Path(folder, "plan.html")]
     environment = os.environ | {"NUMBA_CACHE_DIR": folder}
     began = time.perf_counter()
-    subprocess.run(command, cwd=checkout, env=environment, check=True, capture_output=True)
+    subprocess.run(command, cwd=CHECKOUT, env=environment, check=True, capture_output=True)
     return round(time.perf_counter() - began, 2)
 
 
 def run(folder):
-    rows = Rows(folder, "first_answer", COLUMNS, key=3)
-    with release(EARLIER) as earlier:
-        for repeat in range(1, REPEATS + 1):
-            for name, checkout in (EARLIER, earlier), ("this", CHECKOUT):
-                if len(rows.frame().query("repeat == @repeat and checkout == @name")) == len(SHOPS):
-                    continue
-                with tempfile.TemporaryDirectory() as cache:
-                    seconds = {shop: timed(checkout, flags, cache) for shop, flags in SHOPS.items()}
-                for shop, each in seconds.items():
-                    rows.measure([repeat, name, shop], list, [each])
-    table = rows.frame().pivot_table("seconds", "shop", "checkout", "median", sort=False)
-    return table.assign(share=(table["this"] / table[EARLIER]).round(2)).to_string()
+    rows = Rows(folder, "first_answer", COLUMNS, key=2)
+    # Write bytecode, as an install does, even where Python is told to write none.
+    subprocess.run([sys.executable, "-m", "compileall", "-q", CHECKOUT / "lefs"], check=True)
+    for repeat in range(1, REPEATS + 1):
+        if (rows.frame()["repeat"] == repeat).sum() < len(SHOPS):
+            with tempfile.TemporaryDirectory() as cache:
+                for shop, flags in SHOPS.items():
+                    rows.measure([repeat, shop], list, [timed(flags, cache), timed(flags, cache)])
+    return rows.frame().groupby("shop", sort=False)[["first", "again"]].median().to_string()

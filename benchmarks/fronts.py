@@ -1,4 +1,12 @@
-"""The front of makespan and total tardiness, beside pymoo's NSGA-II in the same time."""
+"""The front of makespan and total tardiness, beside pymoo's NSGA-II in the same time.
+
+NSGA-II has a population of 100 permutations, order crossover, insertion mutation, no duplicates,
+and our compiled evaluator. It is credited with every point that it evaluates. Seeded, it also
+starts from NEH's order for each objective and the order by due date, which are not timed.
+
+For the hypervolume, each objective is scaled so that the joint front of the three runs spans 0 to
+1, and the area ends at 1.1.
+"""
 
 import time
 

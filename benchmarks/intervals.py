@@ -1,4 +1,4 @@
-"""How often does `lefs.fit`'s 95% interval hold the truth? Prints the table of docs/learning.md."""
+"""How often does `lefs.fit`'s 95% interval hold the truth?"""
 
 import warnings
 

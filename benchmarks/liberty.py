@@ -1,6 +1,9 @@
-"""Does a fitted curve forecast the Liberty ships? Prints the table of docs/learning.md.
+"""Does a fitted curve forecast the Liberty ships?
 
 In each yard with enough timed ships, the first 20 are fitted and the next 40 are forecast.
+
+`logs/liberty_ships.csv` holds the columns DESCR, NAME, DELDATE and MANHOURS of
+`ecosystems/allships.csv.xz` in Derek-Jones/ESEUR-code-data, in the rows for LIB CARGO.
 """
 
 import os

@@ -1,6 +1,6 @@
 """The peers: HiGHS and CP-SAT on the positional model, PyJobShop and pymoo. Each gets one thread.
 
-HiGHS gets the model that `lefs.write` saves, which docs/other-solvers.md states. CP-SAT gets the
+HiGHS gets the model that `lefs.write` saves, which `lefs.io.mip` states. CP-SAT gets the
 same constraints in whole numbers. Every sequence returned is evaluated by lefs.
 """
 

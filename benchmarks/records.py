@@ -1,6 +1,15 @@
 """`auto` against published records without learning, beside PyJobShop's CP-SAT.
 
-The records are not ours to ship. docs/benchmarks.md says what their folder must hold.
+The records are not ours to ship. Their folder must hold these. Each table of records has the
+columns `instance` and `best`.
+
+    taillard_flowtime.csv     with instances named as ta001; so have the next two
+    taillard_blocking.csv
+    taillard_nowait.csv
+    vallada_tardiness/        best.csv, and a CSV for each instance with `due` and then the times
+    orlib/                    wt40.txt, wt50.txt, and wt_best.csv with instances named as wt40_1
+    sdst_taillard/            best.csv, and a JSON for each instance
+    hybrid/                   best.csv, and a text file for each instance
 """
 
 import os

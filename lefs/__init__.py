@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from lefs.solver.sooner import finish_sooner
     from lefs.solving import solve
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "ACO", "GA", "IG", "NEH", "PSO", "SA", "Auto", "Exact", "Heuristic", "Instance", "Plant",
     "RandomSearch", "Result", "Search", "check_output", "evaluate", "export", "finish_sooner",

@@ -130,6 +130,10 @@ def solve(shop: Instance) -> ParallelResult:
     """Minimise the total completion time, with the shop's columns as alternative machines.
 
     The law must go by position alone. Due dates and weights play no part.
+
+    Release dates, setups, blocking and no-wait are refused. To bar a job from a machine, give it a
+    very long time. 100 jobs on 3 machines take a few seconds, and a shop that would take over half
+    an hour is refused.
     """
     from scipy.optimize import linear_sum_assignment
 

@@ -323,6 +323,12 @@ def fit(log: Source, columns: Mapping[str, str] | None = None, **choices: Any) -
     Each product has its own standard time, and each machine one rate and one `steady`. Whatever
     the rates do not say by themselves comes as a `ReadWarning`, and is in the result's `notes`.
 
+    Learning is shown if a flat line fits worse at the 1% level, and the interval leaves out 100%.
+    `steady` is given if a curve that never levels off fits worse at the 5% level. A lot is set
+    aside if it is off the curve by a factor of two, and by four robust standard deviations. Earlier
+    pieces (the Stanford-B curve) widen the interval if they fit better at the 1% level. At 0.05%,
+    on a quarter of the machines that learn, they stop the fit with a question.
+
     Parameters
     ----------
     log

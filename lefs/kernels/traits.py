@@ -2,6 +2,20 @@
 
 Each bound and shortcut declares the `Traits` that it needs, and is off without them. A trait is
 granted only here, to what is known to have it. So a new law or objective starts with none.
+
+What the solver's shortcuts assume:
+
+- Every bound needs a least time for each job and position. Under a law by work done, by pieces or
+  by start time, that is the least over all that could come before, so such bounds are loose on
+  large shops. A user's law by work has one only on their word that it falls.
+- Dominance needs times that depend on which jobs came before but not on their order, a later start
+  that never gives an earlier finish, and an objective that never falls when a job ends later.
+- A later label may dominate only if a delay passes on no more than itself, and no cost jumps.
+- Quick insertions need the makespan under a law by position, without release dates. Searching
+  backwards, branch and bound, and the lag table also need a plain shop.
+- A bound is rounded up only if every value is a whole number.
+- "Optimal" assumes that rounding is below a relative 1e-9. If a huge time could make it larger,
+  that much is taken off the bound.
 """
 
 from enum import Flag, auto

@@ -1,4 +1,8 @@
-"""The values and the schedules of sequences."""
+"""The values and the schedules of sequences.
+
+The recurrence also has a closed form with running sums. We do not use it, because it rounds
+differently: two orders that tie in a search would not tie here.
+"""
 
 from collections import deque
 from collections.abc import Iterator

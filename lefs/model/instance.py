@@ -62,7 +62,8 @@ class Instance:
     setups
         By `[group, machine]`: paid before the first job, and whenever the group changes. Or by
         `[machine, previous group, next group]`: paid between every two jobs. Groups are numbered
-        by first appearance. A setup may run before its job arrives, and does not learn.
+        by first appearance. A setup may run before its job arrives, and does not learn. There may
+        be 25 million of them.
     between
         "free": jobs can wait between machines. "blocking": a job holds its machine until the next
         is ready. "no-wait": a job starts only when it can pass through without waiting.

@@ -4,9 +4,10 @@
 |--------------------------------------|-------------------------------------------------------|
 | `plant`, `names`, `floor`            | what a plant is, and where it stands                  |
 | `times`, `simulation`                | the specification, which rechecks every result        |
-| `timing`, `decoding`                 | its compiled twin                                     |
+| `timing`, `operations`, `decoding`   | its compiled twin                                     |
 | `run`, `auto`, `starts`, `pacing`    | what a method sees, and what `auto` does              |
-| `annealing`, `sweeps`                | the searches                                          |
+| `annealing/`, `sweeps`               | the searches                                          |
+| `steadiness`, `resuming/`            | changing little, and planning again                   |
 | `bounds`, `result`, `solving`        | how good a plan is, and the way in from `lefs.solve`  |
 """
 

@@ -6,16 +6,16 @@ import numpy as np
 
 from lefs.model import Ints
 from lefs.plant import sweeps
-from lefs.plant.annealing import Found, Stretch, anneal
+from lefs.plant.annealing.listing import Listing, draft_from, listing_of
+from lefs.plant.annealing.moves import ONE_ORDER, OWN_MACHINES, OWN_ORDERS
+from lefs.plant.annealing.stretches import Found, Stretch, anneal
+from lefs.plant.annealing.ties import Tiebreak
+from lefs.plant.annealing.walk import go_on, new_walk
 from lefs.plant.decoding import SAME_ORDER, Draft, draft_of, retime
-from lefs.plant.listing import Listing, draft_from, listing_of
-from lefs.plant.moves import ONE_ORDER, OWN_MACHINES, OWN_ORDERS
 from lefs.plant.plant import Plant
 from lefs.plant.run import PlantSearch
 from lefs.plant.starts import starting_orders
 from lefs.plant.steadiness import ceiling_of, put_back
-from lefs.plant.ties import Tiebreak
-from lefs.plant.walk import go_on, new_walk
 from lefs.search import Method
 from lefs.search.running import run
 from lefs.solver import Auto

@@ -1,4 +1,7 @@
-"""The compiled twin of the simulation: from orders of jobs to machines, times and a value."""
+"""From orders of jobs to machines, times and a value, one stage after another.
+
+One order of all the jobs is decoded in two ways, since neither always wins.
+"""
 
 from copy import deepcopy
 from typing import Any, NamedTuple

@@ -64,7 +64,7 @@ class Plant:
         `{"CNC": "Mon-Fri 06:00-22:00", "Oven": "always"}`.
     closed, overtime
         Beside the shop's own, and written alike. One that begins with a name holds for that stage
-        or machine: "CNC 1: 2027-03-24 08:00 to 12:00".
+        or machine: "CNC 1: 2027-03-24 08:00 to 12:00". They may lie up to ten years ahead.
 
     Attributes
     ----------

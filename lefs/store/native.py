@@ -1,4 +1,18 @@
-"""Our own JSON, which holds a shop under any built-in law."""
+"""Our own JSON, which holds a shop under any built-in law.
+
+Every version is read. From version 2 on, an unknown key is refused. A due date or a release of
+`null` is a blank.
+
+- Version 1 has the times, the labels and a law.
+- Version 2 adds `due`, `weights`, `release`, `groups`, `setups`, `between`, `unit`, `start`,
+  `hours`, and learning within groups.
+- Version 3 adds `closed`, `overtime`, `overdue`, due dates of `null`, `quantities`, `fixed`, and
+  the law `pieces`.
+- Version 4 adds `written_dates`, `details`, and `plant`, which is an object of `counts`, `hours`,
+  `closed` and `overtime`.
+- Version 5 adds a time zone in `start`, and the law `python`, which stands for a user's law in a
+  study's folder. Dates among `due` and `release` take the place of `overdue` and `written_dates`.
+"""
 
 import json
 import math

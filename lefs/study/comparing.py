@@ -212,6 +212,9 @@ def comparison(
     is the lower of a shop's published value, if it has one, and its best value in the runs.
     A reference of 0 or less is treated as in `tables.gaps`.
 
+    No difference can show on fewer than 6 shops for two methods, 7 for three, or 8 for four. Rows
+    are not corrected for each other. A shop that lacks one of its size's methods is left out.
+
     Parameters
     ----------
     results

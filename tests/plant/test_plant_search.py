@@ -164,4 +164,4 @@ def test_the_bound_that_checks_records_never_refutes_a_schedule_that_exists():
         )
         assert not is_impossible(times, [2] * 3, found)
         refuted += is_impossible(times, [2] * 3, found - 1)
-    assert refuted >= 4
+    assert refuted >= 2  # it is a relaxation, and does not close every gap

@@ -9,13 +9,13 @@ import pytest
 from plants import OBJECTIVES, START, random_case
 
 import lefs
+from lefs.plant.annealing.listing import Listing, draft_from, listing_of, regret, regroup
+from lefs.plant.annealing.moves import ONE_ORDER, OWN_MACHINES, OWN_ORDERS
+from lefs.plant.annealing.ties import Tiebreak
+from lefs.plant.annealing.walk import go_on, new_walk
 from lefs.plant.decoding import SAME_ORDER, plan_of, retime
-from lefs.plant.listing import Listing, draft_from, listing_of, regret, regroup
-from lefs.plant.moves import ONE_ORDER, OWN_MACHINES, OWN_ORDERS
 from lefs.plant.run import PlantSearch
 from lefs.plant.simulation import check_complete, simulate
-from lefs.plant.ties import Tiebreak
-from lefs.plant.walk import go_on, new_walk
 
 
 def plant_of(seed):

@@ -70,6 +70,10 @@ def export(result: Result, path: PathLike, notes: Sequence[str] = ()) -> None:
     """Write the schedule to .csv or .xlsx, its Gantt chart to .png, or both to one .html page.
 
     The file appears whole or not at all. `notes` are shown in the workbook and the page.
+
+    A label that a spreadsheet would run, such as `=SUM(A1)`, gets a leading `'` in a CSV. A
+    schedule of more than 1,048,575 rows goes on in further sheets. The bottleneck is the stage that
+    works or sets up for the greatest share of its open time.
     """
     check_output(path)
     notes = [*(line for line in changes(result) if line not in notes), *notes]

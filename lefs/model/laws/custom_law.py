@@ -54,6 +54,10 @@ def arguments_of(function: Callable[..., float]) -> tuple[list[str], list[str]]:
 class Custom(Law):
     """The user's own law (eqs 10, 11 and 29). The solver tabulates it, or compiles it.
 
+    It must give one time for one set of arguments. A global that you change is seen by the next
+    solve, while a result that you already have keeps its values. `busy` includes fixed times, and
+    `idle` includes setups. Such a law goes into a study, but cannot be written to a shop's file.
+
     Parameters
     ----------
     function

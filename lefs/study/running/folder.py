@@ -138,7 +138,11 @@ def opened(
 
 
 def load(folder: PathLike) -> Results:
-    """Read a study folder, whether its study has finished, was stopped or is still running."""
+    """Read a study folder, whether its study has finished, was stopped or is still running.
+
+    The runs of versions 1 to 3 have no CPU time, and their histories have at most 30 points. Under
+    another objective than the makespan, the column `makespan` is called `value`.
+    """
     path = Path(folder)
     settings = read_manifest(path / MANIFEST)["settings"]
     return as_results(list(read_records(path / RUNS, path / HISTORIES).values()), settings)

@@ -68,6 +68,12 @@ def run(
 ) -> Results:
     """Compute a study. Its rows, times aside, do not depend on where or in what order.
 
+    `random` and `np.random` are seeded for each run of your method, and restored afterwards. If
+    your code cannot be pickled, the study runs on one core. A study may have a million runs.
+
+    A scheduler that does not answer is reported after five seconds. With no worker left, the study
+    waits a minute for one, and then stops.
+
     Parameters
     ----------
     out

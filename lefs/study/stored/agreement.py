@@ -4,6 +4,14 @@ Maths libraries differ in the last bit of `pow`. That can break a tie between tw
 other way, and from there a search takes another path, as if it had another seed. So runs must be
 identical where the arithmetic is the one they were stored with. Elsewhere a run may *diverge*,
 if it ends close to the stored one and its method still gives the stored *witness*.
+
+The witness is a short run under a law that needs no powers, and so catches a broken method. A run
+that diverges must also have made as many evaluations, if its budget is fixed. Its value must be
+within 5% of the stored one, or within twice the widest spread of its method's stored runs on one
+shop. If it gives a bound, then value and bound must be within 1%, or within a quarter of the stored
+distance between them, and neither run's schedule may beat the other's bound.
+
+To see runs diverge on Linux, set `GLIBC_TUNABLES=glibc.cpu.hwcaps=-FMA,-FMA4,-AVX2`.
 """
 
 import hashlib

@@ -17,10 +17,19 @@ import numpy as np
 from lefs.compiling import kernel, step
 from lefs.kernels.laws import copy
 from lefs.model import Floats, Ints
+from lefs.plant.annealing.listing import (
+    Listing,
+    Numbers,
+    find_prices,
+    links_of,
+    machine_of,
+    regret,
+    regroup,
+)
+from lefs.plant.annealing.moves import ONE_ORDER, OWN_MACHINES, Window, draw_move, exchange
+from lefs.plant.annealing.ties import OUT_OF_BOUNDS, Tiebreak, tie_score
 from lefs.plant.decoding import value_of
 from lefs.plant.floor import ANY_MACHINE
-from lefs.plant.listing import Listing, Numbers, find_prices, links_of, machine_of, regret, regroup
-from lefs.plant.moves import ONE_ORDER, OWN_MACHINES, Window, draw_move, exchange
 from lefs.plant.operations import (
     Scratch,
     Status,
@@ -30,7 +39,6 @@ from lefs.plant.operations import (
     reset,
     run_operation,
 )
-from lefs.plant.ties import OUT_OF_BOUNDS, Tiebreak, tie_score
 from lefs.plant.timing import PlantTiming, Records
 
 _ADAPTATION = 0.06  # how far one accepted worsening lowers the temperature

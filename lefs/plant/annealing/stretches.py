@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from lefs.plant.listing import Listing, draft_from
+from lefs.plant.annealing.listing import Listing, draft_from
+from lefs.plant.annealing.ties import Tiebreak
+from lefs.plant.annealing.walk import go_on, new_walk
 from lefs.plant.pacing import affordable, batches, between
 from lefs.plant.run import PlantSearch
-from lefs.plant.ties import Tiebreak
-from lefs.plant.walk import go_on, new_walk
 
 _FOR_A_CHAIN = 30  # evaluations for each job squared; with fewer, there are fewer chains
 _FOR_COUNTS = 0.1  # of the targets: most moves leave a count of late jobs as it is

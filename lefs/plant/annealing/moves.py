@@ -7,8 +7,8 @@ import numpy as np
 
 from lefs.compiling import step
 from lefs.model import Ints
+from lefs.plant.annealing.listing import Listing, Numbers, machine_of
 from lefs.plant.floor import ANY_MACHINE
-from lefs.plant.listing import Listing, Numbers, machine_of
 from lefs.plant.timing import PlantTiming
 
 # How much freedom a walk has:

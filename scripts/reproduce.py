@@ -172,7 +172,7 @@ def reproduce(arguments):
     return (
         f"{done}: {total['agreed']:,} runs agree with the stored ones, and {total['diverged']:,} "
         "diverged. This machine rounds a last bit otherwise, so they took another path, and they "
-        "ended within the tolerance that docs/reproducing.md states. None differs."
+        "ended within the tolerance that docs/reproducing.md gives. None differs."
     )
 
 

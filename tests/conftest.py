@@ -8,7 +8,7 @@ settings.register_profile("lefs", derandomize=True, deadline=None, max_examples=
 settings.load_profile("lefs")
 
 # The tests' own workers fill the cores, and no test's output may depend on what is compiled.
-os.environ.update(LEFS_COMPILE_PROCESSES="1", LEFS_QUIET="1")
+os.environ.update(LEFS_COMPILE_PROCESSES="1", LEFS_QUIET="1", OPENBLAS_NUM_THREADS="1")
 
 
 @pytest.fixture(autouse=True)

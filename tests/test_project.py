@@ -38,7 +38,7 @@ def blocks(page, *languages):
 
 def test_each_file_in_the_docs_is_read(tmp_path):
     examples = blocks("docs/your-files.md", "csv", "text", "json")
-    assert len(examples) == 10
+    assert len(examples) == 6
     for text in examples:
         (tmp_path / "shop").write_text(text, encoding="utf-8")
         shop = lefs.io.reading(tmp_path / "shop").shop
@@ -47,11 +47,15 @@ def test_each_file_in_the_docs_is_read(tmp_path):
         assert shop.learning is None or shop.learning.index == pytest.approx(-0.152, abs=1e-3)
 
 
+PAGES = ["README.md", *sorted(f"docs/{page.name}" for page in ROOT.glob("docs/*.md"))]
+
+
+# The page on other solvers reads stored files, and is run in io/test_model_files.py.
 @pytest.mark.parametrize(
-    "page", ["paper", "python", "objectives", "real-shops", "plans", "plant", "studies", "learning"]
+    "page", [page for page in PAGES if blocks(page, "python") and "other-solvers" not in page]
 )
 def test_the_python_in_the_docs_runs(page, tmp_path):
-    code = "\n".join(blocks(f"docs/{page}.md", "python"))
+    code = "\n".join(blocks(page, "python"))
     assert "assert " in code
     subprocess.run(
         [sys.executable, "-c", code],
@@ -127,8 +131,35 @@ def test_the_readme_gives_the_stored_results():
         tables.printed_summary(ROOT / "data/paper"),
         tables.summary(lefs.study.load(results).runs),
     )
+    runs = summaries[1].join(optima["makespan"], on="instance").query("method in ('ga', 'sa')")
+    distances = tables.percent_above(runs["mean"], runs["makespan"])
+    assert 0.3 < distances.groupby([runs["jobs"], runs["method"]]).mean().max() < 0.4
+    assert "within 0.4% of the optimum" in readme
     means = [each.query("jobs == 20 and method == 'sa'")["mean"].mean() for each in summaries]
     assert "average {:.0f} and ours {:.0f}".format(*means) in readme
+
+
+def test_the_readme_and_the_benchmarks_give_the_stored_figures_of_the_solver():
+    readme, page = (
+        (ROOT / each).read_text("utf-8") for each in ("README.md", "docs/benchmarks.md")
+    )
+    peers = pd.read_csv(ROOT / "data/results/benchmarks/peers.csv")
+    ours = peers.query("case == '20x3' and solver == 'lefs'")
+    median = ours["seconds"].median()
+    assert ours["optimal"].all()
+    assert f"in a median of {median:.2f} s" in readme and f"| {median:.3f} |" in page
+    taillard = pd.read_csv(ROOT / "data/results/benchmarks/taillard.csv")
+    above = 100 * (taillard["makespan"] / taillard["best_known"] - 1)
+    worst = above.groupby([taillard["jobs"], taillard["machines"]]).mean().max()
+    assert f"{above.mean():.2f}% above the best makespans known, and {worst:.2f}% above" in readme
+    assert f"{above.mean():.3f}% above" in page and f"| {worst:.3f} |" in page
+
+
+def test_the_readme_gives_the_time_of_a_first_reproduction_as_its_page_does():
+    minutes = re.search(r"takes about (\d+) minutes", (ROOT / "README.md").read_text("utf-8"))[1]
+    assert f"| {minutes} minutes in a fresh clone" in (ROOT / "docs/reproducing.md").read_text(
+        "utf-8"
+    )
 
 
 @needs_posix

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from simulation import LAWS, mixed_shop
+from simulation import LAWS, mixed_shop, sparing_the_compiler
 
 import lefs
 from lefs.objectives import Custom
@@ -46,7 +46,8 @@ def test_each_place_has_the_models_value(law, objective):
                 ends = lefs.schedule(shop, whole).groupby("position")["finish"].last()[: size + 1]
                 late = (ends - shop.due[whole[: size + 1]]).clip(lower=0)
                 expected.append(ends.max() if objective == "makespan" else late.sum())
-            found = inside(shop, lambda s, a=(part, job): s.insertions(*a), objective=objective)
+            with sparing_the_compiler(law):
+                found = inside(shop, lambda s, a=(part, job): s.insertions(*a), objective=objective)
             assert found == pytest.approx(expected, rel=1e-9, abs=1e-6)
 
 

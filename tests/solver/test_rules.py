@@ -9,7 +9,7 @@ import pytest
 from bounds import bounded_from_second_best
 from laws import OPAQUE
 from oracle import OBJECTIVES, PUBLIC, ROOT, finish, loop_value, needs_public_data
-from simulation import LAWS, check_feasible, mixed_shop, simulate
+from simulation import LAWS, check_feasible, mixed_shop, simulate, sparing_the_compiler
 
 import lefs
 from lefs import kernels
@@ -64,11 +64,12 @@ def test_values_bounds_and_proofs_equal_enumeration(law):
         assert (
             kernels.evaluate(kernels.timing_of(shop, as_objective(objective)), orders) == expected
         )
-        result = lefs.solve(shop, ["auto", "exact"][number % 3 % 2], objective=objective)
+        with sparing_the_compiler(law):
+            result = lefs.solve(shop, ["auto", "exact"][number % 3 % 2], objective=objective)
+            sound_parts(shop, objective, orders, truth, rounding)
         assert result.optimal, objective
         assert result.value == pytest.approx(truth.min(), abs=rounding), objective
         check_feasible(shop, result.schedule)
-        sound_parts(shop, objective, orders, truth, rounding)
 
 
 @pytest.mark.parametrize("law", ["none", "floor", "table"])

@@ -10,7 +10,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from benchmarks.rows import CHECKOUT, Rows
+from benchmarks.rows import CHECKOUT, Rows, write_bytecode
 
 COLUMNS = ["repeat", "shop", "first", "again"]
 REPEATS = 3
@@ -34,8 +34,7 @@ def timed(flags, folder):
 
 def run(folder):
     rows = Rows(folder, "first_answer", COLUMNS, key=2)
-    # Write bytecode, as an install does, even where Python is told to write none.
-    subprocess.run([sys.executable, "-m", "compileall", "-q", CHECKOUT / "lefs"], check=True)
+    write_bytecode(CHECKOUT / "lefs")
     for repeat in range(1, REPEATS + 1):
         if (rows.frame()["repeat"] == repeat).sum() < len(SHOPS):
             with tempfile.TemporaryDirectory() as cache:

@@ -27,15 +27,18 @@ def commit():
         return None
 
 
+def write_bytecode(*folders):
+    """Do as an install does, even where Python is told to write none."""
+    subprocess.run([sys.executable, "-m", "compileall", "-q", *folders], check=True)
+
+
 @contextmanager
 def release(commit):
     """Yield a folder that holds the library as it was at a commit."""
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.check_output(["git", "archive", commit, "lefs"], cwd=CHECKOUT)
         subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
-        # Both get bytecode, as after an install, even where Python is told to write none.
-        compileall = [sys.executable, "-m", "compileall", "-q", folder, CHECKOUT / "lefs"]
-        subprocess.run(compileall, check=True)
+        write_bytecode(folder, CHECKOUT / "lefs")
         yield Path(folder)
 
 

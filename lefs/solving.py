@@ -104,9 +104,9 @@ def solve(
 
     A time limit is kept to about a second, apart from two steps. A law's table of times takes about
     0.3 s for 1,000 jobs on 20 machines, and grows with jobs² × machines. The check of the result
-    takes 0.2 s for a million operations on a line, 1.3 s under no-wait, and 25 s on a plant. If a
-    second table for the bounds would take over 1.5 s and half of the limit, the run does without a
-    bound.
+    takes 0.2 s for a million operations on a line, or 1.3 s under no-wait. On a plant it takes up
+    to 0.5 s for 20,000, which the limit allows for. If a second table for the bounds would take
+    over 1.5 s and half of the limit, the run does without a bound.
 
     "neh", "ig", "exact" and "auto" count a partly timed schedule as part of an evaluation, and may
     pass a limit on evaluations slightly.

@@ -134,5 +134,5 @@ def break_ties(search: PlantSearch, draft: Draft, value: float) -> Draft:
         best = min(found, key=lambda each: each.score)
         found += anneal(search, [best.listing], stretch, tiebreak)
     best = min(found, key=lambda each: each.score)
-    settled = draft_from(best.listing, draft)
+    settled = draft_from(search.form, best.listing)
     return settled if retime(search.form, settled, search.scratch) <= tiebreak.ceiling else draft

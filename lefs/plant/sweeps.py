@@ -205,14 +205,10 @@ def _there_and_back(
 def sweep(search: PlantSearch, draft: Draft, share: float, most: int) -> None:
     """Improve a timed draft by at most so many sweeps, or for a share of the remaining budget."""
     timing, draft = search.form, copy_of(draft)
-    times, first = least_times(search.plant, timing).T.copy(), timing.first
-    free = np.concatenate(
-        [np.sort(each) for each in np.split(timing.machines["worked"], first[1:-1])]
-    )
-    stages, mean = (
-        _Stages(times, first.astype(int), free),
-        float(times[timing.visits].mean()) or 1.0,
-    )
+    times, first = least_times(search.plant, timing).T.copy(), timing.first.astype(int)
+    by_stage = np.split(timing.machines["worked"], first[1:-1])
+    free = np.concatenate([np.sort(each) for each in by_stage])
+    stages, mean = _Stages(times, first, free), float(times[timing.visits].mean()) or 1.0
     jobs, widest = times.shape[1], np.diff(first).max()
     space = _Space(
         tails=np.zeros(draft.arrival.shape),

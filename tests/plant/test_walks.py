@@ -42,7 +42,7 @@ def walk_of(search, freedom):
 
 def simulated(search, listing):
     """Return the finish of each listed operation, and the value, as the simulation has them."""
-    plant, draft = search.plant, draft_from(listing, search.best_draft)
+    plant, draft = search.plant, draft_from(search.form, listing)
     retime(search.form, draft, search.scratch)
     check_complete(plant, plan_of(draft))
     outcome = simulate(plant, plan_of(draft))
@@ -81,9 +81,9 @@ def test_regrouping_keeps_the_plan_and_a_common_order_stays_one():
             go_on(search.form, walk, search.scratch, 2000, 0.3, search.rng)
         listed = common.current.order % jobs
         assert np.count_nonzero(listed[1:] != listed[:-1]) == len(set(listed)) - 1
-        before = draft_from(free.current, search.best_draft)
+        before = draft_from(search.form, free.current)
         regroup(search.form, free.current.order, free.last, free.keys)
-        assert np.array_equal(draft_from(free.current, before).order, before.order)
+        assert np.array_equal(draft_from(search.form, free.current).order, before.order)
         for job in range(jobs):
             own = free.current.order[free.current.order % jobs == job]
             assert own.tolist() == sorted(own)

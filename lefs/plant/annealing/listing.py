@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from lefs.compiling import step
 from lefs.kernels.laws import later
 from lefs.model import Floats, Ints
-from lefs.plant.decoding import Draft, copy_of, sort_by
+from lefs.plant.decoding import Draft, new_draft, sort_by
 from lefs.plant.timing import PlantTiming, Records
 
 Numbers = NDArray[np.uint32]  # of operations; numba checks no unsigned index for its sign
@@ -76,9 +76,9 @@ def listing_of(draft: Draft, job_ranks: Floats | Ints) -> Listing:
     return Listing(np.concatenate(operations[::-1])[places].astype(np.uint32), slots)
 
 
-def draft_from(listing: Listing, like: Draft) -> Draft:
+def draft_from(timing: PlantTiming, listing: Listing) -> Draft:
     """Return a listing as a draft that is pinned to its machines, and still to be timed."""
-    draft, jobs = copy_of(like), like.order.shape[1]
+    draft, jobs = new_draft(timing), len(timing.arrival)
     by_stage = listing.order[np.argsort(listing.order // jobs, kind="stable")]
     draft.order[np.arange(jobs) < draft.length[:, None]] = by_stage % jobs
     draft.pinned.flat[by_stage] = listing.slots["machine"][by_stage]
@@ -150,7 +150,8 @@ def regret(
 
     It pays its price for each unit by which it is delayed more than its cause. The shares add up
     to the whole change. An operation that keeps its length and its predecessors has no negative
-    share, so once a move's own changes are past, the sum can only grow.
+    share, so once a move's own changes are past, the sum can only grow. That is exact while
+    machines are pinned, never pause and do not learn. Otherwise it is a guess.
     """
     link = links[operation]
     delay = new[operation]["level"] - old[operation]["level"]

@@ -22,6 +22,7 @@ _LONGEST = 1.0, 0.3, 0.3  # as a share of the list, for each freedom
 _ONE_WAY = 0.3  # the share of reorderings that only put a job back; as many only bring one forward
 _BATCHES = 0.3  # the share in which a job takes along its neighbours of the same group
 _EXCHANGES = 0.15  # the share of moves that exchange two machines' work, where that is free
+_SINGLES = 0.3  # the share of those exchanges that move only one operation
 
 
 class Window(NamedTuple):
@@ -111,7 +112,7 @@ def draw_move(
     stage = operations[order[first]]["stage"]
     machines = timing.first[stage + 1] - timing.first[stage]
     if freedom == OWN_MACHINES and machines > 1 and rng.random() < _EXCHANGES:
-        last = first if rng.random() < _ONE_WAY else last
+        last = first if rng.random() < _SINGLES else last
         exchange(current, window, first, last, timing.first[stage] + int(rng.random() * machines))
         return last
     if freedom == ONE_ORDER:  # the window takes in all of its last job

@@ -32,7 +32,7 @@ def anneal(
     search: PlantSearch, starts: list[Listing], stretch: Stretch, tiebreak: Tiebreak | None = None
 ) -> list[Found]:
     """Return the best listing of each surviving chain, the best first."""
-    timing, jobs, like = search.form, len(search.best), search.best_draft
+    timing, jobs = search.form, len(search.best)
     most = stretch.length * max(jobs, 5) ** 3
     chains = affordable(search, stretch.share, most) / (_FOR_A_CHAIN * jobs**2)
     chains = int(min(max(chains, 1), stretch.chains))
@@ -50,5 +50,5 @@ def anneal(
             go_on(timing, walk, search.scratch, work, target, search.rng)
         walks.sort(key=lambda walk: walk.state["best"][0])
         if tiebreak is None and walks[0].state["best"][0] < search.best_value:
-            search.offer_draft(draft_from(walks[0].best, like))
+            search.offer_draft(draft_from(timing, walks[0].best))
     return [Found(float(walk.state["best"][0]), walk.best) for walk in walks]

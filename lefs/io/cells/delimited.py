@@ -12,6 +12,7 @@ from lefs.io.notes import ReadError
 from lefs.store.files import unguarded
 
 _ALIGNED = re.compile(r"\S  +\S")
+_LONG_WORD = re.compile(r"([\w.-]{40})[\w.-]+")
 _DECLARED = re.compile(r'(?i)\A"?sep=([^"\n])"?\n')
 
 
@@ -65,6 +66,7 @@ def delimiter_of(text: str) -> str:
     if declared := _DECLARED.match(text):
         return declared[1]
     sample = "".join(islice(io.StringIO(text[:100_000]), 200))
+    sample = _LONG_WORD.sub(r"\1", sample)  # the sniffer's time is cubic in a word's length
     dialect = Sniffer().sniff(sample, delimiters="\t;|, ")
     delimiter = dialect.delimiter if dialect and dialect.delimiter else "\t"
     return "  " if delimiter == " " and _ALIGNED.search(sample) else str(delimiter)

@@ -57,3 +57,9 @@ def test_conventions_are_said_and_can_be_switched(load, content, choices, first_
     found = load(content, **choices)
     assert found.shop.times[0].tolist() == first_row
     assert flag is None or any(flag in note for note in found.notes)
+
+
+@pytest.mark.parametrize("word", ["a." * 15_000, "9a" * 15_000], ids=["dots", "token"])
+def test_a_note_of_one_long_word_does_not_hold_up_the_reading(load, word):
+    found = load(f"Job;Saw;Drill;Notes\nA;1;2;{word}\nB;3;4\n")
+    assert found.shop.times.tolist() == [[1, 2], [3, 4]]

@@ -46,7 +46,7 @@ def friedman(scores: pd.DataFrame) -> pd.Series:
     instances, methods = complete.shape
     if methods < 3:
         raise InputError("Friedman's test needs three methods or more; compare two with `pairs`")
-    if (complete.nunique(axis=1) == 1).all():
+    if not np.ptp(complete.to_numpy(), axis=1).any():
         chi2, p = 0.0, 1.0
     else:
         chi2, p = map(float, stats.friedmanchisquare(*complete.to_numpy().T))

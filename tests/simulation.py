@@ -3,7 +3,6 @@
 import heapq
 import itertools
 import math
-from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -11,7 +10,6 @@ from laws import EDGES, NAMES, cases, edge_case
 
 import lefs
 from lefs import learning
-from lefs.compiling.jit import rehearsing
 
 
 def setup_time(shop, machine, previous, job):
@@ -153,14 +151,6 @@ def _by_pieces(name, p, groups, rng):
         return p[i, j] * one_by_one(made[groups[i]][j] + pieces, quantities[i], index[i, j], steady)
 
     return learning.Pieces(index, steady, learning.by_group(made)), formula, quantities
-
-
-def sparing_the_compiler(law):
-    """Run the searches' source as Python, under a law that only joins two forms that others test.
-
-    Compiling a search anew for each such pair takes far longer than running it on a tiny shop.
-    """
-    return rehearsing() if law in ("fixed experience", "fixed weighted") else nullcontext()
 
 
 def _plus(fixed, formula):

@@ -7,6 +7,7 @@ from functools import reduce
 
 import numpy as np
 import pytest
+from effort import sparing_the_compiler
 from oracle import ROOT, loop_completions
 
 import lefs
@@ -35,6 +36,7 @@ def W(j, before):
     return sum(p[k, j] for k in before)
 
 
+@sparing_the_compiler()
 def assert_law(law, actual, **fields):
     """`actual` takes the job, the machine, the position, the earlier jobs and the start."""
     shop = lefs.Instance(p, law, **fields)

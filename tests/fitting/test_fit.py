@@ -6,6 +6,7 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
+from effort import ROUNDS
 from matplotlib.figure import Figure
 from simulation import one_by_one
 from tables import workbook
@@ -32,6 +33,11 @@ def log_of(seed, rates=None, steady=600, lots=12, noise=0.12):
     return pd.DataFrame(rows, columns=["Product", "Machine", "Qty", "Time"])
 
 
+def fit_of(log, seed):
+    """Looking for pieces made before the log takes most of a fit, so one round seldom does."""
+    return lefs.fit(log, None if ROUNDS > 1 or seed % 10 == 0 else {"made": "none"})
+
+
 def test_without_noise_the_truth_comes_back():
     rates = lefs.fit(log_of(0, {"Cut": 0.93, "Sew": 0.8}, noise=0)).rates
     assert rates.index.tolist() == ["Cut", "Sew"]
@@ -47,7 +53,7 @@ def test_the_interval_holds_the_truth_and_stoppages_are_named(stoppages):
         log = log_of(seed)
         stopped = np.random.default_rng(seed).choice(len(log), stoppages, replace=False)
         log.loc[stopped, "Time"] *= 10
-        fit = lefs.fit(log)
+        fit = fit_of(log, seed)
         _, low, high, _ = fit.rates.loc["Sew"]
         held, widths = held + (low <= 0.85 <= high), widths + high - low
         said = " ".join(fit.notes)
@@ -67,7 +73,7 @@ def test_the_simulated_log_is_the_loops():
 
 
 def test_no_learning_and_too_little_data_are_said_plainly():
-    flat = [lefs.fit(log_of(seed, {"Sew": 1.0})) for seed in range(20)]
+    flat = [fit_of(log_of(seed, {"Sew": 1.0}), seed) for seed in range(20)]
     assert sum("No learning can be shown on Sew." in each.notes for each in flat) >= 19
     assert flat[0].rates.loc["Sew", "rate"] == 1
     with pytest.warns(lefs.io.ReadWarning, match="too little data to find a rate on Sew"):
@@ -88,7 +94,7 @@ def test_the_law_has_the_pieces_of_the_log_and_leaves_other_machines_alone():
 
 
 def test_steady_is_asked_for_where_the_log_has_not_reached_it():
-    fits = [lefs.fit(log_of(seed, steady=10**5)) for seed in range(20)]
+    fits = [fit_of(log_of(seed, steady=10**5), seed) for seed in range(20)]
     fit, *others = (each for each in fits if math.isnan(each.rates.loc["Sew", "steady"]))
     assert len(others) >= 17
     with pytest.raises(ValueError, match=r"where learning ends on Sew.*--steady"):

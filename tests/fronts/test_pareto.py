@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pytest
+from effort import sparing_the_compiler
 from matplotlib.figure import Figure
 from oracle import OBJECTIVES, loop_completions, loop_value
 from simulation import mixed_shop, simulate
@@ -44,6 +45,7 @@ def check_rows(shop, front, pair=PAIR):
 
 
 @pytest.mark.parametrize("law", ["floor", "experience", "deteriorating", "later is sooner"])
+@sparing_the_compiler()
 def test_the_front_is_that_of_a_simulation_under_any_rules_and_objectives(law):
     rng, sizes = np.random.default_rng(0), []
     for seed in range(12):

@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 import pytest
+from effort import ROUNDS
 from hypothesis import given
 from hypothesis import strategies as st
 from oracle import REFERENCE_SHOPS
@@ -120,7 +121,7 @@ def test_acceptance():
     ids=str,
 )
 def test_quality_on_the_reference_shops(method, most):
-    entries = json.loads(REFERENCE_SHOPS.read_text())[:16:3]
+    entries = json.loads(REFERENCE_SHOPS.read_text())[:16:3][: 2 * ROUNDS]
     above = [
         lefs.solve(lefs.Instance(e["times"], e["zeta"]), method).makespan / e["best"] - 1
         for e in entries

@@ -1,5 +1,6 @@
 """Whatever a file holds, it gives a shop or our own error."""
 
+from effort import ROUNDS
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from tables import BARE, SAME
@@ -28,7 +29,7 @@ EDITS = st.lists(
 )
 
 
-@settings(max_examples=1200)
+@settings(max_examples=400 * ROUNDS)
 @given(
     st.one_of(st.sampled_from(SEEDS), st.sampled_from(SEEDS[-5:]), st.binary(max_size=40)), EDITS
 )

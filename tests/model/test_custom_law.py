@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 import pytest
+from effort import sparing_the_compiler
 
 import lefs
 from lefs.kernels import cost_of, evaluate, timing_of
@@ -236,6 +237,7 @@ class Sweeping(PositionLaw):
     "law",
     [Custom(lambda p, r: p * r**INDEX), Custom(lambda p, W: p * (1 + W) ** INDEX), Sweeping()],
 )
+@sparing_the_compiler()
 def test_a_result_keeps_its_values_through_a_sweep(law, monkeypatch):
     def facts(result):
         return result.value, result.schedule.to_dict(), result.jobs.to_dict(), repr(result)

@@ -4,6 +4,7 @@ from itertools import permutations
 
 import numpy as np
 import pytest
+from effort import sparing_the_compiler
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from laws import NAMES, OPAQUE, cases
@@ -69,6 +70,7 @@ def test_no_time_is_outside_its_range(name):
 
 @pytest.mark.parametrize("name", ["linear", "experience", "deteriorating", "weighted"])
 @pytest.mark.parametrize("method", ["ga", "sa", "aco", "pso", "random", "neh", "ig", "auto"])
+@sparing_the_compiler()
 def test_every_method_works_with_every_mechanism(method, name):
     times, laws = cases(1)
     law, formula = laws[name]

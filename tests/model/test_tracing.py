@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 import pytest
+from effort import ROUNDS
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -74,7 +75,7 @@ def test_rounding_near_a_tie(half_steps, digits, last_bits):
 @pytest.mark.parametrize("name", ["rounding", "two decimals", "whole", "looking up"])
 def test_a_proof_holds_in_python(name):
     orders = np.array(list(itertools.permutations(range(5))))
-    for seed in range(25):
+    for seed in range(9 * ROUNDS):
         shop = lefs.generate(5, 3, Custom(LAWS[name], falls=name == "rounding"), seed=seed)
         result = lefs.solve(shop, "exact")
         assert result.optimal

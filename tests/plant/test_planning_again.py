@@ -7,12 +7,17 @@ from datetime import timedelta
 import numpy as np
 import pandas as pd
 import pytest
+from effort import ROUNDS
 from plants import OBJECTIVES, START, check, period, random_case
 
 import lefs
 
 SECOND = 1 / 3600
 KEY = ["job", "stage"]
+
+
+def rounds_of(count, first):
+    return (first + np.arange(ROUNDS * count)).reshape(ROUNDS, count).tolist()
 
 
 def plan_and_moment(seed):
@@ -49,7 +54,7 @@ def assert_same(old, new, now):
     )
 
 
-@pytest.mark.parametrize("seeds", np.arange(150).reshape(5, -1).tolist())
+@pytest.mark.parametrize("seeds", rounds_of(50, first=0))
 def test_with_nothing_new_nothing_changes_not_even_a_second_time(seeds):
     for seed in seeds:
         case, first, now, settings = plan_and_moment(seed)
@@ -64,7 +69,7 @@ def test_with_nothing_new_nothing_changes_not_even_a_second_time(seeds):
             assert_same(old, new, later)
 
 
-@pytest.mark.parametrize("seeds", np.arange(150, 210).reshape(2, -1).tolist())
+@pytest.mark.parametrize("seeds", rounds_of(20, first=150))
 def test_the_same_holds_for_a_lines_plan(seeds):
     for seed in seeds:
         shop = random_case(seed, dated=True).plant.shop
@@ -90,7 +95,7 @@ def with_breakdown(case, now, seed):
     return replace(case, plant=plant, is_open=flags)
 
 
-@pytest.mark.parametrize("seeds", np.arange(300, 500).reshape(5, -1).tolist())
+@pytest.mark.parametrize("seeds", rounds_of(67, first=300))
 def test_after_a_breakdown_the_past_and_the_new_plan_are_one_sound_schedule(seeds):
     """So finished work is not planned, running work goes on, and setups and learning carry over."""
     for seed in seeds:
@@ -120,7 +125,7 @@ def test_after_a_breakdown_the_past_and_the_new_plan_are_one_sound_schedule(seed
                 break
 
 
-@pytest.mark.parametrize("seeds", np.arange(500, 580).reshape(2, -1).tolist())
+@pytest.mark.parametrize("seeds", rounds_of(27, first=500))
 def test_what_is_frozen_stays_first_on_its_machine_in_its_order(seeds):
     for seed in seeds:
         case, first, now, settings = plan_and_moment(seed)

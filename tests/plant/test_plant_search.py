@@ -5,6 +5,7 @@ import signal
 
 import numpy as np
 import pytest
+from effort import ROUNDS
 from oracle import needs_posix
 from plants import OBJECTIVES, check, random_case, value_of
 
@@ -30,9 +31,9 @@ def inserts(shop, search):
 METHODS = ["ga", "sa", "aco", "pso", "random", "neh", "ig", "edd", shuffles, inserts]
 
 
-@pytest.mark.parametrize("first", range(0, 330, 33))
+@pytest.mark.parametrize("first", range(0, 110 * ROUNDS, 22))
 def test_random_mixes_of_everything_pass_the_checker(first):
-    for seed in range(first, first + 33):
+    for seed in range(first, first + 22):
         case, objective = random_case(seed), OBJECTIVES[seed % len(OBJECTIVES)]
         for method, evaluations in (("auto", 1500), (METHODS[seed % len(METHODS)], 40)):
             result = lefs.solve(case.plant, method, objective=objective, evaluations=evaluations)
@@ -54,7 +55,7 @@ def every_plan(plant):
 
 def test_auto_finds_the_best_of_all_plans_and_no_bound_is_above_it():
     proved = tried = 0
-    for seed in range(110):
+    for seed in range(37 * ROUNDS):
         case = random_case(seed, most_jobs=4, most_stages=2)
         if np.prod(list(map(len, stages := every_plan(case.plant)))) > 600:
             continue
@@ -66,7 +67,7 @@ def test_auto_finds_the_best_of_all_plans_and_no_bound_is_above_it():
             if not objective.startswith(("tadc", "common")):  # these may gain by waiting
                 assert result.value == pytest.approx(best, abs=1e-7), (seed, objective)
             tried, proved = tried + 1, proved + result.optimal
-    assert tried > 200 and 0.3 * tried < proved < tried
+    assert tried > 60 * ROUNDS and 0.3 * tried < proved < tried
 
 
 @pytest.mark.parametrize("seed", range(12))

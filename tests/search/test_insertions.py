@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from simulation import LAWS, mixed_shop, sparing_the_compiler
+from effort import ROUNDS, sparing_the_compiler
+from simulation import LAWS, mixed_shop
 
 import lefs
 from lefs.objectives import Custom
@@ -36,7 +37,7 @@ def test_neh_gives_the_published_value_and_is_counted_by_its_work():
 @pytest.mark.parametrize("law", LAWS)
 @pytest.mark.parametrize("objective", ["makespan", "total-tardiness"])
 def test_each_place_has_the_models_value(law, objective):
-    for seed in range(4):
+    for seed in range(1 + ROUNDS):
         shop = mixed_shop(law, seed)[0]
         order = np.random.default_rng(seed).permutation(len(shop.jobs)).tolist()
         for size in range(len(order)):
@@ -46,7 +47,7 @@ def test_each_place_has_the_models_value(law, objective):
                 ends = lefs.schedule(shop, whole).groupby("position")["finish"].last()[: size + 1]
                 late = (ends - shop.due[whole[: size + 1]]).clip(lower=0)
                 expected.append(ends.max() if objective == "makespan" else late.sum())
-            with sparing_the_compiler(law):
+            with sparing_the_compiler():
                 found = inside(shop, lambda s, a=(part, job): s.insertions(*a), objective=objective)
             assert found == pytest.approx(expected, rel=1e-9, abs=1e-6)
 

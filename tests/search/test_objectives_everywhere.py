@@ -5,6 +5,7 @@ from itertools import permutations
 
 import numpy as np
 import pytest
+from effort import sparing_the_compiler
 from oracle import OBJECTIVES, PUBLIC, needs_public_data
 from scipy.optimize import linear_sum_assignment
 
@@ -47,6 +48,7 @@ def test_every_method_minimises_the_objective_that_it_was_given(objective):
 
 
 @pytest.mark.parametrize("law", [Experience(-0.2), Deteriorating(0.1), Custom(lambda p, r: p / r)])
+@sparing_the_compiler()
 def test_the_heuristics_take_an_objective_under_each_kind_of_law(law):
     shop = SHOP.with_learning(law)
     for objective in ("weighted-tardiness", SQUARES):

@@ -5,6 +5,7 @@ from itertools import permutations
 
 import numpy as np
 import pytest
+from effort import ROUNDS
 from laws import EDGES, edge_case
 from oracle import loop_makespan
 
@@ -22,7 +23,7 @@ def test_an_offset_that_cancels_the_work_gives_no_false_proof():
 @pytest.mark.parametrize("name", EDGES)
 def test_bounds_and_proofs_hold_on_the_edges(name):
     accepted = 0
-    for seed in range(150):
+    for seed in range(50 * ROUNDS):
         times, law, formula = edge_case(name, np.random.default_rng(seed))
         try:
             shop = lefs.Instance(times, law)
@@ -46,7 +47,7 @@ def test_bounds_and_proofs_hold_on_the_edges(name):
         assert (result.optimal, result.makespan) == (True, pytest.approx(min(truth), 1e-9)), seed
         cut = lefs.solve(shop, lefs.Exact(evaluations=1 + seed % 9))
         assert cut.lower_bound <= min(truth) * (1 + 1e-9), seed
-    assert accepted >= 30
+    assert accepted >= 10 * ROUNDS
 
 
 def test_decimals_that_cancel_do_so_in_any_order():

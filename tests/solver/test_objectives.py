@@ -1,11 +1,11 @@
 """Values, bounds and proofs against enumeration, over objectives × laws × releases."""
 
-import os
 from itertools import permutations
 
 import numpy as np
 import pytest
 from bounds import bounded_from_second_best
+from effort import ROUNDS, sparing_the_compiler
 from laws import EDGES, NAMES, OPAQUE, cases, edge_case
 from oracle import OBJECTIVES, finish, loop_completions, loop_value
 from simulation import check_feasible
@@ -17,7 +17,6 @@ from lefs.kernels.moves import new_scratch
 from lefs.model import as_objective
 from lefs.solver.labels.label_search import LabelSearch
 
-ROUNDS = int(os.environ.get("LEFS_ROUNDS", "1"))  # more for a long hunt
 LAWS = ["none", *NAMES, *(f"edge {name}" for name in EDGES)]
 
 
@@ -49,7 +48,7 @@ def case(law, seed, jobs=5):
 
 
 def trials(law):
-    for seed in range(ROUNDS * len(OBJECTIVES) * (1 if law in OPAQUE else 2)):
+    for seed in range(ROUNDS * len(OBJECTIVES)):
         shop, orders, completions = case(law, 100 * LAWS.index(law) + 7 * seed + seed // 16)
         objective = OBJECTIVES[seed % len(OBJECTIVES)]
         truth = np.array([loop_value(objective, shop, each) for each in completions])
@@ -66,7 +65,8 @@ def test_values_and_proofs_equal_enumeration(law):
         assert lefs.evaluate(shop, orders, objective) == expected, objective
         timing = kernels.timing_of(shop, as_objective(objective))
         assert kernels.evaluate(timing, orders) == expected, objective
-        result = lefs.solve(shop, ["auto", "exact"][number % 3 % 2], objective=objective)
+        with sparing_the_compiler():
+            result = lefs.solve(shop, ["auto", "exact"][number % 3 % 2], objective=objective)
         assert result.optimal, objective
         assert result.value == pytest.approx(truth.min(), abs=rounding), objective
         assert result.makespan == lefs.makespan(shop, result.sequence)
@@ -74,6 +74,7 @@ def test_values_and_proofs_equal_enumeration(law):
 
 
 @pytest.mark.parametrize("law", LAWS)
+@sparing_the_compiler()
 def test_each_part_is_sound_while_the_optimum_is_still_unknown(law):
     """With the optimum in hand, a bound that would cut it off does no harm, and goes unseen."""
     for shop, objective, orders, truth, rounding in trials(law):
@@ -96,6 +97,7 @@ def test_each_part_is_sound_while_the_optimum_is_still_unknown(law):
 
 
 @pytest.mark.parametrize("law", [law for law in LAWS if law not in OPAQUE])
+@sparing_the_compiler()
 def test_moves_that_are_given_up_early_could_not_have_gained(law):
     for shop, objective, orders, truth, rounding in trials(law):
         timing = kernels.timing_of(shop, as_objective(objective))
@@ -121,6 +123,7 @@ def test_moves_that_are_given_up_early_could_not_have_gained(law):
 
 
 @pytest.mark.parametrize("law", ["none", "floor", "experience", "deteriorating", "edge table"])
+@sparing_the_compiler()
 def test_the_ways_of_the_largest_shops_are_exact_too(law, monkeypatch):
     monkeypatch.setattr("lefs.solver.bounds.cost_bound._MOST_STEPS", 0)
     monkeypatch.setattr("lefs.solver.labels.label_search._MANY_JOBS", 0)

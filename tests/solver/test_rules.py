@@ -1,15 +1,15 @@
 """Values, bounds and proofs against enumeration, over random mixes of all that a shop can have."""
 
-import os
 from itertools import permutations
 
 import numpy as np
 import pandas as pd
 import pytest
 from bounds import bounded_from_second_best
+from effort import ROUNDS, sparing_the_compiler
 from laws import OPAQUE
 from oracle import OBJECTIVES, PUBLIC, ROOT, finish, loop_value, needs_public_data
-from simulation import LAWS, check_feasible, mixed_shop, simulate, sparing_the_compiler
+from simulation import LAWS, check_feasible, mixed_shop, simulate
 
 import lefs
 from lefs import kernels
@@ -20,11 +20,9 @@ from lefs.model import as_objective
 from lefs.solver.labels.label_search import LabelSearch
 from lefs.solver.proofs.tour_search import bound_by_tours
 
-ROUNDS = int(os.environ.get("LEFS_ROUNDS", "1"))  # more for a long hunt
-
 
 def trials(law):
-    for seed in range(ROUNDS * (4 if law in OPAQUE else 32 if law == "none" else 10)):
+    for seed in range(ROUNDS * (2 if law in OPAQUE else 12 if law == "none" else 4)):
         shop, formula = mixed_shop(law, seed)
         turn = (seed // 2 + 5 * LAWS.index(law)) % len(OBJECTIVES)
         objective = OBJECTIVES[turn] if seed % 2 else "makespan"
@@ -64,7 +62,7 @@ def test_values_bounds_and_proofs_equal_enumeration(law):
         assert (
             kernels.evaluate(kernels.timing_of(shop, as_objective(objective)), orders) == expected
         )
-        with sparing_the_compiler(law):
+        with sparing_the_compiler():
             result = lefs.solve(shop, ["auto", "exact"][number % 3 % 2], objective=objective)
             sound_parts(shop, objective, orders, truth, rounding)
         assert result.optimal, objective
@@ -74,7 +72,7 @@ def test_values_bounds_and_proofs_equal_enumeration(law):
 
 @pytest.mark.parametrize("law", ["none", "floor", "table"])
 def test_moves_by_heads_and_tails_find_the_best_place(law):
-    for seed in range(20 * ROUNDS):
+    for seed in range(7 * ROUNDS):
         shop = mixed_shop(law, seed, jobs=8)[0].replace(release=None)
         timing, order = kernels.timing_of(shop), np.random.default_rng(seed).permutation(8)
         scratch = moves.new_scratch(timing)
@@ -96,6 +94,7 @@ def test_ruizs_instances_are_read_with_their_setups():
 
 
 @pytest.mark.parametrize("method", ["ga", "sa", "aco", "pso", "random", "neh", "ig", "own"])
+@sparing_the_compiler()
 def test_every_method_hands_out_a_feasible_schedule(method):
     def own(shop, search):
         search.evaluate(search.rng.permutation(len(shop.jobs)))

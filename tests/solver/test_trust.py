@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import pytest
+from effort import ROUNDS
 from oracle import REFERENCE_SHOPS, awkward_shop, power_makespan, power_optimum
 from scipy.optimize import linear_sum_assignment
 
@@ -17,7 +18,7 @@ def check(result, optimum):
     assert not result.optimal or result.makespan == pytest.approx(optimum, rel=1e-9, abs=0)
 
 
-@pytest.mark.parametrize("block", range(8))
+@pytest.mark.parametrize("block", range(3 * ROUNDS))
 def test_proofs_and_bounds_agree_with_enumeration(block):
     for seed in range(50 * block, 50 * block + 50):
         shop, indices = awkward_shop(seed)

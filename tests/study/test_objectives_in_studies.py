@@ -5,6 +5,7 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
+from effort import sparing_the_compiler
 from oracle import ROOT
 from pandas.testing import assert_frame_equal
 
@@ -122,6 +123,7 @@ def by_pieces():
     return Study([shop], [lefs.SA(iterations=50), "exact"], runs=2)
 
 
+@sparing_the_compiler()
 def test_a_version_3_folder_opens_whole_and_carries_on(tmp_path):
     folder = shutil.copytree(ROOT / "tests" / "study" / "version_3", tmp_path / "old")
     old, (shop,) = load(folder), lefs.read_all(folder / "instances.json")

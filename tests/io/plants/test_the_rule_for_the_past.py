@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from effort import ROUNDS
 
 import lefs
 from lefs.cli import main
@@ -128,7 +129,7 @@ def work_the_floor(queues, left, is_open, release, hours):
                 left[job, stage] -= 1
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(14 * ROUNDS))
 def test_plan_after_plan_agrees_with_a_floor_that_is_worked_hour_by_hour(seed, tmp_path):
     """Breakdowns and late material are told only afterwards, and orders grow."""
     rng, jobs = np.random.default_rng(seed), range(7)

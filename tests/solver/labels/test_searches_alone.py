@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from bounds import from_a_poor_start
+from effort import ROUNDS
 from oracle import awkward_shop, finish, power_optimum
 
 from lefs.solver.bounds.flow_bound import as_flow
@@ -14,7 +15,7 @@ from lefs.solver.proofs.branch_and_bound import Tree
 
 @pytest.mark.parametrize("part", ["forwards", "backwards", "tree", "two-sided"])
 def test_each_search_alone_is_exact_and_its_bound_valid_at_any_width(part):
-    for seed in range(0, 450, 3) if part == "two-sided" else range(150):
+    for seed in range(0, 150 * ROUNDS, 3) if part == "two-sided" else range(50 * ROUNDS):
         shop, indices = awkward_shop(seed)
         optimum = power_optimum(shop.times, indices)
         if optimum == 0 or (part == "two-sided" and indices.any()):

@@ -5,6 +5,7 @@ import tracemalloc
 import numpy as np
 import pytest
 from bounds import from_a_poor_start, three_machines
+from effort import ROUNDS
 from oracle import finish, power_optimum
 
 import lefs
@@ -32,7 +33,7 @@ def lag_search_alone(shop, memory, width, lp=False):
 
 def test_it_is_exact_when_wide_and_valid_when_narrow(monkeypatch):
     monkeypatch.setattr(lag_bound, "_ROUNDS", lag_bound._ROUNDS[:1])
-    for seed in range(42):
+    for seed in range(14 * ROUNDS):
         shop, indices = three_machines(seed, 8)
         optimum = power_optimum(shop.times, indices)
         narrow, wide = (lag_search_alone(shop, 1e8, width) for width in (1, 5000))
@@ -41,7 +42,7 @@ def test_it_is_exact_when_wide_and_valid_when_narrow(monkeypatch):
         assert wide.best_value == pytest.approx(optimum, rel=1e-9, abs=0), seed
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(1 + ROUNDS))
 def test_larger_proofs_agree_with_highs(seed):
     shop = lefs.generate(14, 3, seed=500 + seed)
     theirs = highs(shop, 600)

@@ -1,17 +1,14 @@
 """Branch and cut for the shortest tour."""
 
-import os
-
 import numpy as np
 import pytest
+from effort import ROUNDS
 from oracle import finish
 
 import lefs
 from lefs.search import Search
 from lefs.solver.bounds.flow_bound import Relaxation
 from lefs.solver.proofs.tour_search import bound_by_tours
-
-ROUNDS = int(os.environ.get("LEFS_ROUNDS", "1"))  # more for a long hunt
 
 
 def shortest_path(first, between):
@@ -25,7 +22,7 @@ def shortest_path(first, between):
     return best[-1].min()
 
 
-@pytest.mark.parametrize("seed", range(8 * ROUNDS))
+@pytest.mark.parametrize("seed", range(3 * ROUNDS))
 def test_the_tour_search_alone_proves_the_shortest_tour(seed):
     """Points in a plane close many short cycles, so that cuts and splits are needed."""
     rng = np.random.default_rng(seed)

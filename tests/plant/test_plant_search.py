@@ -67,7 +67,7 @@ def test_auto_finds_the_best_of_all_plans_and_no_bound_is_above_it():
             if not objective.startswith(("tadc", "common")):  # these may gain by waiting
                 assert result.value == pytest.approx(best, abs=1e-7), (seed, objective)
             tried, proved = tried + 1, proved + result.optimal
-    assert tried > 60 * ROUNDS and 0.3 * tried < proved < tried
+    assert tried > 67 * ROUNDS and 0.3 * tried < proved < tried
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -46,10 +46,11 @@ def friedman(scores: pd.DataFrame) -> pd.Series:
     instances, methods = complete.shape
     if methods < 3:
         raise InputError("Friedman's test needs three methods or more; compare two with `pairs`")
-    if not np.ptp(complete.to_numpy(), axis=1).any():
+    by_method = complete.to_numpy().T
+    if (by_method == by_method[0]).all():
         chi2, p = 0.0, 1.0
     else:
-        chi2, p = map(float, stats.friedmanchisquare(*complete.to_numpy().T))
+        chi2, p = map(float, stats.friedmanchisquare(*by_method))
     return pd.Series(
         {"instances": instances, "chi2": chi2, "p": p, "w": chi2 / instances / (methods - 1)}
     )
